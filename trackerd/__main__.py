@@ -1,0 +1,3 @@
+from trackerd.cli import main
+
+main()

@@ -1,0 +1,66 @@
+"""The two ways the daemon writes, each safe against a power cut at any byte."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+
+class Disk:
+    def append(self, path: Path, data: bytes) -> None:
+        """Adds all of `data` or, on an error, none of it."""
+        descriptor = self._open(path, os.O_APPEND)
+        try:
+            size = os.fstat(descriptor).st_size
+            try:
+                self._write(descriptor, data)
+            except OSError:
+                with suppress(OSError):
+                    os.ftruncate(descriptor, size)
+                raise
+        finally:
+            os.close(descriptor)
+        if size == 0:
+            self._sync_directory(path)
+
+    def replace(self, path: Path, data: bytes) -> None:
+        """Leaves either the old file or the new one, with the old one's owner and mode."""
+        temporary = path.with_name(f".{path.name}.new")
+        try:
+            descriptor = self._open(temporary, os.O_TRUNC | os.O_NOFOLLOW)
+            try:
+                with suppress(FileNotFoundError, PermissionError):
+                    old = path.stat()
+                    os.fchmod(descriptor, old.st_mode & 0o777)
+                    os.fchown(descriptor, old.st_uid, old.st_gid)
+                self._write(descriptor, data)
+            finally:
+                os.close(descriptor)
+            temporary.replace(path)
+        except OSError:
+            with suppress(OSError):
+                temporary.unlink()
+            raise
+        self._sync_directory(path)
+
+    def sync(self, descriptor: int) -> None:
+        os.fsync(descriptor)
+
+    def _open(self, path: Path, flags: int) -> int:
+        flags |= os.O_WRONLY | os.O_CREAT
+        try:
+            return os.open(path, flags, 0o644)
+        except FileNotFoundError:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            return os.open(path, flags, 0o644)
+
+    def _write(self, descriptor: int, data: bytes) -> None:
+        while data:
+            data = data[os.write(descriptor, data) :]
+        self.sync(descriptor)
+
+    def _sync_directory(self, path: Path) -> None:
+        descriptor = os.open(path.parent, os.O_RDONLY)
+        try:
+            self.sync(descriptor)
+        finally:
+            os.close(descriptor)
