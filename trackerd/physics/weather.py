@@ -1,0 +1,64 @@
+"""Weather as the simulator asks for it: at any moment, from records or from a clear-sky model."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import cos, radians
+from typing import NamedTuple, Protocol
+
+from trackerd.physics import sky
+from trackerd.physics.geometry import toward
+from trackerd.physics.heat import Air
+from trackerd.sun import Sun
+
+
+class Conditions(NamedTuple):
+    light: sky.Light
+    air: Air
+    rain_mm_h: float
+    gust_m_s: float  # the peak that falls in this minute, or 0
+
+
+class Weather(Protocol):
+    def at(self, unix_s: float, here: Sun) -> Conditions: ...
+
+
+@dataclass(frozen=True)
+class ClearSky:
+    """No cloud, a light breeze, and air that follows the latitude, the season and the hour."""
+
+    latitude_deg: float
+
+    def at(self, unix_s: float, here: Sun) -> Conditions:
+        beam = toward(here.azimuth_deg, here.elevation_deg)
+        light = sky.split(sky.clear_ghi_w_m2(beam), beam, sky.extraterrestrial_w_m2(unix_s))
+        air_c = (
+            27
+            - 0.5 * max(0.0, abs(self.latitude_deg) - 17)
+            + 0.2 * self.latitude_deg * here.declination_deg / 23.45
+            + 4 * cos(radians(here.hour_angle_deg - 35))
+        )
+        return Conditions(light, Air(air_c, 60.0, 2.0), 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Records:
+    """Complete columns, stamped at the middle of each interval and interpolated between."""
+
+    times_s: Sequence[float]
+    interval_s: float
+    light: tuple[Sequence[float], ...]  # in the order of sky.Light
+    air: tuple[Sequence[float], ...]  # in the order of Air
+    rain_mm: Sequence[float]
+    gust_m_s: Sequence[float]
+
+    def at(self, unix_s: float, here: Sun) -> Conditions:
+        times = self.times_s
+        i = bisect_right(times, unix_s, 1, len(times) - 1)
+        share = min(max((unix_s - times[i - 1]) / (times[i] - times[i - 1]), 0.0), 1.0)
+        nearest = i if share > 0.5 else i - 1
+        light = sky.Light(*(c[i - 1] + (c[i] - c[i - 1]) * share for c in self.light))
+        air = Air(*(c[i - 1] + (c[i] - c[i - 1]) * share for c in self.air))
+        gust_m_s = self.gust_m_s[nearest] if -30 <= unix_s - times[nearest] < 30 else 0.0
+        rain_mm_h = self.rain_mm[nearest] * 3600 / self.interval_s
+        return Conditions(light if here.is_up else sky.DARK, air, rain_mm_h, gust_m_s)
