@@ -1,0 +1,222 @@
+"""Checks that span sections. Each runs when the sections that it names are themselves valid."""
+
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
+from math import sqrt
+from typing import Any
+
+from trackerd import sun
+from trackerd.config import schema
+from trackerd.config.mounts import Mount, SingleAxis
+from trackerd.config.source import Key, Problem, dotted
+from trackerd.physics import pv, trough
+
+RAIL_MARGIN_V = 0.03
+# The most bus volts and shunt volts that each chip can measure.
+_CHIP_LIMITS_V = {"ina219": (26, 0.32), "ina226": (36, 0.08192), "ina228": (85, 0.16384)}
+_SUN_DEG_S = 1 / 240
+
+
+def leaves(data: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
+    if isinstance(data, dict):
+        for name, value in data.items():
+            yield from leaves(value, (*key, name))
+    elif data is not None:
+        yield key, data
+
+
+def _whole(value: Any) -> int | None:
+    text = str(value).lower().removeprefix("gpio").removeprefix("bcm").strip()
+    try:
+        return int(text, 16 if text.startswith("0x") else 10)
+    except ValueError:
+        return None
+
+
+def shared_wires(data: dict[str, Any]) -> Iterator[Problem]:
+    """Pins, inputs and addresses used twice. It reads the raw data, so other errors hide none."""
+    values = dict(leaves(data))
+    users = {"GPIO 2": "the I2C bus", "GPIO 3": "the I2C bus"}
+    if _whole(values.get(("i2c", "bus"), 1)) != 1:
+        users.clear()
+    for key, value in values.items():
+        number = _whole(value)
+        if number is None:
+            continue
+        if str(key[-1]).endswith("pin"):
+            wire = f"GPIO {number}"
+        elif key[-1] == "channel":
+            address = _whole(values.get((*key[:-1], "address"), 0x48)) or 0
+            wire = f"channel {number} of {address:#x}"
+        else:
+            continue
+        if wire in users:
+            yield Problem(key, f"{wire} is already used by {users[wire]}. Choose another.")
+        users.setdefault(wire, dotted(key))
+    chips = {
+        _whole(values.get((*key[:-1], "address"), 0x48)): "an ADS1115"
+        for key in values
+        if key[-1] == "channel"
+    }
+    for key, value in values.items():
+        if key[-1] == "sensor" and str(value).lower().startswith("ina"):
+            place = (*key[:-1], "address")
+            address = _whole(values.get(place, 0x40)) or 0
+            if address in chips:
+                message = f"{address:#x} is already used by {chips[address]}. Choose another."
+                yield Problem(place, message)
+            chips[address] = dotted(key[:-1])
+
+
+def _clock(clock: schema.Clock) -> Iterator[Problem]:
+    if clock.rtc == "none" and not clock.use_ntp:
+        yield Problem(("clock", "use_ntp"), "leaves no clock to trust. Name an rtc, or allow NTP.")
+
+
+def _axes(mount: Mount, analog: schema.Analog) -> Iterator[Problem]:
+    for name, axis in mount.axes.items():
+        key = ("mount", name)
+        for end in ("min_deg", "max_deg"):
+            if name != "azimuth" and abs(getattr(axis, end)) > 90:
+                yield Problem((*key, end), "must be from -90 to 90. 0 is flat.")
+            if axis.potentiometer.calibration:
+                volts = axis.potentiometer.volts_at(getattr(axis, end))
+                if not -1e-6 <= volts <= analog.supply_v + 1e-6:
+                    yield Problem(
+                        (*key, end),
+                        f"is beyond the potentiometer, which would read {volts:.2f} V there. "
+                        "Narrow the limits, or calibrate again.",
+                    )
+        if axis.current and axis.current.max_a * axis.current.sense_ohm >= analog.supply_v:
+            message = "is more than the input can read, so it would never trip. Lower sense_ohm."
+            yield Problem((*key, "current", "max_a"), message)
+
+
+def _sensor_range(
+    key: Key, power: schema.Power, volts: float, amps: float, analog: schema.Analog
+) -> Iterator[Problem]:
+    if isinstance(power, schema.AnalogPower):
+        most_v, place = power.voltage.ratio * analog.supply_v, (*key, "voltage", "ratio")
+        most_a = (analog.supply_v - power.current.zero_v) / power.current.v_per_a
+        advice, current_place = "Use a larger divider", (*key, "current", "v_per_a")
+    else:
+        most_v, shunt_v = _CHIP_LIMITS_V[power.sensor]
+        most_a, place = shunt_v / power.shunt_ohm, (*key, "sensor")
+        advice, current_place = "Use an ina228 (85 V) or `sensor: analog`", (*key, "shunt_ohm")
+    if volts > most_v:
+        yield Problem(
+            place,
+            f"takes {most_v:g} V at most, but the open-circuit voltage reaches {volts:.1f} V "
+            f"on a cold morning (site.coldest_c). {advice}.",
+        )
+    if amps > most_a:
+        yield Problem(
+            current_place,
+            f"measures {most_a:.3g} A at most, but the panels give {amps:.3g} A. Lower it.",
+        )
+
+
+def _power(
+    power: schema.Power | None,
+    reference_panel: schema.ReferencePanel | None,
+    array: schema.Array,
+    site: schema.Site,
+    analog: schema.Analog,
+) -> Iterator[Problem]:
+    volts, amps = pv.cold_open_circuit_v(array.module.sheet, site.coldest_c), array.module.i_mp_a
+    if power:
+        series, parallel = array.modules_in_series, array.strings_in_parallel
+        yield from _sensor_range(("power",), power, volts * series, amps * parallel, analog)
+    if reference_panel:
+        key, amps = ("reference_panel", "power"), amps * reference_panel.modules
+        yield from _sensor_range(key, reference_panel.power, volts, amps, analog)
+
+
+def _wind(wind: schema.Wind | None, analog: schema.Analog) -> Iterator[Problem]:
+    if wind and isinstance(meter := wind.anemometer, schema.AnalogAnemometer):
+        most_m_s = (analog.supply_v - meter.zero_v) * meter.m_s_per_v
+        if most_m_s <= wind.stow_m_s:
+            message = f"can never be reached: the anemometer reads {most_m_s:.1f} m/s at most."
+            yield Problem(("wind", "stow_m_s"), f"{message} Check m_s_per_v.")
+
+
+def _overcast(tracking: schema.Tracking, irradiance: schema.Irradiance | None) -> Iterator[Problem]:
+    if tracking.overcast and not irradiance:
+        yield Problem(("tracking", "overcast"), "needs a sensor. Add an `irradiance` section.")
+
+
+def _cooling(cooling: schema.Cooling | None) -> Iterator[Problem]:
+    if not cooling:
+        return
+    if cooling.wash and not cooling.pump:
+        yield Problem(("cooling", "wash"), "needs water. Add `cooling.pump`.")
+    if cooling.not_before and cooling.not_after and cooling.not_before >= cooling.not_after:
+        yield Problem(("cooling", "not_after"), "must be later than not_before.")
+
+
+def _concentrator(
+    concentrator: schema.Concentrator | None, mount: Mount, tracking: schema.Tracking
+) -> Iterator[Problem]:
+    if not concentrator:
+        return
+    accept_deg = concentrator.acceptance_deg
+    low, high = trough.mirror_angle_range_deg(accept_deg)
+    if not low <= concentrator.mirror_angle_deg <= high:
+        message = f"must be from {low:g} to {high:g} to light the panel evenly at ±{accept_deg:g}°."
+        yield Problem(("concentrator", "mirror_angle_deg"), message)
+    if mount.type in ("fixed", "azimuth_only") or (
+        isinstance(mount, SingleAxis) and mount.backtracking
+    ):
+        message = "needs a mount that keeps facing the sun: two axes, or one with no backtracking."
+        yield Problem(("concentrator",), message)
+        return
+    dead_band_deg = max(axis.dead_band_deg for axis in mount.axes.values())
+    most_deg = accept_deg / sqrt(len(mount.axes)) - dead_band_deg
+    if tracking.tolerance_deg > most_deg:
+        advice = f"Use {most_deg - 0.005:.2f} or less" if most_deg > 0.1 else "Lower dead_band_deg"
+        yield Problem(
+            ("tracking", "tolerance_deg"),
+            f"lets the sun out of the concentrator's ±{accept_deg:g}°, with the axes' "
+            f"{dead_band_deg:g}° dead band. {advice}.",
+        )
+    elif tracking.interval_s * _SUN_DEG_S > tracking.tolerance_deg:
+        yield Problem(
+            ("tracking", "interval_s"),
+            "lets the sun out of the concentrator between moves. "
+            f"Use {tracking.tolerance_deg / _SUN_DEG_S:.0f} or less.",
+        )
+
+
+ERRORS: tuple[Callable[..., Iterator[Problem]], ...] = (
+    _clock,
+    _axes,
+    _power,
+    _wind,
+    _overcast,
+    _cooling,
+    _concentrator,
+)
+
+
+def warnings(config: schema.Config) -> Iterator[Problem]:
+    site = config.site
+    offset = datetime(2025, 1, 15, tzinfo=UTC).astimezone(site.zone).utcoffset()
+    zone_deg = offset.total_seconds() * _SUN_DEG_S if offset else 0.0
+    apart_h = abs(sun.wrap_deg(site.longitude_deg - zone_deg)) / 15
+    if apart_h > 3.2:
+        yield Problem(
+            ("site", "longitude_deg"),
+            f"is {apart_h:.0f} hours from the time zone {site.timezone}. "
+            "Is a minus sign missing? West is negative.",
+        )
+    for name, axis in config.mount.axes.items():
+        key = ("mount", name, "potentiometer")
+        if not axis.potentiometer.calibration:
+            advice = f"Run `trackerd calibrate {name}`."
+            yield Problem(key, f"has no calibration, so it will not track. {advice}")
+            continue
+        ends = [axis.potentiometer.volts_at(end) for end in (axis.min_deg, axis.max_deg)]
+        if min(ends) < 2 * RAIL_MARGIN_V or max(ends) > config.analog.supply_v - 2 * RAIL_MARGIN_V:
+            yield Problem(key, "travels to the end of its track, where a broken wire reads alike.")
+    if config.concentrator and not config.cooling:
+        yield Problem(("concentrator",), "has no `cooling.thermistor`, so overheating goes unseen.")

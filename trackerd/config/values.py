@@ -1,0 +1,149 @@
+"""The kinds of value in a config, and how each is read from text."""
+
+import re
+from datetime import time
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal, get_args, get_origin
+from zoneinfo import available_timezones
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    WithJsonSchema,
+    model_validator,
+)
+
+from trackerd.text import plain_number
+
+
+def _number(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    value = plain_number(value)
+    if re.fullmatch(r"[+-]?\d*,\d+", value):
+        raise ValueError(
+            f"a comma does not belong in a number. For a decimal, write {value.replace(',', '.')}; "
+            f"for thousands, {value.replace(',', '')}"
+        )
+    return int(value, 16) if re.fullmatch(r"0[xX][0-9a-fA-F]{1,8}", value) else value
+
+
+def _pin(value: Any) -> Any:
+    return _number(re.sub(r"(?i)^(gpio|bcm) ?", "", value)) if isinstance(value, str) else value
+
+
+def _chip(value: Any) -> Any:
+    if str(value).lower() == "auto":
+        return "auto"
+    if not re.fullmatch(r"[0-9]{1,4}", str(value)):
+        raise ValueError("must be auto, or the N of /dev/gpiochipN")
+    return int(value)
+
+
+def _clock_time(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(:00)?", plain_number(value))
+    if not found:
+        raise ValueError("must be a time of day on the 24-hour clock, such as 18:30")
+    return time(int(found[1]), int(found[2]))
+
+
+def _zone(name: str) -> str:
+    known = {zone.lower(): zone for zone in available_timezones()}
+    wanted = name.lower().replace(" ", "_")
+    if wanted in known:
+        return known[wanted]
+    near = [zone for zone in known if zone.endswith(f"/{wanted}")] or get_close_matches(wanted, known)
+    advice = f"Did you mean {known[near[0]]}?" if near else "Use a name such as Asia/Taipei"
+    raise ValueError(f"is not a time zone. {advice}")
+
+
+def _absolute(path: str) -> str:
+    if not path.startswith("/"):
+        raise ValueError("must be a full path, starting with /")
+    return path
+
+
+def address_between(low: int, high: int) -> AfterValidator:
+    def check(address: int) -> int:
+        if not low <= address <= high:
+            raise ValueError(f"must be from {low:#x} to {high:#x}, written with its 0x")
+        return address
+
+    return AfterValidator(check)
+
+
+def compare(value: float, info: ValidationInfo, relation: str, other: str) -> float:
+    """Checks a field against an earlier one, if that one is itself valid."""
+    bound = info.data.get(other)
+    if bound is None:
+        return value
+    holds = {
+        "over": value > bound,
+        "under": value < bound,
+        "at least": value >= bound,
+        "at most": value <= bound,
+    }
+    if not holds[relation]:
+        raise ValueError(f"must be {relation} {other}, which is {bound:g}")
+    return value
+
+
+def must_be(relation: str, other: str) -> AfterValidator:
+    return AfterValidator(lambda value, info: compare(value, info, relation, other))
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Pin = Annotated[int, Field(ge=0, le=27), BeforeValidator(_pin)]
+Chip = Annotated[Literal["auto"] | int, BeforeValidator(_chip)]
+Zone = Annotated[str, AfterValidator(_zone)]
+FullPath = Annotated[str, AfterValidator(_absolute)]
+ClockTime = Annotated[
+    time,
+    BeforeValidator(_clock_time),
+    WithJsonSchema({"type": "string", "pattern": "^[0-9]{1,2}:[0-9]{2}$"}),
+]
+
+
+def choice(value: Any) -> Any:
+    return re.sub(r"[- ]", "_", value.lower()) if isinstance(value, str) else value
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        validate_default=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _as_typed(cls, data: Any) -> Any:
+        """Choices take any letter case, and a section with nothing under it is as if left out."""
+        if not isinstance(data, dict):
+            return data
+        tidy = dict(data)
+        for name, field in cls.model_fields.items():
+            if name not in data:
+                continue
+            if get_origin(field.annotation) is Literal:
+                tidy[name] = choice(data[name])
+            elif data[name] is None and field.default_factory is not None:
+                del tidy[name]
+        return tidy
+
+
+def sections_in(annotation: Any) -> list[type[Section]]:
+    """The section classes that a field may hold."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return [annotation]
+    return [found for part in get_args(annotation) for found in sections_in(part)]
