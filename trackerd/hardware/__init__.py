@@ -1,0 +1,1 @@
+"""The only importers of gpiozero, smbus2 and the Adafruit driver."""

@@ -1,0 +1,77 @@
+"""The list of output pins, which is also saved so that they can be switched off with no config."""
+
+import json
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from trackerd.config.mounts import HBridge
+from trackerd.config.schema import Config
+from trackerd.errors import TrackerError
+from trackerd.hardware.gpio import Output
+
+# A relay's contacts take up to this long to move.
+RELAY_SETTLE_S = 0.05
+
+
+class OutputPin(NamedTuple):
+    pin: int
+    active_low: bool
+    reversing: bool = False  # a reversing relay, which may switch only with the power off
+
+
+class Wiring(NamedTuple):
+    chip: int | str
+    pins: list[OutputPin]
+
+    @classmethod
+    def of(cls, config: Config) -> "Wiring":
+        pins = []
+        if master := config.mount.master_relay:
+            pins.append(OutputPin(master.pin, master.active_low))
+        for axis in config.mount.axes.values():
+            drive = axis.drive
+            if isinstance(drive, HBridge):
+                pins.append(OutputPin(drive.increase_pin, drive.active_low))
+                pins.append(OutputPin(drive.decrease_pin, drive.active_low))
+            else:
+                pins.append(OutputPin(drive.enable_pin, drive.active_low))
+                pins.append(OutputPin(drive.direction_pin, drive.active_low, reversing=True))
+        if config.cooling and (pump := config.cooling.pump):
+            pins.append(OutputPin(pump.pin, pump.active_low))
+        return cls(config.gpio.chip, pins)
+
+    @classmethod
+    def from_json(cls, data: bytes) -> "Wiring":
+        saved = json.loads(data)
+        return cls(saved["chip"], [OutputPin(**pin) for pin in saved["pins"]])
+
+    def to_json(self) -> bytes:
+        pins = [pin._asdict() for pin in self.pins]
+        return json.dumps({"version": 1, "chip": self.chip, "pins": pins}).encode()
+
+    def each_power_first(
+        self, switch_off: Callable[[OutputPin], None], sleep: Callable[[float], None]
+    ) -> None:
+        """Tries every pin, whatever fails, and then raises the first failure."""
+        failures = []
+        for reversing in (False, True):
+            group = [pin for pin in self.pins if pin.reversing == reversing]
+            if group and reversing:
+                sleep(2 * RELAY_SETTLE_S)
+            for pin in group:
+                try:
+                    switch_off(pin)
+                except Exception as error:
+                    failures.append(error)
+        if failures:
+            raise TrackerError(str(failures[0]))
+
+    def claim(self, factory: Any, sleep: Callable[[float], None]) -> dict[int, Output]:
+        """Takes every output, off. A dead daemon may have left any of them on."""
+        outputs = {}
+
+        def take(pin: OutputPin) -> None:
+            outputs[pin.pin] = Output(factory, pin.pin, pin.active_low)
+
+        self.each_power_first(take, sleep)
+        return outputs

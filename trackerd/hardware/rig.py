@@ -1,0 +1,92 @@
+"""Opens the devices that a config names."""
+
+from trackerd.config import checks
+from trackerd.config.mounts import Input
+from trackerd.config.schema import Config, PowerChip, PulseAnemometer
+from trackerd.hardware.ads1115 import Adc
+from trackerd.hardware.gpio import Contact, Output, PulseCounter
+from trackerd.hardware.host import Host
+from trackerd.hardware.i2c import Bus
+from trackerd.hardware.ina import PowerMonitor
+from trackerd.hardware.outputs import Wiring
+from trackerd.hardware.rtc import Ds3231, Rtc
+
+
+def analog_inputs(config: Config) -> dict[tuple[str | int, ...], Input]:
+    """Every ADS1115 input, by its key in the config."""
+    values = dict(checks.leaves(config.model_dump()))
+    return {
+        key[:-1]: Input(address=values[*key[:-1], "address"], channel=channel)
+        for key, channel in values.items()
+        if key[-1] == "channel"
+    }
+
+
+class Rig:
+    """Outputs and contacts by pin, and chips by address."""
+
+    def __init__(self, config: Config, host: Host) -> None:
+        self._host = host
+        self._wiring = Wiring.of(config)
+        self._factory = host.open_pins(config.gpio.chip)
+        self._bus: Bus | None = None
+        self.outputs: dict[int, Output] = {}
+        self.contacts: dict[int, Contact] = {}
+        self.adcs: dict[int, Adc] = {}
+        self.monitors: dict[int, PowerMonitor] = {}
+        self.anemometer: PulseCounter | None = None
+        self.rtc: Rtc | None = None
+        try:
+            self.outputs = self._wiring.claim(self._factory, host.sleep)
+            self._open_contacts(config)
+            self._open_chips(config)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open_contacts(self, config: Config) -> None:
+        wanted = []
+        for axis in config.mount.axes.values():
+            if ends := axis.limit_switches:
+                wanted += [(pin, not ends.normally_closed) for pin in (ends.min_pin, ends.max_pin)]
+        if cooling := config.cooling:
+            switches = (cooling.tank, cooling.wash.rain if cooling.wash else None)
+            wanted += [(switch.pin, switch.active_low) for switch in switches if switch]
+        for pin, active_low in wanted:
+            if pin is not None:
+                self.contacts[pin] = Contact(self._factory, pin, active_low)
+        if config.wind and isinstance(meter := config.wind.anemometer, PulseAnemometer):
+            self.anemometer = PulseCounter(self._factory, meter.pin, self._host.monotonic_s)
+            self.contacts[meter.pin] = self.anemometer
+
+    def _open_chips(self, config: Config) -> None:
+        def bus() -> Bus:
+            self._bus = self._bus or self._host.open_bus(config.i2c.bus)
+            return self._bus
+
+        for address in {each.address for each in analog_inputs(config).values()}:
+            self.adcs[address] = Adc(bus(), address, config.analog.supply_v, self._host.sleep)
+        for power in (config.power, config.reference_panel and config.reference_panel.power):
+            if isinstance(power, PowerChip):
+                self.monitors[power.address] = PowerMonitor(bus(), power.sensor, power.address)
+        if config.clock.rtc == "kernel":
+            self.rtc = self._host.kernel_rtc()
+        elif config.clock.rtc != "none":
+            self.rtc = Ds3231(bus())
+
+    def close(self) -> None:
+        """Switches everything off, then lets go."""
+        try:
+            if self.outputs:
+                self._wiring.each_power_first(
+                    lambda pin: self.outputs[pin.pin].off(), self._host.sleep
+                )
+        finally:
+            for output in self.outputs.values():
+                output.close()
+            for contact in self.contacts.values():
+                contact.close()
+            self.outputs, self.contacts = {}, {}
+            self._factory.close()
+            if self._bus:
+                self._bus.close()
