@@ -22,7 +22,3 @@ def simulation_directory(socket: str) -> Path:
     if os.path.lexists(directory) and directory.lstat().st_uid != os.getuid():
         raise TrackerError(f"{directory} belongs to another user. Remove it.")
     return directory
-
-
-def simulation_socket(socket: str) -> Path:
-    return simulation_directory(socket) / "control.sock"

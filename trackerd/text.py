@@ -1,6 +1,7 @@
 """Decodes text files as editors and spreadsheets save them."""
 
 import codecs
+import re
 import unicodedata
 
 _MARKS = (
@@ -43,3 +44,12 @@ def duration(seconds: float) -> str:
     if seconds < 172800:
         return f"{seconds / 3600:.1f} h"
     return f"{seconds / 86400:.0f} days"
+
+
+def seconds(given: str) -> float:
+    """Reads a duration such as 90s, 30m, 1h30m or 2d. Raises ValueError for anything else."""
+    part = r"(\d+(?:\.\d+)?) ?(s|min|m|h|d) ?"
+    if not re.fullmatch(f"(?:{part})+", given.lower()):
+        raise ValueError(f"{given!r} is not a duration like 90s, 30m, 2h or 1d")
+    unit_s = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+    return sum(float(count) * unit_s[unit] for count, unit in re.findall(part, given.lower()))

@@ -18,7 +18,9 @@ MAX_BYTES = 1_000_000
 _MAX_NODES = 5000
 _MAX_DEPTH = 20
 # Undecodable bytes, and characters that YAML refuses or takes for a line break.
-_UNREADABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+_UNREADABLE = re.compile(
+    "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
+)
 _BLANKS = re.compile("[\t\u00a0\u3000]")
 _INDENTING_TAB = re.compile(r" *\t[ \t]*[^\s#]")
 

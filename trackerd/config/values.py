@@ -58,7 +58,9 @@ def _zone(name: str) -> str:
     wanted = name.lower().replace(" ", "_")
     if wanted in known:
         return known[wanted]
-    near = [zone for zone in known if zone.endswith(f"/{wanted}")] or get_close_matches(wanted, known)
+    near = [zone for zone in known if zone.endswith(f"/{wanted}")] or get_close_matches(
+        wanted, known
+    )
     advice = f"Did you mean {known[near[0]]}?" if near else "Use a name such as Asia/Taipei"
     raise ValueError(f"is not a time zone. {advice}")
 

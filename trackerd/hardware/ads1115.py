@@ -37,7 +37,9 @@ class _Adapter:
             self._writes[data] = i2c_msg.write(address, data)
         return self._writes[data]
 
-    def writeto(self, address: int, buffer: bytes, *, start: int = 0, end: int | None = None) -> None:
+    def writeto(
+        self, address: int, buffer: bytes, *, start: int = 0, end: int | None = None
+    ) -> None:
         data = bytes(buffer[start:end])
         self._polls = 0
         self._bus.i2c_rdwr(self._message(address, data))

@@ -17,6 +17,10 @@ class RtcError(Exception):
     """There is no time to be had. The message says why."""
 
 
+class NoAnswerError(RtcError):
+    """The bus failed, which says nothing against the time last read."""
+
+
 class Rtc(Protocol):
     def read_s(self) -> int: ...
 
@@ -32,7 +36,7 @@ def _from_bcd(byte: int) -> int:
 def _bus_error(error: OSError) -> RtcError:
     if error.errno == errno.EBUSY:
         return RtcError("the kernel has claimed it; set clock.rtc to kernel")
-    return RtcError(f"no answer at {ADDRESS:#x} ({error.strerror})")
+    return NoAnswerError(f"no answer at {ADDRESS:#x} ({error.strerror})")
 
 
 class Ds3231:

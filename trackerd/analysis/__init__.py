@@ -1,0 +1,1 @@
+"""Reads logs and weather files, and makes summaries and plots of them."""

@@ -1,0 +1,126 @@
+"""Trusted time. Synchronised NTP wins if it is allowed; then the RTC; otherwise there is none."""
+
+from math import inf
+from typing import NamedTuple
+
+from trackerd.config import schema
+from trackerd.events import Log
+from trackerd.faults import Faults
+from trackerd.hardware.host import Host
+from trackerd.hardware.rtc import NoAnswerError, Rtc, RtcError
+from trackerd.state import State
+from trackerd.text import duration
+
+_CHECK_S = 60
+_RECHECK_S = 5
+_STEP_S = 1.0
+_AGREE_S = 2.0  # the RTC counts whole seconds
+_HOLDOVER_S = 600
+_SET_EVERY_S = 3600
+_RESET_BEFORE_UNIX_S = 978_307_200  # 2001: a chip that has lost power counts up from 2000
+
+
+class Time(NamedTuple):
+    source: str  # ntp, rtc or none
+    offset_s: float  # Unix time less monotonic time
+    ntp_synchronised: bool = False
+    rtc_error_s: float | None = None  # against the system's clock
+    rtc_problem: str | None = None
+
+    @property
+    def trusted(self) -> bool:
+        return self.source != "none"
+
+
+class Clock:
+    def __init__(self, host: Host, rtc: Rtc | None, state: State, faults: Faults, log: Log) -> None:
+        self._host = host
+        self._rtc = rtc
+        self._state = state
+        self._faults = faults
+        self._log = log
+        self._system_offset_s = host.system_time_s() - host.monotonic_s()
+        self._rtc_read_s = self._rtc_set_s = -inf
+        self.time = Time("none", self._system_offset_s)
+        self.due_s = -inf
+
+    def unix_s(self) -> float:
+        return self._host.monotonic_s() + self.time.offset_s
+
+    def stepped(self) -> bool:
+        """Whether the system's clock has jumped since the last call."""
+        offset_s = self._host.system_time_s() - self._host.monotonic_s()
+        step_s, self._system_offset_s = offset_s - self._system_offset_s, offset_s
+        if -_STEP_S < step_s < _STEP_S:
+            return False
+        way = "forward" if step_s > 0 else "back"
+        self._log.warning(f"the system's clock stepped {way} by {duration(abs(step_s))}")
+        self.due_s = -inf
+        return True
+
+    def check(self, config: schema.Clock) -> None:
+        now_s, before = self._host.monotonic_s(), self.time
+        system_s = self._host.system_time_s() - now_s
+        synchronised = self._host.ntp_synchronised()
+        source, offset_s, error_s, problem = "none", system_s, None, None
+        try:
+            if self._rtc:
+                error_s = self._read_rtc_s(self._rtc) - now_s - system_s
+                self._rtc_read_s, source = now_s, "rtc"
+                if abs(error_s) > _AGREE_S:
+                    steady = abs(system_s + error_s - before.offset_s) < _AGREE_S
+                    offset_s = before.offset_s if steady else system_s + error_s
+        except RtcError as error:
+            problem = str(error)
+            silent = isinstance(error, NoAnswerError)
+            if silent and before.trusted and now_s - self._rtc_read_s < _HOLDOVER_S:
+                source, offset_s = "rtc", before.offset_s
+        if synchronised and config.use_ntp:
+            source, offset_s = "ntp", system_s
+        self.time = Time(source, offset_s, synchronised, error_s, problem)
+        self.due_s = now_s + (_CHECK_S if self.time.trusted else _RECHECK_S)
+        self._tell(config, before)
+        if source == "ntp" and config.rtc.startswith("ds"):
+            self._keep_rtc_set(now_s, error_s)
+
+    def set_rtc(self, unix_s: float) -> None:
+        if not self._rtc:
+            raise RtcError("the config names no RTC (clock.rtc)")
+        self._rtc.set(unix_s)
+        self._state.rtc_set_unix_s = None  # a time that was typed in cannot measure drift
+        self.due_s = -inf
+
+    def _read_rtc_s(self, rtc: Rtc) -> float:
+        unix_s = rtc.read_s()
+        if unix_s < _RESET_BEFORE_UNIX_S:
+            raise RtcError("it has been reset to the year 2000")
+        return unix_s + 0.5
+
+    def _tell(self, config: schema.Clock, before: Time) -> None:
+        time = self.time
+        if not time.trusted:
+            ntp = "NTP is not synchronised" if config.use_ntp else "NTP is not allowed"
+            rtc = f"the RTC fails ({time.rtc_problem})" if self._rtc else "there is no RTC"
+            self._faults.report("clock", "", f"{ntp} and {rtc}")
+            return
+        self._faults.recover("clock")
+        if time.source != before.source:
+            self._log.info(f"time now comes from {'NTP' if time.source == 'ntp' else 'the RTC'}")
+        if time.rtc_problem and not before.rtc_problem:
+            self._log.warning(f"the RTC fails: {time.rtc_problem}")
+
+    def _keep_rtc_set(self, now_s: float, error_s: float | None) -> None:
+        right = error_s is not None and abs(error_s) <= _AGREE_S
+        if right or not self._rtc or now_s - self._rtc_set_s < _SET_EVERY_S:
+            return
+        self._rtc_set_s, unix_s, state = now_s, self.unix_s(), self._state
+        try:
+            self._rtc.set(unix_s)
+        except RtcError:
+            return  # the failed read has said why
+        if error_s is not None and state.rtc_set_unix_s and unix_s - state.rtc_set_unix_s > 86400:
+            state.rtc_drift_ppm = round(error_s / (unix_s - state.rtc_set_unix_s) * 1e6, 1)
+        state.rtc_set_unix_s = unix_s
+        self.due_s = now_s + _RECHECK_S
+        was = "had no time" if error_s is None else f"was {error_s:+.0f} s out"
+        self._log.info(f"set the RTC from NTP; it {was}")

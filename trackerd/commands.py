@@ -1,0 +1,183 @@
+"""The operator's commands. They run on the loop's thread, and reach the motors through the gate."""
+
+from collections.abc import Callable
+from math import inf, isfinite
+from typing import Any
+
+from trackerd.errors import TrackerError
+from trackerd.hardware.rtc import RtcError
+from trackerd.loop import ControlLoop
+from trackerd.pulsing import Pulser
+from trackerd.snapshot import Mode
+
+Request = dict[str, Any]
+
+
+def _number(request: Request, key: str) -> float:
+    value = request.get(key)
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise TrackerError(f"{key} must be a number.")
+    if abs(value) > 1e12 or not isfinite(value):
+        raise TrackerError(f"{key} must be a finite number.")
+    return float(value)
+
+
+def _axis(loop: ControlLoop, name: Any) -> str:
+    if not isinstance(name, str) or name not in loop.axes:
+        has = f"It has {' and '.join(loop.axes)}" if loop.axes else "It has no motors"
+        raise TrackerError(f"This mount has no {str(name)[:20]} axis. {has}.")
+    return name
+
+
+def _hold_s(request: Request) -> float:
+    return inf if request.get("for_s") is None else max(_number(request, "for_s"), 0.0)
+
+
+def _require_control(loop: ControlLoop) -> None:
+    if order := loop.gate.above_operator():
+        advice = " Run `trackerd resume` first." if order.mode == Mode.STOPPED else ""
+        raise TrackerError(f"Refused: {order.reason}.{advice}")
+
+
+def _stop(loop: ControlLoop, request: Request) -> str:
+    loop.state.stopped = True
+    return (
+        "Stopped: motors and pump are off, and it will not stow in wind, until `trackerd resume`."
+    )
+
+
+def _resume(loop: ControlLoop, request: Request) -> str:
+    loop.state.stopped = False
+    loop.hold(None)
+    return "Back to automatic."
+
+
+def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
+    _require_control(loop)
+    for name, angle_deg in pose_deg.items():
+        axis, now = loop.config.mount.axes[name], loop.snapshot.axes[name]
+        turns = (0, -360, 360) if name == "azimuth" and 0 <= angle_deg <= 360 else (0,)
+        within = [angle_deg + n for n in turns if axis.min_deg <= angle_deg + n <= axis.max_deg]
+        if not within:
+            limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
+            raise TrackerError(f"Refused: {name} {angle_deg:g}° is outside its limits, {limits}.")
+        pose_deg[name] = within[0]
+        if now.angle_deg is None:
+            raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
+        if refusal := loop.gate.motor_refusal(name, 1 if within[0] > now.angle_deg else -1):
+            raise TrackerError(f"Refused: {refusal}. See `trackerd status`.")
+    loop.hold((loop.state.manual_deg or {}) | pose_deg, for_s)
+    return f"Moving to {', '.join(f'{name} {deg:.1f}°' for name, deg in pose_deg.items())}."
+
+
+def _move(loop: ControlLoop, request: Request) -> str:
+    pose = request.get("pose_deg")
+    if not isinstance(pose, dict) or not pose:
+        raise TrackerError("pose_deg must give an angle for one axis or more.")
+    return _go(loop, {_axis(loop, name): _number(pose, name) for name in pose}, _hold_s(request))
+
+
+def _jog(loop: ControlLoop, request: Request) -> str:
+    name, by_deg = _axis(loop, request.get("axis")), _number(request, "by_deg")
+    axis, now = loop.config.mount.axes[name], loop.snapshot.axes[name]
+    if abs(by_deg) <= axis.dead_band_deg:
+        raise TrackerError(f"Refused: that is within the {axis.dead_band_deg:g}° dead band.")
+    to_deg = (loop.state.manual_deg or {}).get(name, now.angle_deg or axis.park_deg) + by_deg
+    if now.angle_deg is not None and not axis.min_deg <= to_deg <= axis.max_deg:
+        limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
+        raise TrackerError(f"Refused: {name} {to_deg:.1f}° is outside its limits, {limits}.")
+    return _go(loop, {name: to_deg}, _hold_s(request))
+
+
+def _stow(loop: ControlLoop, request: Request) -> str:
+    if not loop.axes:
+        raise TrackerError("This mount has no motors.")
+    if loop.state.stopped:
+        _require_control(loop)
+    loop.faults.hurry_retries()
+    pose_deg = loop.geometry.stowed()
+    loop.hold(pose_deg, _hold_s(request))
+    if stuck := [refusal for name in pose_deg if (refusal := loop.gate.motor_refusal(name))]:
+        raise TrackerError(f"Holding the stow, but cannot reach it: {stuck[0]}.")
+    return f"Stowing at {', '.join(f'{name} {deg:g}°' for name, deg in pose_deg.items())}."
+
+
+def _wash(loop: ControlLoop, request: Request) -> str:
+    if loop.gate.claimed(Mode.MANUAL) and not loop.gate.above_operator():
+        raise TrackerError("Cannot wash under a manual hold. Run `trackerd resume` first.")
+    loop.sprinkler.wash(loop.geometry, loop.host.monotonic_s(), "a wash, for the operator")
+    return "Washing: it tilts to drain, sprays, and goes back."
+
+
+def _clear(loop: ControlLoop, request: Request) -> str:
+    lifted = loop.faults.clear()
+    loop.sensors.forget_panel()
+    for fault in lifted:
+        loop.axes[fault.subject].forget_position()
+    lines = [f"Cleared: {fault.title}." for fault in lifted]
+    lines += [f"Clears itself once mended: {fault.title}." for fault in loop.faults.standing]
+    return "\n".join(lines) or "There was no fault to clear."
+
+
+def _set_rtc(loop: ControlLoop, request: Request) -> str:
+    unix_s = _number(request, "unix_s")
+    if not 1.6e9 < unix_s < 4.1e9:
+        raise TrackerError("That time is not between 2020 and 2099.")
+    try:
+        loop.clock.set_rtc(unix_s)
+    except RtcError as error:
+        raise TrackerError(f"Cannot set the RTC: {error}.") from None
+    loop.clock.check(loop.config.clock)
+    return "The RTC is set."
+
+
+def _calibrate(loop: ControlLoop, request: Request) -> str:
+    """Holds every axis still, and readies one for pulses."""
+    name = _axis(loop, request.get("axis"))
+    if loop.faults.has("runaway", name):
+        raise TrackerError(f"Refused: {name} axis moves while not driven. See `trackerd status`.")
+    loop.hold({})
+    if request.get("release_stop") is True:
+        loop.state.stopped = False
+    loop.refresh()
+    _require_control(loop)
+    loop.faults.clear(name)
+    _end_pulse(loop, request)
+    return "Holding still."
+
+
+def _pulse(loop: ControlLoop, request: Request) -> str:
+    _require_control(loop)
+    if loop.state.manual_deg != {}:
+        raise TrackerError("Refused: another command has ended the calibration's hold.")
+    axis, lease_s = loop.axes[_axis(loop, request.get("axis"))], _number(request, "lease_s")
+    direction, pulser = 1 if lease_s > 0 else -1, loop.pulser
+    if not pulser or (pulser.axis, pulser.direction) != (axis, direction):
+        if pulser and pulser.axis is not axis and pulser.due_s < inf:
+            raise TrackerError(f"Refused: {pulser.axis.name} is being calibrated.")
+        _end_pulse(loop, request)
+        supply_v = loop.config.analog.supply_v
+        pulser = loop.pulser = Pulser(axis, direction, loop.gate, supply_v, loop.host.monotonic_s)
+    pulser.renew(abs(lease_s))
+    return "Running."
+
+
+def _end_pulse(loop: ControlLoop, request: Request) -> str:
+    if loop.pulser:
+        loop.pulser.cancel()
+    return "Motor off."
+
+
+TABLE: dict[str, Callable[[ControlLoop, Request], str]] = {
+    "stop": _stop,
+    "resume": _resume,
+    "move": _move,
+    "jog": _jog,
+    "stow": _stow,
+    "wash": _wash,
+    "clear": _clear,
+    "set_rtc": _set_rtc,
+    "calibrate": _calibrate,
+    "pulse": _pulse,
+    "end_pulse": _end_pulse,
+}

@@ -1,0 +1,36 @@
+"""Finds an installation's files. It needs no valid config, so that `stop` works with a broken one."""
+
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from trackerd import paths, text
+from trackerd.config import source
+from trackerd.errors import ConfigError
+
+
+class Places(NamedTuple):
+    socket: str = paths.SOCKET
+    log_directory: str = paths.LOG_DIRECTORY
+    state_directory: str = paths.STATE_DIRECTORY
+
+    def simulated(self) -> "Places":
+        """The same for `trackerd run --simulate`."""
+        return Places.under(paths.simulation_directory(self.socket))
+
+    @classmethod
+    def under(cls, directory: Path) -> "Places":
+        return cls(str(directory / "control.sock"), str(directory / "log"), str(directory))
+
+
+def find(path: Path) -> Places:
+    """Raises ConfigError only if the file cannot be read at all."""
+    content = text.decode(source.read_bytes(path))
+    keys = (("daemon", "socket"), ("log", "directory"), ("daemon", "state_directory"))
+    try:
+        given = source.parse(content, str(path))
+        found = [given.value(key) for key in keys]
+    except ConfigError:
+        patterns = (rf"(?m)^[^#\n]*\b{key[1]}:\s*['\"]?(/[^\s,'\"}}]*)" for key in keys)
+        found = [match and match[1] for match in (re.search(p, content) for p in patterns)]
+    return Places(*(v if isinstance(v, str) else d for v, d in zip(found, Places(), strict=True)))

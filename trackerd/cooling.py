@@ -1,0 +1,163 @@
+"""When to spray. Pure: values in, a decision and its reason out.
+
+`thermostat` is the rule of Hsiao's thesis: pulses from the start temperature down to the stop
+temperature. `economy` sprays only what stays on the glass, waits for it to evaporate, and asks
+whether the pulse will earn its pump's energy.
+"""
+
+from datetime import datetime
+from math import inf
+from typing import NamedTuple
+
+from trackerd.config.schema import Config, Cooling, Pump
+from trackerd.physics import heat, pv
+from trackerd.snapshot import PumpState, Readings
+from trackerd.sun import Sun
+from trackerd.text import duration
+
+FREEZING_C = 3.0
+_SHORTEST_PULSE_S = 0.5
+_PRIMING_S = 1.0
+_REHEATED_C = 0.2
+_FIRST_GUESS_DROP_C = 2.0
+_UNMETERED_SHARE = 0.6  # of rated power, for a hot panel with no power sensor
+
+
+class Spray(NamedTuple):
+    start_s: float
+    for_s: float
+
+
+class Memory(NamedTuple):
+    cooling: bool = False  # between reaching start_c and falling to stop_c
+    before_c: float | None = None  # at the latest pulse
+    lowest_c: float = inf  # since then
+    drop_c: float = _FIRST_GUESS_DROP_C  # what a pulse has been taking off
+
+
+class Decision(NamedTuple):
+    reason: str
+    memory: Memory = Memory()
+    spray: Spray | None = None
+
+
+def check_interval_s(cooling: Cooling | None) -> float:
+    """Short enough that a check falls in every pause."""
+    return min(10.0, cooling.pause_s) if cooling else 600.0
+
+
+def water_left_s(cooling: Cooling, pump: Pump, water_l: float) -> float:
+    return (cooling.max_daily_l - water_l) / pump.flow_l_min * 60
+
+
+def refusal(cooling: Cooling, readings: Readings, tank_empty: bool) -> str | None:
+    """What forbids water, whoever asks."""
+    if readings.panel_temp_c is None:
+        return "no temperature reading"
+    if readings.panel_temp_c < FREEZING_C:
+        return f"{readings.panel_temp_c:.1f} °C is too near freezing"
+    if tank_empty:
+        return "the tank is empty"
+    if readings.gust_m_s is not None and readings.gust_m_s > cooling.max_wind_m_s:
+        return f"wind of {readings.gust_m_s:.1f} m/s, over {cooling.max_wind_m_s:g}"
+    return None
+
+
+def quiet_hours(config: Config, cooling: Cooling, unix_s: float) -> str | None:
+    if not (cooling.not_before or cooling.not_after):
+        return None
+    local = datetime.fromtimestamp(unix_s, config.site.zone).time()
+    if cooling.not_before and local < cooling.not_before:
+        return f"not before {cooling.not_before:%H:%M}"
+    if cooling.not_after and local >= cooling.not_after:
+        return f"not after {cooling.not_after:%H:%M}"
+    return None
+
+
+def decide(
+    config: Config,
+    memory: Memory,
+    readings: Readings,
+    pump: PumpState,
+    sun: Sun,
+    unix_s: float,
+    now_s: float,
+) -> Decision:
+    cooling, panel_c = config.cooling, readings.panel_temp_c
+    if not cooling or not cooling.pump or pump.refusal or panel_c is None:
+        return Decision(pump.refusal or "there is no pump")
+    if sun.elevation_deg <= 0:
+        return Decision("night")
+    if quiet := quiet_hours(config, cooling, unix_s):
+        return Decision(quiet)
+    left_s = water_left_s(cooling, cooling.pump, pump.water_l)
+    if left_s < _SHORTEST_PULSE_S and not pump.is_on:
+        return Decision(f"today's {cooling.max_daily_l:g} L are used")
+    hot = panel_c > cooling.stop_c if memory.cooling else panel_c >= cooling.start_c
+    memory = Memory(hot, memory.before_c, min(memory.lowest_c, panel_c), memory.drop_c)
+    if not hot:
+        return Decision(f"{panel_c:.1f} °C, starts at {cooling.start_c:g}", memory)
+    reason = f"{panel_c:.1f} °C, stops at {cooling.stop_c:g}"
+    if pump.is_on:
+        return Decision(reason, memory)
+    if cooling.mode == "economy":
+        decision = _economy(config, cooling, cooling.pump, memory, readings, pump.end_s, now_s)
+    else:
+        start_s = max(now_s, pump.end_s + cooling.pause_s)
+        soon = start_s - now_s <= check_interval_s(cooling)
+        reason += f"; next pulse in {duration(start_s - now_s)}"
+        decision = Decision(reason, memory, Spray(start_s, cooling.spray_s) if soon else None)
+    return decision
+
+
+def _economy(
+    config: Config,
+    cooling: Cooling,
+    pump: Pump,
+    memory: Memory,
+    readings: Readings,
+    end_s: float,
+    now_s: float,
+) -> Decision:
+    panel_c, rested_s = readings.panel_temp_c or 0.0, now_s - end_s
+    # While the glass is wet the panel keeps cooling, and more water would only run off.
+    drying = panel_c < memory.lowest_c + _REHEATED_C and rested_s < 3 * cooling.pause_s
+    if drying or rested_s < cooling.pause_s / 3:
+        return Decision(f"{panel_c:.1f} °C; waiting for the glass to dry", memory)
+    drop_c = memory.drop_c
+    if memory.before_c is not None:
+        drop_c += (max(memory.before_c - memory.lowest_c, 0.0) - drop_c) * 0.3
+    elif rested_s > 1800:
+        drop_c = max(drop_c, _FIRST_GUESS_DROP_C)  # the weather has moved on
+    wetting_s = heat.wetting_time_s(config.array.area_m2, pump.flow_l_min)
+    for_s = min(cooling.spray_s, _PRIMING_S + 0.7 * wetting_s)
+    power_w = readings.power_w
+    if power_w is None:
+        power_w = _UNMETERED_SHARE * config.array.rated_w
+    wind_m_s = 2.0 if readings.wind_m_s is None else readings.wind_m_s
+    reheat_s = heat.CAPACITY_J_M2_K / heat.loss_w_m2_k(config.array.module.noct_c, wind_m_s)
+    gain_wh = power_w * pv.POWER_LOSS_PER_C * drop_c * reheat_s / 3600
+    cost_wh = pump.power_w * for_s / 3600
+    reason = f"{panel_c:.1f} °C; a pulse gains about {gain_wh:.2f} Wh and costs {cost_wh:.2f}"
+    if gain_wh <= cost_wh:
+        return Decision(reason, Memory(True, None, memory.lowest_c, drop_c))
+    return Decision(reason, Memory(True, panel_c, panel_c, drop_c), Spray(now_s, for_s))
+
+
+def wash_due(config: Config, readings: Readings, pump: PumpState, sun: Sun, unix_s: float) -> bool:
+    """At dawn on cool glass, once nothing has rinsed it for long enough."""
+    cooling, panel_c = config.cooling, readings.panel_temp_c
+    if not (cooling and cooling.pump and cooling.wash) or pump.refusal or panel_c is None:
+        return False
+    wash, clean_s = cooling.wash, pump.clean_unix_s
+    # Six hours' grace, as dawn drifts from day to day.
+    dirty = clean_s is not None and unix_s - clean_s > wash.every_days * 86400 - 21600
+    dawn = sun.hour_angle_deg < 0 and sun.elevation_deg > 0
+    return (
+        dirty
+        and dawn
+        and (sun.elevation_deg < 10 or cooling.not_before is not None or sun.hour_angle_deg < -150)
+        and wash.min_c <= panel_c <= wash.max_c
+        and water_left_s(cooling, cooling.pump, pump.water_l) >= wash.spray_s
+        and not quiet_hours(config, cooling, unix_s)
+    )

@@ -1,0 +1,148 @@
+"""The periodic jobs. Each reads the latest snapshot, decides, and posts the result to the loop."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from trackerd import cooling, logger, paths, state, tracking
+from trackerd.columns import Row
+from trackerd.errors import TrackerError
+from trackerd.events import EventFile
+from trackerd.hardware.outputs import Wiring
+from trackerd.loop import ControlLoop
+from trackerd.snapshot import Mode, Snapshot
+
+_STALLED_S = 30
+
+
+class Jobs:
+    def __init__(self, loop: ControlLoop, events: EventFile) -> None:
+        self._loop = loop
+        self._events = events
+        self._disk = loop.host.disk
+        self._now_s = loop.host.monotonic_s
+        self._state_directory = Path(loop.config.daemon.state_directory)
+        self._cloud = tracking.Cloud()
+        self._logged = loop.snapshot
+        self._saving = threading.Lock()
+        self._writing = threading.Lock()
+        self._on_disk_since_s: dict[str, float] = {}
+        self.csv = logger.CsvLog(Path(loop.config.log.directory), self._disk)
+        self.cooling = cooling.Decision("starting")
+        self.row: Row = {}
+        self.saved_state: bytes | None = None
+
+    def track(self) -> None:
+        loop, now_s = self._loop, self._now_s()
+        now, geometry = loop.snapshot, loop.geometry
+        if not now.time.trusted:
+            return
+        unix_s = now_s + now.time.offset_s
+        if now.config.tracking.overcast or self._cloud.flat:
+            angles = {n: a.angle_deg for n, a in now.axes.items() if a.angle_deg is not None}
+            facing = geometry.facing(angles) if len(angles) == len(now.axes) else None
+            light_w_m2 = now.readings.irradiance_w_m2
+            self._cloud = tracking.judge_cloud(
+                self._cloud, now.config, unix_s, now_s, light_w_m2, facing
+            )
+        # With no temperature, a concentrator cannot be known to be safe.
+        hot = any(fault.name in ("panel_hot", "thermistor") for fault in now.faults)
+        plan = tracking.plan(
+            now.config, geometry, unix_s, now.axes, overcast=self._cloud.flat, overheating=hot
+        )
+        if plan != now.order:
+            loop.post(partial(loop.follow, plan))
+
+    def cool(self) -> None:
+        loop, now_s = self._loop, self._now_s()
+        now = loop.snapshot
+        config, readings, unix_s = now.config, now.readings, now_s + now.time.offset_s
+        sun = tracking.sun_at(config, unix_s // 60 * 60)[0]
+        before = self.cooling.memory
+        self.cooling = cooling.decide(config, before, readings, now.pump, sun, unix_s, now_s)
+        if self.cooling.memory.cooling != before.cooling:
+            loop.log.info(
+                f"cooling {'ended' if before.cooling else 'began'}: {self.cooling.reason}"
+            )
+        if self.cooling.spray:
+            loop.post(partial(loop.sprinkler.spray, self.cooling.spray))
+        elif cooling.wash_due(config, readings, now.pump, sun, unix_s):
+            loop.post(self._wash_at_dawn)
+
+    def log(self) -> None:
+        loop, now_s = self._loop, self._now_s()
+        now = loop.snapshot
+        row = logger.make_row(now, self._logged, loop.geometry, now_s + now.time.offset_s)
+        if row["time"] != self.row.get("time"):
+            self.row, self._logged = row, now
+            self.csv.add(row)
+        for subject, since_s in list(self._on_disk_since_s.items()):
+            if now_s - since_s > _STALLED_S:
+                detail = "the disk has stopped answering"
+                loop.post(partial(loop.faults.report, "log_unwritable", subject, detail))
+
+    def write(self) -> None:
+        with self._writing:
+            self._on_disk("the log", self.csv.flush)
+
+    def save(self) -> None:
+        with self._saving:
+            self._on_disk("the state", self._save)
+
+    def housekeeping(self) -> None:
+        now = self._loop.snapshot
+        if now.time.trusted:
+            today = datetime.fromtimestamp(self._now_s() + now.time.offset_s, now.config.site.zone)
+            try:
+                self.csv.tidy(now.config.log, today.date())
+            except OSError as error:
+                self._loop.log.warning(f"cannot tidy {error.filename}: {error.strerror}")
+
+    def finish(self, last: Snapshot) -> None:
+        """Logs what has happened since the last row, and writes everything out."""
+        if last.totals != self._logged.totals and _did_something(last, self._logged):
+            self.row = {}
+            self.log()
+        self.write()
+        self.save()
+
+    def _wash_at_dawn(self) -> None:
+        loop = self._loop
+        if loop.gate.order.mode in (Mode.NIGHT, Mode.OVERCAST, Mode.TRACKING, Mode.FIXED):
+            with suppress(TrackerError):  # something has changed since the job looked
+                loop.sprinkler.wash(loop.geometry, self._now_s(), "the dawn wash")
+
+    def _save(self) -> None:
+        if self.saved_state is None:
+            wiring = Wiring.of(self._loop.config).to_json()
+            self._disk.replace(self._state_directory / paths.OUTPUTS_NAME, wiring)
+        while (data := self._loop.snapshot.state_json) != self.saved_state:
+            self._disk.replace(self._state_directory / state.NAME, data)
+            self.saved_state = data
+        self._events.flush()
+
+    def _on_disk(self, subject: str, action: Callable[[], None]) -> None:
+        loop = self._loop
+        self._on_disk_since_s[subject] = self._now_s()
+        try:
+            action()
+        except OSError as error:
+            detail = f"{error.strerror} ({error.filename})" if error.filename else error.strerror
+            loop.post(partial(loop.faults.report, "log_unwritable", subject, str(detail)))
+        else:
+            if loop.faults.has("log_unwritable", subject):
+                loop.post(partial(loop.faults.recover, "log_unwritable", subject))
+        finally:
+            del self._on_disk_since_s[subject]
+
+
+def _did_something(now: Snapshot, before: Snapshot) -> bool:
+    totals, earlier = now.totals, before.totals
+    return (
+        abs(totals.energy_wh - earlier.energy_wh) > 0.001
+        or totals.pump_on_s > earlier.pump_on_s
+        or totals.motor_on_s > earlier.motor_on_s
+    )

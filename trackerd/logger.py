@@ -1,0 +1,214 @@
+"""The CSV log: one file for each local day. Rows wait in memory, so that no disk can delay them."""
+
+import csv
+import gzip
+import io
+import re
+import threading
+from collections import deque
+from contextlib import suppress
+from datetime import date, datetime
+from itertools import count, groupby
+from pathlib import Path
+
+from trackerd import columns, tracking
+from trackerd.columns import Row
+from trackerd.config.schema import Log
+from trackerd.disk import Disk
+from trackerd.mount import Geometry
+from trackerd.physics.geometry import tilt_and_azimuth
+from trackerd.snapshot import Snapshot
+
+MOST_WAITING_ROWS = 10_080  # a week of minutes, in under 3 MB
+_NAMES = list(columns.DECIMALS)
+_DAY_FILE = re.compile(r"(\d{4}-\d\d-\d\d)(\.\d+)?\.csv(\.gz)?")
+
+
+def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float) -> Row:
+    """The sample in `now`, with the counters' growth since `before`."""
+    config, readings, totals, earlier = now.config, now.readings, now.totals, before.totals
+    pump = config.cooling.pump if config.cooling else None
+    interval_s = now.monotonic_s - before.monotonic_s
+    pump_s = totals.pump_on_s - earlier.pump_on_s
+    pump_wh = pump_s * pump.power_w / 3600 if pump else 0.0
+    motors_wh = max(totals.motor_energy_wh - earlier.motor_energy_wh, 0.0)
+    row: Row = dict.fromkeys(_NAMES)
+    row.update(
+        readings._asdict(),
+        time=datetime.fromtimestamp(round(unix_s), config.site.zone).isoformat(),
+        mode=str(now.order.mode),
+        pump_on_s=pump_s,
+        interval_s=interval_s,
+        motor_starts=totals.motor_starts - earlier.motor_starts,
+        motor_on_s=totals.motor_on_s - earlier.motor_on_s,
+        water_l=pump_s * pump.flow_l_min / 60 if pump else 0.0,
+        pump_energy_wh=pump_wh,
+        own_use_wh=pump_wh + motors_wh + config.daemon.power_w * interval_s / 3600,
+        faults=" ".join(dict.fromkeys(fault.name for fault in now.faults)),
+        **_pose(now, geometry),
+    )
+    if now.time.trusted:
+        here = tracking.sun_at(config, unix_s)[0]
+        row.update(sun_azimuth_deg=here.azimuth_deg, sun_elevation_deg=here.apparent_elevation_deg)
+    if totals.metered_s > earlier.metered_s or readings.power_w is not None:
+        row["energy_wh"] = totals.energy_wh - earlier.energy_wh
+    metered = totals.reference_metered_s > earlier.reference_metered_s
+    if metered or readings.reference_power_w is not None:
+        row["reference_energy_wh"] = totals.reference_energy_wh - earlier.reference_energy_wh
+    return row
+
+
+def _pose(now: Snapshot, geometry: Geometry) -> Row:
+    known = {name: axis.angle_deg for name, axis in now.axes.items() if axis.angle_deg is not None}
+    pose: Row = {}
+    if len(known) == len(now.axes):
+        pose["tilt_deg"], pose["azimuth_deg"] = tilt_and_azimuth(geometry.facing(known))
+    for name, angle_deg in known.items():
+        pose["frame_tilt_deg" if name == "tilt" and "roll" in now.axes else f"{name}_deg"] = (
+            angle_deg
+        )
+    return pose
+
+
+class CsvLog:
+    def __init__(self, directory: Path, disk: Disk) -> None:
+        self._directory = directory
+        self._disk = disk
+        self._lock = threading.Lock()  # guards the queue alone, and is never held over the disk
+        self._waiting: deque[str] = deque(maxlen=MOST_WAITING_ROWS)
+        self._path: Path | None = None
+        self._size = 0
+        self._padding = ""
+        self._day_energy_wh = ("", 0.0)
+
+    def add(self, row: Row) -> None:
+        line = ",".join([columns.cell(row[name], n) for name, n in columns.DECIMALS.items()])
+        with self._lock:
+            self._waiting.append(line)
+
+    def day_energy_wh(self, day: str) -> float | None:
+        """The sum of what has been written for a day, before a restart too."""
+        return self._day_energy_wh[1] if self._day_energy_wh[0] == day else None
+
+    def flush(self) -> None:
+        """Writes what waits. After an OSError, what was not written waits on."""
+        with self._lock:
+            lines = list(self._waiting)
+            self._waiting.clear()
+        written = 0
+        try:
+            for day, group in groupby(lines, key=lambda line: line[:10]):
+                batch = list(group)
+                self._append(day, batch)
+                written += len(batch)
+        except OSError:
+            with self._lock:
+                self._waiting = deque([*lines[written:], *self._waiting], MOST_WAITING_ROWS)
+            raise
+
+    def tidy(self, config: Log, today: date) -> None:
+        """Compresses old files, and deletes them only if the config asks."""
+        for path in self._files():
+            try:
+                age_days = (today - date.fromisoformat(path.name[:10])).days
+            except ValueError:
+                continue
+            if config.keep_days and age_days > config.keep_days:
+                path.unlink()
+            elif age_days > (config.compress_after_days or age_days) and path.suffix == ".csv":
+                self._compress(path)
+
+    def _files(self) -> list[Path]:
+        found = self._directory.iterdir() if self._directory.is_dir() else ()
+        return sorted(path for path in found if _DAY_FILE.fullmatch(path.name))
+
+    def _compress(self, path: Path) -> None:
+        data, target = path.read_bytes(), path.with_name(f"{path.name}.gz")
+        packed = gzip.compress(data, mtime=0)
+        # An equal one is left by a power cut between the write and the delete.
+        if target.exists() and target.read_bytes() != packed:
+            target = self._spare_name(path.name[:10], ".csv.gz")
+        self._disk.replace(target, packed)
+        path.unlink()
+
+    def _spare_name(self, day: str, suffix: str) -> Path:
+        names = (self._directory / f"{day}.{n}{suffix}" for n in count(1))
+        return next(name for name in names if not name.exists())
+
+    def _append(self, day: str, lines: list[str]) -> None:
+        path = self._directory / f"{day}.csv"
+        if path != self._path or _size_of(path) != self._size:
+            if self._path is None:
+                self._mend_the_latest()
+            self._open(path)
+        text = "".join(f"{line}{self._padding}\n" for line in lines)
+        data = (text if self._size else f"{','.join(_NAMES)}\n{text}").encode()
+        self._disk.append(path, data)
+        self._size += len(data)
+        self._day_energy_wh = (day, self._day_energy_wh[1] + _energy_wh(lines))
+
+    def _mend_the_latest(self) -> None:
+        """The power may have come back on a later day than it failed."""
+        for path in [path for path in self._files() if path.suffix == ".csv"][-2:]:
+            with suppress(OSError):
+                self._mend(path)
+
+    def _mend(self, path: Path) -> bytes:
+        data = path.read_bytes() if path.exists() else b""
+        if (whole := _without_torn_tail(data)) != data:
+            self._disk.replace(path, whole)
+        return whole
+
+    def _open(self, path: Path) -> None:
+        """Makes a day's file fit to append to, whoever wrote it last."""
+        self._path, data = None, self._mend(path)
+        lines = data.decode(errors="surrogateescape").splitlines()
+        header = lines[0].split(",") if lines else _NAMES
+        if header[0] != "time" or len(header) < 2 or not data.isascii():
+            path.rename(self._spare_name(path.name[:10], ".csv"))  # a spreadsheet has saved it
+            header, lines = _NAMES, []
+        elif header[: len(_NAMES)] != _NAMES:
+            header = _NAMES + [name for name in header if name not in _NAMES]
+            text = _in_columns(header, lines)
+            self._disk.replace(path, text.encode())
+            lines = text.splitlines()
+        self._padding = "," * (len(header) - len(_NAMES))
+        self._path, self._size = path, _size_of(path)
+        self._day_energy_wh = (path.name[:10], _energy_wh(lines[1:]))
+
+
+def _size_of(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
+
+
+def _without_torn_tail(data: bytes) -> bytes:
+    if not (data.startswith(b"time,") or b"time,".startswith(data.strip(b"\0"))):
+        return data  # not as the daemon wrote it, so not for the daemon to cut
+    whole, _, tail = data.rpartition(b"\n")
+    while b"\0" in whole.rpartition(b"\n")[2]:
+        whole, tail = whole.rpartition(b"\n")[0], b""
+    if not whole:
+        return b""
+    # An editor may drop the last newline. A row is whole if it reaches our last column.
+    header = whole.partition(b"\n")[0]
+    intact = header.endswith(b",faults") and tail.count(b",") == header.count(b",")
+    return whole + b"\n" + (tail + b"\n" if intact and b"\0" not in tail else b"")
+
+
+def _in_columns(header: list[str], lines: list[str]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, header, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(csv.DictReader(line for line in lines if "\0" not in line))
+    return text.getvalue()
+
+
+def _energy_wh(lines: list[str]) -> float:
+    total_wh, column = 0.0, _NAMES.index("energy_wh")
+    for line in lines:
+        with suppress(ValueError, IndexError):
+            total_wh += float(line.split(",")[column] or 0)
+    return total_wh

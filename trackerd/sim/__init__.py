@@ -1,0 +1,1 @@
+"""A simulated array under the real drivers. It knows pin levels and physics, and no more."""

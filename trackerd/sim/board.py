@@ -1,0 +1,170 @@
+"""The Pi's side of the simulation: gpiozero pins, an smbus2-shaped bus, clocks and a disk."""
+
+import ctypes
+import errno
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from gpiozero.pins.pi import PiFactory, PiPin
+from smbus2 import i2c_msg
+
+from trackerd.config.schema import PowerChip
+from trackerd.disk import Disk
+from trackerd.hardware import rtc
+from trackerd.hardware.host import Host
+from trackerd.sim import chips
+from trackerd.sim.world import World
+
+_PI_4B = 0xC03111
+
+
+class SimPin(PiPin):  # type: ignore[misc]
+    def __init__(self, factory: "SimFactory", info: Any) -> None:
+        super().__init__(factory, info)
+        self._world = factory.world
+        self._level = factory.contacts.get(self._number, lambda: True)
+        self._settings: dict[str, Any] = {"function": "input", "pull": "floating"}
+
+    def output_with_state(self, state: bool) -> None:
+        self._settings["function"] = "output"
+        self._set_state(state)
+
+    def _get_state(self) -> bool:
+        is_output = self._settings["function"] == "output"
+        return bool(self._world.levels[self._number] if is_output else self._level())
+
+    def _set_state(self, value: bool) -> None:
+        self._world.set_level(self._number, bool(value))
+
+    def _get_function(self) -> Any:
+        return self._settings["function"]
+
+    def _set_function(self, value: str) -> None:
+        self._settings["function"] = value
+
+    def _get_pull(self) -> Any:
+        return self._settings["pull"]
+
+    def _set_pull(self, value: str) -> None:
+        self._settings["pull"] = value
+
+    def _set_bounce(self, value: float | None) -> None:
+        """Simulated contacts do not bounce."""
+
+    def _set_edges(self, value: str) -> None:
+        """Only falling edges are simulated."""
+
+    def _enable_event_detect(self) -> None:
+        changed = self.when_changed
+        self._world.on_pulse = lambda stamp_s: changed(stamp_s, 0)
+
+    def _disable_event_detect(self) -> None:
+        self._world.on_pulse = None
+
+
+class SimFactory(PiFactory):  # type: ignore[misc]
+    def __init__(self, world: World) -> None:
+        super().__init__()
+        self.world = world
+        self.contacts = world.contacts()
+        self.pin_class = SimPin
+
+    def _get_revision(self) -> int:
+        return _PI_4B
+
+
+class SimBus:
+    def __init__(self, world: World) -> None:
+        self._trouble = world.trouble
+        wired: dict[int, dict[int, Callable[[], float]]] = {}
+        for source, volts in world.analog_inputs().items():
+            wired.setdefault(source.address, {})[source.channel] = volts
+        self.adcs = {a: chips.Ads1115(wired[a], world.supply_v, world.now_s) for a in wired}
+        self.rtc = chips.Ds3231(world.unix_s)
+        self.chips: dict[int, chips.Chip] = {**self.adcs, rtc.ADDRESS: self.rtc}
+        for power, output in world.metered():
+            if isinstance(power, PowerChip):
+                self.chips[power.address] = chips.Ina(power.sensor, power.shunt_ohm, output)
+
+    def chip(self, address: int) -> chips.Chip:
+        chip = self.chips.get(address)
+        if chip and self._trouble:
+            own = {chips.Ads1115: "adc_lost", chips.Ina: "power_sensor"}.get(type(chip))
+            chip = None if {own, "bus_lost"} & self._trouble else chip
+        if chip is None:
+            raise OSError(errno.EREMOTEIO, os.strerror(errno.EREMOTEIO))
+        return chip
+
+    def i2c_rdwr(self, *messages: i2c_msg) -> None:
+        chip = self.chip(messages[0].addr)
+        for message in messages:
+            length = message.len
+            if message.flags & 1:
+                ctypes.memmove(message.buf, chip.read(length), length)
+            else:
+                chip.write(message.buf[:length])
+
+    def read_i2c_block_data(self, address: int, register: int, length: int, /) -> list[int]:
+        chip = self.chip(address)
+        chip.write(bytes([register]))
+        return list(chip.read(length))
+
+    def write_i2c_block_data(self, address: int, register: int, data: Sequence[int], /) -> None:
+        self.chip(address).write(bytes([register, *data]))
+
+    def close(self) -> None:
+        pass
+
+
+class SimDisk(Disk):
+    """Real files, with no waiting for the drive."""
+
+    def __init__(self, trouble: set[str]) -> None:
+        self._trouble = trouble
+        self.errno = errno.ENOSPC
+        self.written_bytes = 0
+
+    def sync(self, descriptor: int) -> None:
+        pass
+
+    def _sync_directory(self, path: Path) -> None:
+        pass
+
+    def _write(self, descriptor: int, data: bytes) -> None:
+        if "log_unwritable" in self._trouble:
+            super()._write(descriptor, data[: len(data) // 2])
+            raise OSError(self.errno, os.strerror(self.errno))
+        self.written_bytes += len(data)
+        super()._write(descriptor, data)
+
+
+class SimHost(Host):
+    def __init__(self, world: World, sleep: Callable[[float], None]) -> None:
+        self.world = world
+        self.bus = SimBus(world)
+        self.disk: SimDisk = SimDisk(world.trouble)
+        self.monotonic_s = world.now_s  # type: ignore[method-assign]
+        self.sleep = sleep  # type: ignore[method-assign, assignment]
+        self.system_error_s = 0.0
+        # An array with an RTC is taken to be off the network, so that the RTC is what gets tried.
+        self.online = world.config.clock.rtc == "none"
+
+    def system_time_s(self) -> float:
+        return self.world.unix_s() + self.system_error_s
+
+    def ntp_synchronised(self) -> bool:
+        return self.online and "clock" not in self.world.trouble
+
+    def open_pins(self, chip: int | str) -> Any:
+        return SimFactory(self.world)
+
+    def open_bus(self, number: int) -> SimBus:
+        return self.bus
+
+    def kernel_rtc(self) -> rtc.Rtc:
+        return rtc.Ds3231(self.bus)
+
+    def simulated_angles_deg(self) -> dict[str, float] | None:
+        return {name: round(deg, 1) for name, deg in self.world.angles_deg().items()}

@@ -1,0 +1,47 @@
+"""The simulated array in real time, for `trackerd run --simulate`."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any
+
+from trackerd.config.schema import Config
+from trackerd.physics.weather import Weather
+from trackerd.sim.board import SimHost
+from trackerd.sim.trouble import Script, Trouble
+from trackerd.sim.world import World
+
+_TICK_S = 0.25
+
+
+def start(
+    config: Config, weather: Weather, start_unix_s: float, troubles: Sequence[Trouble] = ()
+) -> SimHost:
+    world = World(config, weather, start_unix_s, time.monotonic)
+    host = SimHost(world, time.sleep)
+    script, lock = Script(host, troubles), threading.RLock()
+
+    def locked(method: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(method)
+        def call(*arguments: Any) -> Any:
+            with lock:
+                return method(*arguments)
+
+        return call
+
+    # The control loop and the weather's thread both move the world on.
+    for part in (world, *world.axes.values()):
+        setattr(part, "advance", locked(part.advance))  # noqa: B010
+
+    def pass_time() -> None:
+        while True:
+            time.sleep(_TICK_S)
+            with lock:
+                script.play()
+                world.spin_anemometer()
+                if time.monotonic() >= world.due_s:
+                    world.tick()
+
+    threading.Thread(target=pass_time, name="weather", daemon=True).start()
+    return host

@@ -1,0 +1,71 @@
+"""A sheet of panels that heats up, gathers dust, is cooled by water, and gives power."""
+
+from math import atan2, degrees, hypot
+
+from trackerd.config.schema import Array
+from trackerd.physics import dust, heat, pv, sky
+from trackerd.physics.geometry import Vector, dot
+from trackerd.physics.trough import Trough
+
+_WET_STEP_S = 2.0
+_DRY_KG_M2 = 1e-4
+
+
+class Panel:
+    def __init__(self, array: Array, temp_c: float, wetting: heat.Wetting | None = None) -> None:
+        module = array.module
+        self._diode = pv.fit(module.sheet).wired(array.modules_in_series, array.strings_in_parallel)
+        self._cells = module.cells_in_series * array.modules_in_series
+        self._noct_c = module.noct_c
+        self._area_m2 = array.area_m2
+        self._wetting = wetting or heat.Wetting()
+        self._film_kg_m2 = 0.0
+        self._light_w_m2 = 0.0
+        self.temp_c = self.dry_temp_c = temp_c
+        self.dust_g_m2 = 0.0
+        self.point = pv.Point(0.0, 0.0)
+        self.energy_wh = 0.0
+
+    def shine(self, light_w_m2: float) -> None:
+        self._light_w_m2 = light_w_m2
+        self._find_point()
+
+    def step(
+        self, step_s: float, air: heat.Air, rain_mm_h: float = 0.0, spray_l_min: float = 0.0
+    ) -> None:
+        light, loss = self._light_w_m2, heat.loss_w_m2_k(self._noct_c, air.wind_m_s)
+        spray_kg_m2_s, wet = spray_l_min / 60 / self._area_m2, self._wetting
+        self.dry_temp_c = heat.dry_step_c(self.dry_temp_c, light, air.temp_c, loss, step_s)
+        left_s, temp_c, film = step_s, self.temp_c, self._film_kg_m2
+        while left_s > 0 and (spray_l_min or film > _DRY_KG_M2):
+            part_s = min(left_s, _WET_STEP_S)
+            temp_c = heat.dry_step_c(temp_c, light, air.temp_c, loss, part_s)
+            temp_c, film = heat.wet_step(temp_c, film, spray_kg_m2_s, air, wet, part_s)
+            left_s -= part_s
+        self.temp_c = heat.dry_step_c(temp_c, light, air.temp_c, loss, left_s)
+        self._film_kg_m2 = film
+        water_mm = (rain_mm_h / 3600 + spray_kg_m2_s * wet.capture) * step_s
+        self.dust_g_m2 = dust.step_g_m2(self.dust_g_m2, water_mm, step_s)
+        if light:
+            before_w = self.point.power_w
+            self._find_point()
+            self.energy_wh += (before_w + self.point.power_w) / 2 * step_s / 3600
+
+    def _find_point(self) -> None:
+        """The charge controller is taken to hold the maximum power point."""
+        light_w_m2 = self._light_w_m2 * dust.transmission(self.dust_g_m2)
+        self.point = self._diode.at(light_w_m2, self.temp_c, self._cells).maximum_power()
+
+
+class Mirrors:
+    def __init__(self, trough: Trough) -> None:
+        self._trough = trough
+        self._diffuse_gain = trough.diffuse_gain()
+
+    def light_w_m2(
+        self, light: sky.Light, sun: Vector, facing: Vector, across: Vector, above_w_m2: float
+    ) -> float:
+        beam, rest = sky.beam_and_diffuse_w_m2(light, sun, facing, above_w_m2)
+        ahead, aside = dot(sun, facing), dot(sun, across)
+        gain = self._trough.beam_gain(degrees(atan2(aside, ahead))) * hypot(ahead, aside)
+        return beam * gain + rest * self._diffuse_gain

@@ -1,0 +1,265 @@
+"""The array and its weather, seen from the pins and the chips' inputs."""
+
+from collections.abc import Callable
+from functools import partial
+from math import inf
+
+from trackerd import mount, sun
+from trackerd.config import mounts, schema
+from trackerd.physics import heat, planning, sky
+from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, toward
+from trackerd.physics.thermistor import Curve, divider_ratio
+from trackerd.physics.weather import Weather
+from trackerd.sim.mechanics import SimAxis
+from trackerd.sim.panel import Mirrors, Panel
+
+_PRIMING_S = 1.0  # from the pump's start to water on the glass
+_GUST_S = 6.0
+_STORM_M_S = 30.0
+_HEAT_WAVE_C = 45.0
+_SUPPLY_SHARE = 0.99
+
+
+class World:
+    """The sky is taken at the nearest minute, so `tick` is due at each half minute."""
+
+    def __init__(
+        self,
+        config: schema.Config,
+        weather: Weather,
+        start_unix_s: float,
+        now_s: Callable[[], float],
+        wetting: heat.Wetting | None = None,
+    ) -> None:
+        self.config, self.weather, self.now_s = config, weather, now_s
+        self.unix_offset_s = start_unix_s - now_s()
+        self.geometry = mount.geometry(config)
+        self.trouble: set[str] = set()
+        self.levels: dict[int, bool] = {}
+        self.supply_v = config.analog.supply_v * _SUPPLY_SHARE
+        self.axes = {
+            name: SimAxis(axis, config.analog.supply_v, now_s)
+            for name, axis in config.mount.axes.items()
+        }
+        self.pump = config.cooling.pump if config.cooling else None
+        self.pump_is_on = False
+        self.pump_on_s = 0.0
+        self.on_pulse: Callable[[float], None] | None = None
+        self._pump_started_s = self._panel_s = self._spun_s = now_s()
+        self._turn = 0.0
+        self._mirrors = Mirrors(config.concentrator.trough) if config.concentrator else None
+        latitude_deg = config.site.latitude_deg
+        self.fixed_tilt_deg = planning.best_tilt_deg(latitude_deg)
+        self._fixed_facing = normal(self.fixed_tilt_deg, equator_azimuth_deg(latitude_deg))
+        self._read_sky()
+        self.panel = Panel(config.array, self.air.temp_c, wetting)
+        self.fixed = Panel(config.array, self.air.temp_c)
+        self._fixed_s = now_s()
+        self._shine()
+        self.due_s = self._next_half_minute_s()
+
+    def unix_s(self) -> float:
+        return self.now_s() + self.unix_offset_s
+
+    def tick(self) -> None:
+        self.advance()
+        if self.unix_s() - self._minute_unix_s >= 29.999:
+            now_s = self.now_s()
+            self.fixed.step(now_s - self._fixed_s, self.air, self.conditions.rain_mm_h)
+            self._fixed_s = now_s
+            self._read_sky()
+            self._shine()
+        self.due_s = self._next_half_minute_s()
+
+    def advance(self, unless_within_s: float = 0.0) -> None:
+        """Brings the panel up to this moment."""
+        now_s, since_s = self.now_s(), self._panel_s
+        if now_s - since_s <= unless_within_s:
+            return
+        self._panel_s, rain_mm_h = now_s, self.conditions.rain_mm_h
+        wet_from_s = inf
+        if self.pump and self.pump_is_on:
+            self.pump_on_s += now_s - since_s
+            if not {"tank_empty", "panel_hot"} & self.trouble:
+                wet_from_s = max(self._pump_started_s + _PRIMING_S, since_s)
+        if wet_from_s > since_s:
+            self.panel.step(min(wet_from_s, now_s) - since_s, self.air, rain_mm_h)
+        if self.pump and wet_from_s < now_s:
+            self.panel.step(now_s - wet_from_s, self.air, rain_mm_h, self.pump.flow_l_min)
+
+    def angles_deg(self) -> dict[str, float]:
+        return {name: axis.angle_deg for name, axis in self.axes.items()}
+
+    # Pins
+
+    def set_level(self, pin: int, level: bool) -> None:
+        if self.levels.get(pin) == level:
+            return
+        self.levels[pin] = level
+        master = self.config.mount.master_relay
+        powered = self.is_active(master.pin, master.active_low) if master else True
+        for axis in self.axes.values():
+            axis.command(self._way(axis.config.drive), powered)
+        if self.pump and pin == self.pump.pin:
+            self.advance()
+            self.pump_is_on = self.is_active(pin, self.pump.active_low)
+            self._pump_started_s = self.now_s()
+
+    def is_active(self, pin: int, active_low: bool) -> bool:
+        return self.levels.get(pin) == (not active_low)  # a floating pin is pulled to off
+
+    def contacts(self) -> dict[int, Callable[[], bool]]:
+        """Each input pin's level."""
+        found: dict[int, Callable[[], bool]] = {}
+
+        def wire(pin: int | None, active_low: bool, active: Callable[[], bool]) -> None:
+            if pin is not None:
+                found[pin] = lambda: active() != active_low
+
+        for axis in self.axes.values():
+            if ends := axis.config.limit_switches:
+                wire(ends.min_pin, not ends.normally_closed, partial(axis.switch_pressed, "min"))
+                wire(ends.max_pin, not ends.normally_closed, partial(axis.switch_pressed, "max"))
+        cooling = self.config.cooling
+        if cooling and (tank := cooling.tank):
+            wire(tank.pin, tank.active_low, lambda: "tank_empty" not in self.trouble)
+        if cooling and cooling.wash and (rain := cooling.wash.rain):
+            wire(rain.pin, rain.active_low, lambda: self.conditions.rain_mm_h > 0.2)
+        return found
+
+    def spin_anemometer(self) -> None:
+        """Gives the pulses since the last call, each with its own time."""
+        wind, pulse = self.config.wind, self.on_pulse
+        if not pulse or not wind or not isinstance(wind.anemometer, schema.PulseAnemometer):
+            return
+        since_s, now_s = self._spun_s, self.now_s()
+        rate_hz = self._wind_m_s((since_s + now_s) / 2) / wind.anemometer.m_s_per_hz
+        if "wind_sensor" in self.trouble:
+            rate_hz = 0.0
+        turn = self._turn + rate_hz * (now_s - since_s)
+        for count in range(1, int(turn) + 1):
+            pulse(since_s + (count - self._turn) / rate_hz)
+        self._spun_s, self._turn = now_s, turn % 1
+
+    # Analogue inputs
+
+    def analog_inputs(self) -> dict[mounts.Input, Callable[[], float]]:
+        config, found = self.config, dict[mounts.Input, Callable[[], float]]()
+        if config.analog.supply_input:
+            found[config.analog.supply_input] = lambda: (
+                self.supply_v * ("supply_lost" not in self.trouble)
+            )
+        for axis in self.axes.values():
+            found[axis.config.potentiometer.input] = partial(self._wiper_v, axis)
+            if sense := axis.config.current:
+                found[sense.input] = partial(self._sense_v, axis, sense)
+        if config.cooling:
+            thermistor = config.cooling.thermistor
+            found[thermistor.input] = partial(self._thermistor_v, thermistor, thermistor.curve)
+        if config.wind and isinstance(meter := config.wind.anemometer, schema.AnalogAnemometer):
+            found[meter.input] = partial(self._anemometer_v, meter)
+        if config.irradiance:
+            found[config.irradiance.input] = partial(self._irradiance_v, config.irradiance)
+        for power, output in self.metered():
+            if isinstance(power, schema.AnalogPower):
+                found[power.voltage.input] = partial(self._divider_v, power.voltage, output)
+                found[power.current.input] = partial(self._current_v, power.current, output)
+        return found
+
+    def metered(self) -> list[tuple[schema.Power, Callable[[], tuple[float, float]]]]:
+        """Each power sensor, and the volts and amps that pass it."""
+        config, found = self.config, []
+
+        def array() -> tuple[float, float]:
+            self.advance(0.1)
+            return self.panel.point
+
+        def reference() -> tuple[float, float]:
+            volts, amps = self.fixed.point
+            modules = config.reference_panel.modules if config.reference_panel else 0
+            in_series, strings = config.array.modules_in_series, config.array.strings_in_parallel
+            return volts / in_series, amps / strings * modules
+
+        if config.power:
+            found.append((config.power, array))
+        if config.reference_panel:
+            found.append((config.reference_panel.power, reference))
+        return list(found)
+
+    def _wiper_v(self, axis: SimAxis) -> float:
+        return axis.wiper_share() * self.supply_v
+
+    def _sense_v(self, axis: SimAxis, sense: mounts.MotorCurrent) -> float:
+        return axis.current_a(sense.max_a) * sense.sense_ohm
+
+    def _thermistor_v(self, thermistor: schema.Thermistor, curve: Curve) -> float:
+        self.advance(0.1)
+        ohm = curve.resistance_ohm(self.panel.temp_c)
+        if self.trouble:
+            ways = {"thermistor": 1e12, "thermistor_short": 0.0}
+            ways["thermistor_stuck"] = curve.resistance_ohm(80)
+            ways["thermistor_step"] = curve.resistance_ohm(-20)
+            ohm = next((ways[name] for name in ways if name in self.trouble), ohm)
+        low_side = thermistor.position == "low_side"
+        return divider_ratio(ohm, thermistor.series_ohm, low_side) * self.supply_v
+
+    def _anemometer_v(self, meter: schema.AnalogAnemometer) -> float:
+        volts = meter.zero_v + self._wind_m_s(self.now_s()) / meter.m_s_per_v
+        return volts * ("wind_sensor" not in self.trouble)
+
+    def _irradiance_v(self, sensor: schema.Irradiance) -> float:
+        light = self.conditions.light
+        light_w_m2 = light.ghi_w_m2
+        if sensor.plane == "panel":
+            facing = self.geometry.facing(self.angles_deg())
+            light_w_m2 = sky.on_panel_w_m2(light, self.beam, facing, self._above_w_m2)
+        return light_w_m2 / sensor.w_m2_per_v * ("irradiance_sensor" not in self.trouble)
+
+    def _divider_v(
+        self, divider: schema.VoltageDivider, output: Callable[[], tuple[float, float]]
+    ) -> float:
+        return output()[0] / divider.ratio
+
+    def _current_v(
+        self, sensor: schema.CurrentSensor, output: Callable[[], tuple[float, float]]
+    ) -> float:
+        return (sensor.zero_v + output()[1] * sensor.v_per_a) * ("power_sensor" not in self.trouble)
+
+    def _way(self, drive: mounts.HBridge | mounts.DirectionEnable) -> int:
+        active = partial(self.is_active, active_low=drive.active_low)
+        if isinstance(drive, mounts.HBridge):
+            return active(drive.increase_pin) - active(drive.decrease_pin)
+        return active(drive.enable_pin) * (1 if active(drive.direction_pin) else -1)
+
+    # Weather
+
+    def _wind_m_s(self, at_s: float) -> float:
+        if "storm" in self.trouble:
+            return _STORM_M_S
+        gusting = 0 <= at_s + self.unix_offset_s - self._minute_unix_s < _GUST_S
+        return max(self.air.wind_m_s, self.conditions.gust_m_s * gusting)
+
+    def _next_half_minute_s(self) -> float:
+        return ((self.unix_s() + 0.001) // 30 + 1) * 30 - self.unix_offset_s
+
+    def _read_sky(self) -> None:
+        site = self.config.site
+        unix_s = self._minute_unix_s = (self.unix_s() + 30.001) // 60 * 60
+        self.sun = here = sun.position(unix_s, site.latitude_deg, site.longitude_deg)
+        self.beam: Vector = toward(here.azimuth_deg, here.apparent_elevation_deg)
+        self.conditions = self.weather.at(unix_s, here)
+        self.air = self.conditions.air
+        if "panel_hot" in self.trouble:
+            self.air = heat.Air(self.air.temp_c + _HEAT_WAVE_C, 10.0, 0.0)
+        self._above_w_m2 = sky.extraterrestrial_w_m2(unix_s)
+
+    def _shine(self) -> None:
+        light, beam, above = self.conditions.light, self.beam, self._above_w_m2
+        angles = self.angles_deg()
+        facing = self.geometry.facing(angles)
+        if self._mirrors:
+            across = self.geometry.across(angles)
+            self.panel.shine(self._mirrors.light_w_m2(light, beam, facing, across, above))
+        else:
+            self.panel.shine(sky.on_panel_w_m2(light, beam, facing, above))
+        self.fixed.shine(sky.on_panel_w_m2(light, beam, self._fixed_facing, above))

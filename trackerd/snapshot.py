@@ -1,0 +1,98 @@
+"""What the control loop knows, as immutable values that jobs and commands can read at any time."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from math import inf
+from typing import NamedTuple
+
+from trackerd.clock import Time
+from trackerd.config.schema import Config
+from trackerd.faults import Fault
+
+
+class Mode(StrEnum):
+    """Who commands the axes. This is the order of precedence, highest first."""
+
+    STOPPED = "stopped"
+    FAULT = "fault"  # every axis is held; a fault on one holds only that one
+    WIND_STOW = "wind_stow"
+    CLOCK = "clock"
+    OVERHEAT = "overheat"
+    MANUAL = "manual"
+    WASH = "wash"
+    NIGHT = "night"
+    OVERCAST = "overcast"
+    TRACKING = "tracking"
+    FIXED = "fixed"
+
+
+class Goal(NamedTuple):
+    deg: float
+    # Once there, the axis goes back only if it strays this far, so that sway cannot make it hunt.
+    slack_deg: float = 3.0
+
+
+class Order(NamedTuple):
+    """A mode's claim on the axes. An axis with no goal stays where it is."""
+
+    mode: Mode
+    reason: str
+    goals: Mapping[str, Goal]
+
+
+class AxisState(NamedTuple):
+    angle_deg: float | None
+    volts: float | None = None
+    target_deg: float | None = None  # only while it is on its way
+    direction: int = 0
+    note: str = ""
+    coast_deg: float = 0.0
+    on_s: float = 0.0
+
+
+class Readings(NamedTuple):
+    """None is a sensor that is absent or lost."""
+
+    panel_temp_c: float | None = None
+    voltage_v: float | None = None
+    current_a: float | None = None
+    power_w: float | None = None
+    reference_power_w: float | None = None
+    irradiance_w_m2: float | None = None
+    wind_m_s: float | None = None
+    gust_m_s: float | None = None
+
+
+class Totals(NamedTuple):
+    """Counters since the start. A row of the log is the difference of two."""
+
+    energy_wh: float = 0.0
+    metered_s: float = 0.0
+    reference_energy_wh: float = 0.0
+    reference_metered_s: float = 0.0
+    pump_on_s: float = 0.0
+    motor_starts: int = 0
+    motor_on_s: float = 0.0
+    motor_energy_wh: float = 0.0
+
+
+class PumpState(NamedTuple):
+    is_on: bool = False
+    end_s: float = -inf  # when the latest pulse ended, or will
+    refusal: str | None = None  # why the gate would not let it run
+    water_l: float = 0.0
+    clean_unix_s: float | None = None
+
+
+class Snapshot(NamedTuple):
+    config: Config
+    monotonic_s: float
+    sampled_s: float
+    time: Time
+    order: Order
+    axes: Mapping[str, AxisState]
+    readings: Readings
+    totals: Totals
+    pump: PumpState
+    faults: tuple[Fault, ...]
+    state_json: bytes

@@ -1,0 +1,170 @@
+"""Carries out pulses and washes in the control loop, and keeps count of the day's water."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from math import inf
+
+from trackerd import cooling
+from trackerd.clock import Clock
+from trackerd.config import schema
+from trackerd.errors import TrackerError
+from trackerd.events import Log
+from trackerd.gate import Gate
+from trackerd.mount import Geometry
+from trackerd.sensors import Sensors
+from trackerd.snapshot import Goal, Mode, Order, PumpState
+from trackerd.state import State
+
+_WATCH_S = 1.0
+_DRAIN_S = 120.0
+_TILT_FOR_AT_MOST_S = 900.0
+_RAIN_WASHES_S = 1800.0
+
+
+@dataclass
+class _Wash:
+    spray_s: float
+    started_s: float
+    drained_s: float = inf
+
+
+class Sprinkler:
+    def __init__(self, gate: Gate, sensors: Sensors, clock: Clock, state: State, log: Log) -> None:
+        self._gate = gate
+        self._pump = gate.pump
+        self._sensors = sensors
+        self._clock = clock
+        self._state = state
+        self._log = log
+        self._pending: cooling.Spray | None = None
+        self._wash: _Wash | None = None
+        self._end_s = -inf
+        self._charged_s = 0.0
+        self._rain_s = self._checked_s = self._midnight_unix_s = 0.0
+        self.due_s = inf
+
+    def configure(self, config: schema.Config) -> None:
+        self._config = config
+        self._pending = None
+
+    def resume(self, now_s: float) -> None:
+        """Carries a pause across a restart."""
+        end_unix_s, section = self._state.spray_end_unix_s, self._config.cooling
+        if end_unix_s is not None and section:
+            self._end_s = now_s + min(end_unix_s - self._clock.unix_s(), 0.0)
+
+    def state(self) -> PumpState:
+        state, refusal = self._state, self._gate.pump_refusal()
+        return PumpState(self._pump.is_on, self._end_s, refusal, state.water_l, state.clean_unix_s)
+
+    def spray(self, spray: cooling.Spray) -> None:
+        if spray.start_s > self._end_s and not self._wash:  # else it was decided on old news
+            self._pending, self.due_s = spray, spray.start_s
+
+    def wash(self, geometry: Geometry, now_s: float, why: str) -> None:
+        section = self._config.cooling
+        if not section or not section.pump:
+            raise TrackerError("Cannot wash: the config has no cooling.pump.")
+        wash = section.wash or schema.Wash()
+        panel_c, ahead = self._sensors.panel_c, self._gate.claimed(Mode.OVERHEAT)
+        refusal = self._gate.pump_refusal() or (ahead.reason if ahead else None)
+        if not refusal and panel_c is not None and panel_c < wash.min_c:
+            refusal = f"the glass is at {panel_c:.1f} °C, under {wash.min_c:g}"
+        if cooling.water_left_s(section, section.pump, self._state.water_l) < wash.spray_s:
+            refusal = refusal or f"it would pass today's {section.max_daily_l:g} L"
+        if refusal or self._wash:
+            raise TrackerError(f"Cannot wash: {refusal or 'a wash is under way'}.")
+        goals = {name: Goal(deg) for name, deg in geometry.sloped(wash.tilt_deg).items()}
+        self._gate.claim(Order(Mode.WASH, why, goals))
+        self._wash, self._pending = _Wash(wash.spray_s, now_s), None
+        self.due_s = now_s + _WATCH_S
+
+    def end_wash(self) -> None:
+        if self._wash:
+            self._wash = None
+            self._pump.off()
+            self._gate.withdraw(Mode.WASH)
+
+    def step(self, now_s: float, axes_busy: bool) -> None:
+        section, pump = self._config.cooling, self._pump
+        if not section or not section.pump:
+            return
+        if pump.is_on:
+            self._sensors.read_tank()
+            self._sensors.read_panel()
+            panel_c = self._sensors.panel_c
+            if not self._wash and panel_c is not None and panel_c <= section.stop_c:
+                pump.off()
+        if self._charged_s and not pump.is_on:
+            unspent_s, self._charged_s, self._end_s = self._end_s - pump.since_s, 0.0, pump.since_s
+            if unspent_s > 0.05:
+                self._charge(-unspent_s, section.pump)
+        if self._wash:
+            self._step_wash(self._wash, now_s, axes_busy)
+        elif self._pending and now_s >= self._pending.start_s:
+            for_s, self._pending = self._pending.for_s, None
+            if (self._sensors.panel_c or 0.0) > section.stop_c:
+                self._start(for_s)
+        self.due_s = self._pending.start_s if self._pending else inf
+        if pump.is_on or self._wash:
+            self.due_s = min(now_s + _WATCH_S, pump.deadline_s)
+
+    def keep_books(self, now_s: float) -> None:
+        """Starts each day's water, and notes what has rinsed the glass."""
+        section, state, unix_s = self._config.cooling, self._state, self._clock.unix_s()
+        step_s, self._checked_s = min(now_s - self._checked_s, 60), now_s
+        if not section or not self._clock.time.trusted:
+            return
+        if not -90_000 < unix_s - self._midnight_unix_s < 0:
+            self._new_day(unix_s)
+        if not section.wash:
+            return
+        if section.wash.rain and self._sensors.pressed(section.wash.rain.pin):
+            self._rain_s += step_s
+        if state.clean_unix_s is None or self._rain_s >= _RAIN_WASHES_S:
+            state.clean_unix_s, self._rain_s = round(unix_s), 0.0
+        state.clean_unix_s = min(state.clean_unix_s, round(unix_s))
+
+    def _new_day(self, unix_s: float) -> None:
+        local, state = datetime.fromtimestamp(unix_s, self._config.site.zone), self._state
+        tomorrow = local.replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(days=1)
+        self._midnight_unix_s = tomorrow.timestamp()
+        # A clock that steps back over midnight must not hand out the water twice.
+        if state.water_date not in (local.date().isoformat(), tomorrow.date().isoformat()):
+            state.water_date, state.water_l, self._rain_s = local.date().isoformat(), 0.0, 0.0
+
+    def _step_wash(self, wash: _Wash, now_s: float, axes_busy: bool) -> None:
+        outranked = self._gate.order.mode not in (Mode.WASH, Mode.FAULT)
+        if outranked or now_s >= wash.drained_s:
+            self.end_wash()
+        elif wash.drained_s == inf and not self._pump.is_on:
+            if axes_busy and now_s - wash.started_s < _TILT_FOR_AT_MOST_S:
+                return
+            if self._start(wash.spray_s):
+                wash.drained_s = self._end_s + _DRAIN_S
+                self._state.clean_unix_s = round(self._clock.unix_s())
+            else:
+                self._log.warning(f"wash given up: {self._gate.pump_refusal() or 'no water left'}")
+                self.end_wash()
+
+    def _start(self, for_s: float) -> bool:
+        section, state = self._config.cooling, self._state
+        if not section or not section.pump:
+            return False
+        left_s = cooling.water_left_s(section, section.pump, state.water_l)
+        for_s = min(for_s, left_s)
+        if for_s <= 0 or not self._gate.run_pump(for_s):
+            return False
+        # Charged in full at the start, so that a crash in mid-pulse cannot spray for free.
+        self._charged_s, self._end_s = for_s, self._pump.deadline_s
+        self._charge(for_s, section.pump)
+        state.spray_end_unix_s = round(self._clock.unix_s() + for_s)
+        if section.wash and state.water_l >= section.wash.spray_s * section.pump.flow_l_min / 60:
+            state.clean_unix_s = round(self._clock.unix_s())
+        if left_s - for_s < 0.5:
+            self._log.warning(f"today's {section.max_daily_l:g} L of water are used")
+        return True
+
+    def _charge(self, for_s: float, pump: schema.Pump) -> None:
+        litres = self._state.water_l + for_s * pump.flow_l_min / 60
+        self._state.water_l = max(round(litres, 4), 0.0)

@@ -1,0 +1,70 @@
+"""What must survive a restart, so that a crash loop cannot grind a motor or drain a tank."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter, with_config
+
+from trackerd.disk import Disk
+
+VERSION = 1
+NAME = "state.json"
+
+
+@dataclass(frozen=True)
+class SavedFault:
+    name: str
+    subject: str
+    detail: str
+    latched: bool
+
+
+@with_config(ConfigDict(allow_inf_nan=False))
+@dataclass
+class State:
+    """Owned by the control loop. Replace a field's value, never change it in place."""
+
+    stopped: bool = False
+    manual_deg: dict[str, float] | None = None
+    manual_until_unix_s: float | None = None
+    wind_hold: bool = False
+    water_date: str = ""
+    water_l: float = 0.0
+    spray_end_unix_s: float | None = None
+    clean_unix_s: float | None = None
+    rtc_set_unix_s: float | None = None
+    rtc_drift_ppm: float | None = None
+    strikes: dict[str, int] = field(default_factory=dict)
+    faults: list[SavedFault] = field(default_factory=list)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in self.__dict__ or self.__dict__[name] != value:
+            self.__dict__[name] = value
+            self.__dict__.pop("_json", None)
+
+    def to_json(self) -> bytes:
+        """The same object until a field changes, so that a change is cheap to spot."""
+        if "_json" not in self.__dict__:
+            self.__dict__["_json"] = json.dumps({"version": VERSION, **asdict(self)}).encode()
+        data: bytes = self.__dict__["_json"]
+        return data
+
+
+def load(directory: Path, disk: Disk) -> tuple[State, str | None]:
+    """The saved state, or a fresh one and the reason why."""
+    path = directory / NAME
+    try:
+        data = path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return State(), None
+    except OSError as error:
+        return State(), f"Cannot read {path}: {error.strerror}. Starting with no holds or faults."
+    try:
+        return TypeAdapter(State).validate_json(data), None
+    except ValueError:
+        with suppress(OSError):
+            disk.replace(path.with_suffix(".damaged"), data)
+        return State(), f"{path} is damaged. Starting with no holds or faults."

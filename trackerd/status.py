@@ -1,0 +1,98 @@
+"""The daemon's account of itself: a verdict, the latest sample, and why each part does as it does."""
+
+from math import inf
+from typing import Any
+
+from trackerd import __version__, columns, logger, wind
+from trackerd.jobs import Jobs
+from trackerd.loop import ControlLoop
+from trackerd.snapshot import Snapshot
+
+_PER_ROW = ("pump_on_s", "energy_wh", "interval_s", "motor_starts", "motor_on_s", "water_l")
+_PER_ROW_TOO = ("pump_energy_wh", "own_use_wh", "reference_energy_wh")
+
+
+def verdict(now: Snapshot) -> str:
+    if now.faults:
+        more = f" (and {len(now.faults) - 1} more)" if len(now.faults) > 1 else ""
+        return f"FAULT: {now.faults[0].title}{more}"
+    return f"OK: {now.order.reason}"
+
+
+def describe(loop: ControlLoop, jobs: Jobs) -> dict[str, Any]:
+    """Call it on the loop's thread."""
+    now, now_s, config = loop.snapshot, loop.host.monotonic_s(), loop.config
+    row = logger.make_row(now, now, loop.geometry, loop.clock.unix_s())
+    row.update({name: jobs.row.get(name) for name in (*_PER_ROW, *_PER_ROW_TOO)})
+    today_wh = jobs.csv.day_energy_wh(str(row["time"])[:10]) if config.power else None
+    return {
+        **columns.rounded(row),
+        "verdict": verdict(now),
+        "reason": now.order.reason,
+        "faults": [
+            {
+                "name": fault.name,
+                "subject": fault.subject,
+                "message": fault.message(now_s),
+                "latched": fault.latched,
+                "age_s": round(now_s - fault.since_s),
+                "retry_in_s": _left_s(fault.retry_s, now_s),
+            }
+            for fault in now.faults
+        ],
+        "warnings": [wind.SILENT_WARNING] * loop.wind.silent,
+        "hold_left_s": _left_s(loop.manual_until_s, now_s),
+        "sample_age_s": round(now_s - now.sampled_s, 1),
+        "today_energy_wh": _round(today_wh, 1),
+        "axes": {name: _axis(loop, name, now_s) for name in now.axes},
+        "pump": _pump(loop, jobs, now_s),
+        "wind": {"reason": loop.wind.outlook(config.wind, now_s)} if config.wind else None,
+        "clock": {
+            "source": now.time.source,
+            "ntp_synchronised": now.time.ntp_synchronised,
+            "rtc": config.clock.rtc,
+            "rtc_error_s": _round(now.time.rtc_error_s, 0),
+            "rtc_problem": now.time.rtc_problem,
+            "rtc_drift_ppm": loop.state.rtc_drift_ppm,
+        },
+        "log": {"directory": config.log.directory, "last_row": jobs.row.get("time")},
+        "simulated_angles_deg": loop.host.simulated_angles_deg(),
+        "version": __version__,
+    }
+
+
+def _round(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals) + 0.0
+
+
+def _left_s(until_s: float, now_s: float) -> int | None:
+    return max(round(until_s - now_s), 0) if until_s < inf else None
+
+
+def _axis(loop: ControlLoop, name: str, now_s: float) -> dict[str, Any]:
+    axis, motor = loop.snapshot.axes[name], loop.gate.motors[name]
+    return {
+        "angle_deg": _round(axis.angle_deg, 2),
+        "target_deg": _round(axis.target_deg, 2),
+        "wiper_v": _round(axis.volts, 4),
+        "direction": axis.direction,
+        "note": axis.note or None,
+        "coast_deg": round(axis.coast_deg, 2),
+        "starts": motor.starts,
+        "on_s": round(axis.on_s, 2),
+        "idle_s": round(now_s - motor.since_s) if motor.starts and not motor.is_on else None,
+    }
+
+
+def _pump(loop: ControlLoop, jobs: Jobs, now_s: float) -> dict[str, Any] | None:
+    section, pump = loop.config.cooling, loop.snapshot.pump
+    if not section or not section.pump:
+        return None
+    washing = loop.snapshot.order.mode == "wash"
+    return {
+        "on": pump.is_on,
+        "reason": pump.refusal or ("washing" if washing else jobs.cooling.reason),
+        "today_l": round(pump.water_l, 2),
+        "max_daily_l": section.max_daily_l,
+        "idle_s": round(now_s - pump.end_s) if -inf < pump.end_s <= now_s else None,
+    }
