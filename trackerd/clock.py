@@ -7,7 +7,7 @@ from trackerd.config import schema
 from trackerd.events import Log
 from trackerd.faults import Faults
 from trackerd.hardware.host import Host
-from trackerd.hardware.rtc import NoAnswerError, Rtc, RtcError
+from trackerd.hardware.rtc import NoAnswerError, Rtc, RtcError, set_by_hand
 from trackerd.state import State
 from trackerd.text import duration
 
@@ -84,9 +84,7 @@ class Clock:
             self._keep_rtc_set(now_s, error_s)
 
     def set_rtc(self, unix_s: float) -> None:
-        if not self._rtc:
-            raise RtcError("the config names no RTC (clock.rtc)")
-        self._rtc.set(unix_s)
+        set_by_hand(self._rtc, unix_s)
         self._state.rtc_set_unix_s = None  # a time that was typed in cannot measure drift
         self.due_s = -inf
 

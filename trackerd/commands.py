@@ -5,7 +5,6 @@ from math import inf, isfinite
 from typing import Any
 
 from trackerd.errors import TrackerError
-from trackerd.hardware.rtc import RtcError
 from trackerd.loop import ControlLoop
 from trackerd.pulsing import Pulser
 from trackerd.snapshot import Mode
@@ -120,13 +119,7 @@ def _clear(loop: ControlLoop, request: Request) -> str:
 
 
 def _set_rtc(loop: ControlLoop, request: Request) -> str:
-    unix_s = _number(request, "unix_s")
-    if not 1.6e9 < unix_s < 4.1e9:
-        raise TrackerError("That time is not between 2020 and 2099.")
-    try:
-        loop.clock.set_rtc(unix_s)
-    except RtcError as error:
-        raise TrackerError(f"Cannot set the RTC: {error}.") from None
+    loop.clock.set_rtc(_number(request, "unix_s"))
     loop.clock.check(loop.config.clock)
     return "The RTC is set."
 

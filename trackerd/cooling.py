@@ -43,23 +43,25 @@ class Decision(NamedTuple):
 
 def check_interval_s(cooling: Cooling | None) -> float:
     """Short enough that a check falls in every pause."""
-    return min(10.0, cooling.pause_s) if cooling else 600.0
+    return min(15.0, cooling.pause_s) if cooling else 600.0
 
 
 def water_left_s(cooling: Cooling, pump: Pump, water_l: float) -> float:
     return (cooling.max_daily_l - water_l) / pump.flow_l_min * 60
 
 
-def refusal(cooling: Cooling, readings: Readings, tank_empty: bool) -> str | None:
+def refusal(
+    cooling: Cooling, panel_c: float | None, gust_m_s: float | None, tank_empty: bool
+) -> str | None:
     """What forbids water, whoever asks."""
-    if readings.panel_temp_c is None:
+    if panel_c is None:
         return "no temperature reading"
-    if readings.panel_temp_c < FREEZING_C:
-        return f"{readings.panel_temp_c:.1f} °C is too near freezing"
+    if panel_c < FREEZING_C:
+        return f"{panel_c:.1f} °C is too near freezing"
     if tank_empty:
         return "the tank is empty"
-    if readings.gust_m_s is not None and readings.gust_m_s > cooling.max_wind_m_s:
-        return f"wind of {readings.gust_m_s:.1f} m/s, over {cooling.max_wind_m_s:g}"
+    if gust_m_s is not None and gust_m_s > cooling.max_wind_m_s:
+        return f"wind of {gust_m_s:.1f} m/s, over {cooling.max_wind_m_s:g}"
     return None
 
 
@@ -105,7 +107,7 @@ def decide(
     else:
         start_s = max(now_s, pump.end_s + cooling.pause_s)
         soon = start_s - now_s <= check_interval_s(cooling)
-        reason += f"; next pulse in {duration(start_s - now_s)}"
+        reason += f"; next pulse in {duration(start_s - now_s)}" * (start_s > now_s)
         decision = Decision(reason, memory, Spray(start_s, cooling.spray_s) if soon else None)
     return decision
 

@@ -53,11 +53,12 @@ class Feedback:
         sense = self._axis.current
         if not sense:
             return None
+        amps = 0.0
         for _ in range(2):
-            volts = self._sensors.volts(sense.input)
-            if volts is None or volts / sense.sense_ohm <= sense.max_a:
+            amps = (self._sensors.volts(sense.input) or 0.0) / sense.sense_ohm
+            if amps <= sense.max_a:
                 return None
-        return f"{volts / sense.sense_ohm:.1f} A, where the limit is {sense.max_a:g}"
+        return f"{amps:.1f} A, where the limit is {sense.max_a:g}"
 
     def _read_switches(self, switches: mounts.LimitSwitches) -> None:
         for end, pin in (("min", switches.min_pin), ("max", switches.max_pin)):

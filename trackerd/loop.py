@@ -23,7 +23,7 @@ from trackerd.sprinkler import Sprinkler
 from trackerd.state import State
 from trackerd.wind import WindGuard
 
-_DAY_SAMPLE_S, _NIGHT_SAMPLE_S, _FAULT_SAMPLE_S = 10.0, 30.0, 5.0
+_DAY_SAMPLE_S, _NIGHT_SAMPLE_S, _FAULT_SAMPLE_S = 15.0, 60.0, 5.0
 _AHEAD_OF_JOBS_S = 0.25
 _PLANNED = (Mode.OVERHEAT, Mode.NIGHT, Mode.OVERCAST, Mode.TRACKING, Mode.FIXED)
 
@@ -268,7 +268,10 @@ class ControlLoop:
 
     def _pump_refusal(self) -> str | None:
         section = self.config.cooling
-        return section and cooling.refusal(section, self._readings(), self.faults.has("tank_empty"))
+        if not section:
+            return None
+        empty = self.faults.has("tank_empty")
+        return cooling.refusal(section, self.sensors.panel_c, self.wind.gust_m_s, empty)
 
     def _readings(self) -> Readings:
         sensors = self.sensors

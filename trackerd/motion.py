@@ -13,7 +13,7 @@ from trackerd.physics.geometry import clamp
 from trackerd.snapshot import AxisState, Goal
 
 MOST_TRIES = 3
-TICK_S = 0.2
+TICK_S = 0.25
 INRUSH_S = 0.5
 _COAST_TICK_S = 0.5
 _JUMP_DEG = 5.0

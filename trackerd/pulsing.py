@@ -18,7 +18,7 @@ _COAST_S = 1.0
 
 
 class Pulser:
-    """One direction of one axis. It lasts from pulse to pulse, so short ones cannot hide a stall."""
+    """One direction of one axis. It outlasts each pulse, so short ones cannot hide a stall."""
 
     def __init__(
         self, axis: Axis, direction: int, gate: Gate, supply_v: float, now_s: Callable[[], float]

@@ -15,7 +15,7 @@ from trackerd.sensors import Sensors
 from trackerd.snapshot import Goal, Mode, Order, PumpState
 from trackerd.state import State
 
-_WATCH_S = 1.0
+_WATCH_S = 2.0
 _DRAIN_S = 120.0
 _TILT_FOR_AT_MOST_S = 900.0
 _RAIN_WASHES_S = 1800.0

@@ -1,4 +1,4 @@
-"""The daemon's account of itself: a verdict, the latest sample, and why each part does as it does."""
+"""The daemon's account of itself: a verdict, the latest sample, and each part's reasons."""
 
 from math import inf
 from typing import Any

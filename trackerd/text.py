@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from datetime import datetime, time
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -53,3 +54,21 @@ def seconds(given: str) -> float:
         raise ValueError(f"{given!r} is not a duration like 90s, 30m, 2h or 1d")
     unit_s = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
     return sum(float(count) * unit_s[unit] for count, unit in re.findall(part, given.lower()))
+
+
+def figure(value: float | None, decimals: int, unit: str = "") -> str:
+    return "-" if value is None else f"{value:z.{decimals}f}{unit}"
+
+
+def moment(given: str, today: datetime) -> datetime:
+    """A time of day on today's date, or a whole date and time. With no offset, in today's zone."""
+    try:
+        if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", given):
+            clock = time.fromisoformat(given if given[2] == ":" else f"0{given}")
+            return datetime.combine(today.date(), clock, today.tzinfo)
+        found = datetime.fromisoformat(given)
+    except ValueError:
+        raise ValueError(f"{given!r} is not a time like 10:30 or 2021-06-15T10:30") from None
+    if not 1900 <= found.year < 2200:
+        raise ValueError(f"{given} is not from 1900 to 2199")
+    return found if found.tzinfo else found.replace(tzinfo=today.tzinfo)

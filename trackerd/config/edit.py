@@ -43,7 +43,8 @@ def _end(node: yaml.Node) -> int:
 
 
 def _with_value(given: source.Source, key: Key, value: Value) -> str:
-    content, parent = given.text, given.root
+    content: str = given.text
+    parent = given.root
     for part in key[:-1]:
         assert parent is not None
         inner = next((node for name, node in parent.value if name.value == part), None)
@@ -71,4 +72,4 @@ def _with_value(given: source.Source, key: Key, value: Value) -> str:
     if parent.flow_style:
         return f"{content[:end]}, {entry}{content[end:]}"
     end += len(re.split(r"[\r\n]", content[end:], maxsplit=1)[0])
-    return content[:end] + indent + entry + content[end:]
+    return f"{content[:end]}{indent}{entry}{content[end:]}"

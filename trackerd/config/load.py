@@ -103,7 +103,7 @@ def _valid_sections(data: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield name, field.get_default(call_default_factory=True)
             continue
         try:
-            yield name, TypeAdapter(field.annotation).validate_python(data.get(name))
+            yield name, TypeAdapter(field.annotation or Any).validate_python(data.get(name))
         except ValidationError:
             continue
 

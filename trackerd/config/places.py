@@ -1,4 +1,4 @@
-"""Finds an installation's files. It needs no valid config, so that `stop` works with a broken one."""
+"""Finds an installation's files. It needs no valid config, so `stop` always works."""
 
 import re
 from pathlib import Path

@@ -196,7 +196,7 @@ class Cooling(Section):
     pump: Pump | None = None
     """A pump or a valve. Without one, the temperature is only logged."""
     mode: Literal["thermostat", "economy"] = "thermostat"
-    """`thermostat` is the thesis's rule. `economy` sprays only what pays, and times its own pause."""
+    """`thermostat` is the thesis's rule. `economy` sprays only what pays, at its own pace."""
     start_c: Number = Field(45, ge=10, le=100)
     """Pulses begin at or above this."""
     stop_c: Annotated[Number, Field(ge=5), must_be("under", "start_c")] = 42

@@ -53,7 +53,7 @@ def _clock_time(value: Any) -> Any:
     return time(int(found[1]), int(found[2]))
 
 
-def _zone(name: str) -> str:
+def zone_named(name: str) -> str:
     known = {zone.lower(): zone for zone in available_timezones()}
     wanted = name.lower().replace(" ", "_")
     if wanted in known:
@@ -104,7 +104,7 @@ Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Pin = Annotated[int, Field(ge=0, le=27), BeforeValidator(_pin)]
 Chip = Annotated[Literal["auto"] | int, BeforeValidator(_chip)]
-Zone = Annotated[str, AfterValidator(_zone)]
+Zone = Annotated[str, AfterValidator(zone_named)]
 FullPath = Annotated[str, AfterValidator(_absolute)]
 ClockTime = Annotated[
     time,

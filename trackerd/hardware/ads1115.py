@@ -74,7 +74,7 @@ class _Adapter:
         if reply is None or reply.len != in_end - in_start:
             reply = self._reply = i2c_msg.read(address, in_end - in_start)
         self._bus.i2c_rdwr(self._message(address, bytes(out_buffer[out_start:out_end])), reply)
-        in_buffer[in_start:in_end] = bytes(reply)
+        in_buffer[in_start:in_end] = reply.buf[: in_end - in_start]
 
 
 class Adc:

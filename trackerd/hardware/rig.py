@@ -1,5 +1,7 @@
 """Opens the devices that a config names."""
 
+from collections.abc import Callable
+
 from trackerd.config import checks
 from trackerd.config.mounts import Input
 from trackerd.config.schema import Config, PowerChip, PulseAnemometer
@@ -22,10 +24,16 @@ def analog_inputs(config: Config) -> dict[tuple[str | int, ...], Input]:
     }
 
 
+def open_rtc(config: Config, host: Host, bus: Callable[[], Bus] | None = None) -> Rtc | None:
+    if config.clock.rtc in ("none", "kernel"):
+        return host.kernel_rtc() if config.clock.rtc == "kernel" else None
+    return Ds3231(bus() if bus else host.open_bus(config.i2c.bus))
+
+
 class Rig:
     """Outputs and contacts by pin, and chips by address."""
 
-    def __init__(self, config: Config, host: Host) -> None:
+    def __init__(self, config: Config, host: Host, *, inputs_only: bool = False) -> None:
         self._host = host
         self._wiring = Wiring.of(config)
         self._factory = host.open_pins(config.gpio.chip)
@@ -37,7 +45,8 @@ class Rig:
         self.anemometer: PulseCounter | None = None
         self.rtc: Rtc | None = None
         try:
-            self.outputs = self._wiring.claim(self._factory, host.sleep)
+            if not inputs_only:
+                self.outputs = self._wiring.claim(self._factory, host.sleep)
             self._open_contacts(config)
             self._open_chips(config)
         except BaseException:
@@ -69,10 +78,7 @@ class Rig:
         for power in (config.power, config.reference_panel and config.reference_panel.power):
             if isinstance(power, PowerChip):
                 self.monitors[power.address] = PowerMonitor(bus(), power.sensor, power.address)
-        if config.clock.rtc == "kernel":
-            self.rtc = self._host.kernel_rtc()
-        elif config.clock.rtc != "none":
-            self.rtc = Ds3231(bus())
+        self.rtc = open_rtc(config, self._host, bus)
 
     def close(self) -> None:
         """Switches everything off, then lets go."""

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Protocol
 
+from trackerd.errors import TrackerError
 from trackerd.hardware.i2c import Bus
 
 ADDRESS = 0x68
@@ -25,6 +26,17 @@ class Rtc(Protocol):
     def read_s(self) -> int: ...
 
     def set(self, unix_s: float) -> None: ...
+
+
+def set_by_hand(rtc: Rtc | None, unix_s: float) -> None:
+    if rtc is None:
+        raise TrackerError("Cannot set the RTC: the config names none (clock.rtc).")
+    if not 1.6e9 < unix_s < 4.1e9:
+        raise TrackerError("Cannot set the RTC: that time is not from 2021 to 2099.")
+    try:
+        rtc.set(unix_s)
+    except RtcError as error:
+        raise TrackerError(f"Cannot set the RTC: {error}.") from None
 
 
 def _from_bcd(byte: int) -> int:

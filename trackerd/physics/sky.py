@@ -52,7 +52,7 @@ def split(ghi_w_m2: float, sun: Vector, above_air_w_m2: float) -> Light:
 def beam_and_diffuse_w_m2(
     light: Light, sun: Vector, facing: Vector, above_air_w_m2: float
 ) -> tuple[float, float]:
-    """Hay and Davies's sky: light from the sun's direction, square on, and the rest on the panel."""
+    """Hay and Davies's sky: light from the sun's side, square on, and the rest on the panel."""
     ghi, dni, dhi = light
     around_sun = min(dni / above_air_w_m2, 1.0)
     beam = dni + dhi * around_sun / max(sun[2], 0.01745)

@@ -31,7 +31,7 @@ class Trough(NamedTuple):
 
     @property
     def even_light_ratio(self) -> float:
-        """Equation 10: the ratio at which each mirror lights the whole panel, the sun dead ahead."""
+        """Equation 10: the ratio at which each mirror lights the whole panel, facing the sun."""
         return 1 + 2 * cos(2 * radians(self.mirror_angle_deg))
 
     @property

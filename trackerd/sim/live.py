@@ -31,8 +31,9 @@ def start(
         return call
 
     # The control loop and the weather's thread both move the world on.
-    for part in (world, *world.axes.values()):
-        setattr(part, "advance", locked(part.advance))  # noqa: B010
+    parts: list[Any] = [world, *world.axes.values()]
+    for part in parts:
+        part.advance = locked(part.advance)
 
     def pass_time() -> None:
         while True:

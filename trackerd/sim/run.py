@@ -18,7 +18,6 @@ from trackerd.sim.trouble import Trouble
 from trackerd.sim.truth import Recorder
 from trackerd.sim.virtual import Simulation, relocated
 
-CONFIG_NAME = "simulated.yaml"
 _MARK = "# Written by `trackerd simulate`, for `trackerd report` and `trackerd log`.\n"
 _FILES = (state.NAME, paths.OUTPUTS_NAME, "events*.jsonl", "truth.csv", "log/????-??-??*.csv*")
 
@@ -44,7 +43,9 @@ def simulate(
     config = relocated(config, out)
     settings = config.model_dump(mode="json", exclude_unset=True)
     del settings["daemon"]["socket"]  # a deep folder would make it too long for a socket
-    (out / CONFIG_NAME).write_text(_MARK + yaml.safe_dump(settings, sort_keys=False), "utf-8")
+    (out / paths.SIMULATED_CONFIG_NAME).write_text(
+        _MARK + yaml.safe_dump(settings, sort_keys=False), "utf-8"
+    )
     start_s = midnight(config, start).timestamp()
     simulation = Simulation(config, weather, start_s, troubles, wetting)
     with (out / "truth.csv").open("w") as file:
@@ -69,7 +70,7 @@ def simulate(
 def _make_room(config: Config, out: Path) -> None:
     """Clears out an earlier simulation, and refuses to touch anything else's files."""
     old = [path for pattern in _FILES for path in out.glob(pattern)]
-    mark = out / CONFIG_NAME
+    mark = out / paths.SIMULATED_CONFIG_NAME
     if not (mark.is_file() and mark.read_bytes().startswith(_MARK.encode())):
         real = (config.log.directory, config.daemon.state_directory, paths.STATE_DIRECTORY)
         if {out, out / "log"} & {Path(place).resolve() for place in real}:

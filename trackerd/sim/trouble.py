@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, time
+from datetime import datetime
 from difflib import get_close_matches
 from math import inf
 from typing import NamedTuple
@@ -68,20 +68,8 @@ def parse(spec: str, config: Config, start: datetime) -> Trouble:
     keys = (key for key, _ in checks.leaves(config.model_dump()))
     if NEEDS[name] and not any(key[: len(needed)] == needed for key in keys):
         raise ValueError(f"{name} needs {'.'.join(needed)} in the config")
-    start_s = moment(when, start).timestamp() if when else start.timestamp()
+    start_s = text.moment(when, start).timestamp() if when else start.timestamp()
     return Trouble(name, axis, start_s, start_s + text.seconds(lasting) if lasting else inf)
-
-
-def moment(when: str, start: datetime) -> datetime:
-    """A time of day on the start's date, or a whole date and time."""
-    try:
-        if re.fullmatch(r"\d\d?:\d\d(:\d\d)?", when):
-            clock = time.fromisoformat(when if when[2] == ":" else f"0{when}")
-            return datetime.combine(start.date(), clock, start.tzinfo)
-        given = datetime.fromisoformat(when)
-    except ValueError:
-        raise ValueError(f"{when!r} is not a time like 10:30 or 2021-06-15T10:30") from None
-    return given if given.tzinfo else given.replace(tzinfo=start.tzinfo)
 
 
 def switch(host: SimHost, name: str, axis: str | None, on: bool) -> None:

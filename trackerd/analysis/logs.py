@@ -1,0 +1,172 @@
+"""Reads the CSV log back, in flat memory, whatever has happened to it since."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from datetime import UTC, date, datetime, tzinfo
+from math import isfinite
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from trackerd import paths
+from trackerd.analysis.table import NoHeaderError, Table, readings_of
+from trackerd.errors import TrackerError
+
+_DATED = re.compile(r"\d{4}-\d\d-\d\d")
+
+
+class Sample(NamedTuple):
+    time: datetime
+    mode: str
+    faults: str
+    sun_azimuth_deg: float | None
+    sun_elevation_deg: float | None
+    azimuth_deg: float | None
+    tilt_deg: float | None
+    panel_temp_c: float | None
+    pump_on_s: float | None
+    voltage_v: float | None
+    current_a: float | None
+    power_w: float | None
+    energy_wh: float | None
+    interval_s: float | None
+    motor_starts: float | None
+    motor_on_s: float | None
+    water_l: float | None
+    pump_energy_wh: float | None
+    own_use_wh: float | None
+    wind_m_s: float | None
+    irradiance_w_m2: float | None
+    reference_energy_wh: float | None
+
+    def to_json(self) -> dict[str, Any]:
+        return self._asdict() | {"time": self.time.isoformat()}
+
+
+def day_of(path: Path) -> date | None:
+    found = _DATED.match(path.name)
+    with suppress(ValueError):
+        return date.fromisoformat(found[0]) if found else None
+    return None
+
+
+def files(places: Iterable[Path], first: date = date.min, last: date = date.max) -> list[Path]:
+    """Files as they are, and each folder's day files, in order."""
+    found = []
+    for place in places:
+        if place.is_dir():
+            inside = (p for p in place.iterdir() if p.name.lower().endswith((".csv", ".csv.gz")))
+            found += [path for path in inside if day_of(path)]
+        elif place.exists():
+            found.append(place)
+    within = (path for path in found if first <= (day_of(path) or first) <= last)
+    return sorted(within, key=lambda path: path.name)
+
+
+class Reader:
+    """Counts the rows that it cannot use."""
+
+    def __init__(self, zone: tzinfo = UTC) -> None:
+        self.skipped = 0
+        self.unreadable: list[str] = []
+        self._zone = zone
+
+    def samples(self, log_files: list[Path]) -> Iterator[Sample]:
+        days = [day_of(path) for path in log_files]
+        seen: set[tuple[datetime, float | None]] = set()
+        for index, path in enumerate(log_files):
+            day = days[index]
+            if not day or day not in days[max(index - 1, 0) : index]:
+                seen = set()
+            # A day may stand in two files, as after `gunzip -k`. Its rows count once.
+            shared, earlier = day and day in days[index + 1 : index + 2], frozenset(seen)
+            for sample in self._file(path, day):
+                if shared:
+                    seen.add((sample.time, sample.energy_wh))
+                if not earlier or (sample.time, sample.energy_wh) not in earlier:
+                    yield sample
+
+    def _file(self, path: Path, day: date | None) -> Iterator[Sample]:
+        try:
+            table = Table(path)
+        except NoHeaderError as error:
+            if path.stat().st_size:
+                self.unreadable.append(str(error))
+            return
+        header, width = table.header, len(table.header)
+        if "energy_wh" not in header:
+            self.unreadable.append(f"{path}: has no energy_wh column, so it is not a log.")
+            return
+        places = [header.index(name) if name in header else width for name in Sample._fields]
+        words, numbers = itemgetter(*places[:3]), itemgetter(*places[3:])
+        # A spreadsheet may drop a row's empty last cells. A row that lacks more is torn.
+        least = 1 + max(header.index(n) for n in ("energy_wh", "own_use_wh") if n in header)
+        for cells in table:
+            if len(cells) != width:
+                if len(cells) < least or "".join(cells[width:]).strip():
+                    self.skipped += 1
+                    continue
+                cells = (cells + [""] * width)[:width]
+            cells.append("")
+            when, mode, faults = words(cells)
+            try:
+                time = self._time(when, day)
+                values = _numbers(numbers(cells), table)
+            except ValueError:
+                self.skipped += when.strip("\ufeff ").lower() != "time"  # files joined by `cat`
+                continue
+            yield Sample(time, mode.strip().lower(), faults.strip(), *values)
+        self.skipped += table.cut_short
+
+    def _time(self, cell: str, day: date | None) -> datetime:
+        try:
+            time = datetime.fromisoformat(cell)
+        except ValueError:
+            times = readings_of(cell.strip("\0"), self._zone)
+            times = [time for time in times if time.date() == day] or times
+            if len(set(times)) != 1:
+                raise
+            time = times[0]
+        return time if time.tzinfo else time.replace(tzinfo=self._zone)
+
+
+def _numbers(cells: tuple[str, ...], table: Table) -> list[float | None]:
+    with suppress(ValueError):
+        values = [float(cell) if cell else None for cell in cells]
+        if isfinite(sum(filter(None, values))):
+            return values
+    return [table.number(cell) for cell in cells]
+
+
+def latest(directory: Path, count: int, zone: tzinfo = UTC) -> list[Sample]:
+    found: list[Sample] = []
+    log_files = files([directory])
+    while log_files and len(found) < count:
+        day = day_of(log_files[-1])
+        alike = [path for path in log_files if day_of(path) == day]
+        found = list(Reader(zone).samples(alike)) + found
+        del log_files[-len(alike) :]
+    return found[-count:]
+
+
+def events(state_directory: Path) -> list[dict[str, Any]]:
+    path, found = state_directory / paths.EVENTS_NAME, []
+    for each in (path.with_suffix(".1.jsonl"), path):
+        try:
+            lines = each.read_bytes().splitlines()
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            raise TrackerError(f"{each}: cannot read it: {error.strerror}.") from None
+        for line in lines:
+            with suppress(ValueError, KeyError, TypeError):  # torn by a power cut
+                event = json.loads(line)
+                if (
+                    datetime.fromisoformat(event["time"]).tzinfo
+                    and event["event"]
+                    and event["level"]
+                ):
+                    found.append(event)
+    return found

@@ -1,0 +1,104 @@
+"""Commands about the config and the installation: check, doctor, schema and completion."""
+
+import sys
+from pathlib import Path
+
+import click
+from click.shell_completion import get_completion_class
+
+from trackerd.cli import cli, common
+from trackerd.client import NoDaemonError
+from trackerd.config import load
+from trackerd.config.schema import Config
+from trackerd.errors import ConfigError, TrackerError
+
+_COLOURS = {"ok": "green", "warn": "yellow", "FAIL": "red"}
+
+
+@click.command()
+@common.config_option
+@common.json_option
+def check(path: Path | None, as_json: bool) -> None:
+    """Validate the config, and list everything wrong with it. Touches no pin.
+
+    Example: trackerd check --config my-array.yaml
+    """
+    try:
+        config, warnings = load.load(common.file_of(path))
+    except ConfigError as error:
+        if as_json:
+            common.print_json({"valid": False, "errors": str(error).splitlines(), "warnings": []})
+        raise
+    if as_json:
+        settings = config.model_dump(mode="json")
+        common.print_json({"valid": True, "errors": [], "warnings": warnings, "config": settings})
+        return
+    for warning in warnings:
+        common.warn(warning)
+    site, array = config.site, f"{config.array.rated_w:.0f} W on the {config.mount.type} mount"
+    where = f"{site.latitude_deg:g}, {site.longitude_deg:g} ({site.timezone})"
+    click.echo(f"{common.file_of(path)} is valid: {array} at {where}.")
+
+
+@click.command()
+@common.config_option
+@common.json_option
+@click.option("--boot-lines", is_flag=True, help="Only print the lines that config.txt needs.")
+def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
+    """Check the Pi, each chip and each sensor's reading. Moves nothing.
+
+    The exit status is 1 if any check fails.
+
+    Example: sudo trackerd doctor
+    """
+    from trackerd import doctor as checks
+    from trackerd.hardware.host import Host
+
+    try:
+        status = common.ask(path, "status") if not boot_lines else None
+    except NoDaemonError:
+        status = None
+    simulated = bool(status and status["simulated"])
+    config = load.reference() if simulated and not path else load.load(common.file_of(path)).config
+    if boot_lines:
+        click.echo("\n".join(checks.boot_lines(config)))
+        return
+    findings = [checks.Finding("Pi", "warn", "Not checked, as the array is simulated.")]
+    if not simulated:
+        findings = list(checks.machine(config))
+    try:
+        # Two programs on one ADC would each get the other's channels, so the daemon is asked.
+        findings += checks.devices(config, status or checks.read_sensors(config, Host()))
+    except TrackerError as error:
+        findings.append(checks.Finding("Sensors", "FAIL", f"Not read. {error}"))
+    if as_json:
+        common.print_json([finding._asdict() for finding in findings])
+    else:
+        width = max(len(finding.check) for finding in findings)
+        for name, result, detail in findings:
+            click.echo(
+                f"{common.paint(f'{result:<4}', _COLOURS[result])}  {name:<{width}}  {detail}"
+            )
+    sys.exit(any(finding.result == "FAIL" for finding in findings))
+
+
+@click.command()
+def schema() -> None:
+    """Print the config's JSON Schema, for an editor's hints.
+
+    Example: trackerd schema > trackerd.schema.json
+    """
+    draft = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    common.print_json(draft | Config.model_json_schema())
+
+
+@click.command()
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+def completion(shell: str) -> None:
+    """Print a completion script. The installer sets up bash's.
+
+    Example: eval "$(trackerd completion zsh)"
+    """
+    script = get_completion_class(shell)
+    assert script is not None
+    click.echo(script(cli, {}, "trackerd", "_TRACKERD_COMPLETE").source())

@@ -1,0 +1,164 @@
+"""Options and output that the commands share. Heavy imports wait until they are needed."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Sequence
+from datetime import date, datetime, tzinfo
+from math import isfinite
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from trackerd import client, paths, text
+from trackerd.config.places import Places, find
+
+if TYPE_CHECKING:
+    from trackerd.config.schema import Config
+
+config_option = click.option(
+    "--config",
+    "path",
+    type=click.Path(path_type=Path, readable=False),
+    envvar="TRACKERD_CONFIG",
+    metavar="FILE",
+    help=f"The config [default: $TRACKERD_CONFIG, then {paths.CONFIG}].",
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+class Parsed(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """A value read by a function whose ValueError is worded for the user."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name = name
+        self._parse = parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self._parse(value) if isinstance(value, str) else value
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+
+
+def parse_number(given: str, low: float = -1e9, high: float = 1e9) -> float:
+    try:
+        value = float(text.plain_number(given).removesuffix("°"))
+    except ValueError:
+        raise ValueError(f"{given!r} is not a number like 12.5") from None
+    if not isfinite(value) or not low <= value <= high:
+        raise ValueError(f"{given} is not from {low:g} to {high:g}")
+    return value
+
+
+def number(low: float = -1e9, high: float = 1e9) -> Parsed:
+    return Parsed("number", lambda given: parse_number(given, low, high))
+
+
+def _date(given: str) -> date:
+    try:
+        day = date.fromisoformat(given)
+    except ValueError:
+        raise ValueError(f"{given!r} is not a date like 2021-06-15") from None
+    if not 1900 <= day.year < 2200:
+        raise ValueError(f"{given} is not from 1900 to 2199")
+    return day
+
+
+DATE, DURATION = Parsed("date", _date), Parsed("duration", text.seconds)
+
+
+def moment(given: str, zone: tzinfo, option: str) -> datetime:
+    try:
+        return text.moment(given, datetime.now(zone))
+    except ValueError as error:
+        raise click.BadParameter(str(error), param_hint=option) from None
+
+
+def file_of(path: Path | None) -> Path:
+    return path or Path(paths.CONFIG)
+
+
+def load_config(path: Path | None) -> "Config":
+    from trackerd.config import load
+
+    config, warnings = load.load(file_of(path))
+    for warning in warnings:
+        warn(warning)
+    return config
+
+
+def optional_config(path: Path | None) -> "Config | None":
+    """None if none was named and none is installed."""
+    return load_config(path) if path or os.path.exists(paths.CONFIG) else None
+
+
+def config_or_reference(path: Path | None) -> "Config":
+    from trackerd.config import load
+
+    return optional_config(path) or load.reference()
+
+
+def places_of(path: Path | None) -> Places:
+    return find(file_of(path)) if path or os.access(paths.CONFIG, os.R_OK) else Places()
+
+
+def logged_places(path: Path | None) -> tuple[Places, bool]:
+    """Where the log is, and whether that is a live simulation's for want of a real one."""
+    real = places_of(path)
+    if not any(Path(real.log_directory).glob("*.csv*")):
+        simulated = real.simulated()
+        if os.path.isdir(simulated.log_directory):
+            return simulated, True
+    return real, False
+
+
+def ask(path: Path | None, command: str, **arguments: Any) -> dict[str, Any]:
+    """Asks the daemon or, if there is none, a live simulation of it."""
+    places = places_of(path)
+    try:
+        return client.ask(places.socket, command, **arguments) | {"simulated": False}
+    except client.NoDaemonError as error:
+        try:
+            return client.ask(places.simulated().socket, command, **arguments) | {"simulated": True}
+        except client.NoDaemonError:
+            raise error from None
+
+
+def tell(path: Path | None, command: str, **arguments: Any) -> None:
+    reply = ask(path, command, **arguments)
+    for warning in reply.get("warnings", ()):
+        warn(warning)
+    click.echo(reply["message"] + " (simulated)" * reply["simulated"])
+
+
+def warn(message: str) -> None:
+    click.echo(f"warning: {message}", err=True)
+
+
+def print_json(data: Any) -> None:
+    json.dump(data, sys.stdout, indent=2, default=lambda value: value.to_json())
+    click.echo()
+
+
+def paint(message: str, colour: str) -> str:
+    """click drops the colour in a pipe."""
+    return message if os.environ.get("NO_COLOR") else click.style(message, fg=colour, bold=True)
+
+
+def printable(message: str) -> str:
+    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in message)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    width = max(len(row[0]) for row in rows)
+    return "\n".join(f"{row[0]:<{width}} : {row[1]}" for row in rows)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(len(cell) for cell in column) for column in zip(header, *rows, strict=True)]
+    return "\n".join(
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])])
+        for row in (header, *rows)
+    )

@@ -1,0 +1,129 @@
+"""`trackerd log`."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import click
+
+from trackerd import text
+from trackerd.analysis import chart, logs
+from trackerd.cli import common
+from trackerd.errors import TrackerError
+
+Entry = dict[str, Any]
+_HEADER = "Time                 Mode       Azimuth   Tilt  Panel C  Pump s  Power W      Wh"
+_COLOURS = {"error": "red", "warning": "yellow"}
+
+
+@click.command()
+@common.config_option
+@click.option("-n", "--lines", type=click.IntRange(1), metavar="N", help="How many [default: 20].")
+@click.option("--since", metavar="WHEN", help="A span such as 2h, or a time, a date or both.")
+@click.option("-f", "--follow", is_flag=True, help="Keep printing, until Ctrl-C.")
+@click.option("--events", is_flag=True, help="Show events in place of rows.")
+@click.option("--chart", "as_chart", is_flag=True, help="Chart a day's power and temperature.")
+@click.option("--date", "day", type=common.DATE, help="One day [for --chart: the latest].")
+@common.json_option
+def log(
+    path: Path | None,
+    lines: int | None,
+    since: str | None,
+    follow: bool,
+    events: bool,
+    as_chart: bool,
+    day: date | None,
+    as_json: bool,
+) -> None:
+    """Show recent rows of the log, its events, or a day's chart.
+
+    Example: trackerd log --events --since 2h
+    """
+    if as_chart and (events or follow or since or as_json):
+        raise click.UsageError("--chart goes only with --date.")
+    places, simulated = common.logged_places(path)
+    directory = Path(places.log_directory)
+    newest = logs.latest(directory, 1)
+    if not newest and not events and not follow:
+        raise TrackerError(f"Nothing has been logged in {directory} yet.")
+    if simulated:
+        click.echo("(simulated)", err=True)
+    if as_chart:
+        _chart(directory, day or newest[0].time.date())
+        return
+    zone = (newest[0].time.tzinfo if newest else None) or UTC
+    now = newest[0].time if simulated and newest else datetime.now(zone)  # it may have its own date
+    start = _since(since, now) if since else None
+
+    def fetch(count: int | None) -> Iterable[Entry]:
+        found: Iterable[Entry]
+        if events:
+            found = logs.events(Path(places.state_directory))
+        elif count and not (start or day):
+            found = (row.to_json() for row in logs.latest(directory, count))
+        else:
+            first = day or (start or now).date() - timedelta(1)
+            files = logs.files([directory], first, day or date.max)
+            found = (row.to_json() for row in logs.Reader(zone).samples(files))
+        found = (each for each in found if not day or each["time"].startswith(str(day)))
+        found = (e for e in found if not start or datetime.fromisoformat(e["time"]) >= start)
+        return list(found)[-count:] if count else found
+
+    entries = fetch(lines or (None if since or day else 20))
+    if as_json and not follow:
+        common.print_json(list(entries))
+        return
+    show: Callable[[Entry], str] = json.dumps if as_json else _event if events else _row
+    if show is _row:
+        click.echo(_HEADER)
+    for entry in entries:
+        click.echo(show(entry))
+    if follow:
+        _follow(lambda: list(fetch(200)), show)
+
+
+def _since(given: str, now: datetime) -> datetime:
+    with suppress(ValueError):
+        return now - timedelta(seconds=min(text.seconds(given), 3e9))
+    try:
+        return text.moment(given, now)
+    except ValueError as error:
+        raise click.BadParameter(f"{error}, or a span like 2h.", param_hint="--since") from None
+
+
+def _follow(fetch: Callable[[], list[Entry]], show: Callable[[Entry], str]) -> None:
+    seen = fetch()
+    with suppress(KeyboardInterrupt):
+        while True:
+            time.sleep(1)
+            entries = fetch()
+            for entry in entries:
+                if entry not in seen:
+                    click.echo(show(entry))
+            seen = entries
+
+
+def _row(row: Entry) -> str:
+    shown = (("azimuth_deg", 1, 8), ("tilt_deg", 1, 7), ("panel_temp_c", 1, 9), ("pump_on_s", 0, 8))
+    shown_too = (("power_w", 0, 9), ("energy_wh", 2, 8))
+    cells = "".join(text.figure(row[key], n).rjust(width) for key, n, width in (*shown, *shown_too))
+    mode = common.printable(row["mode"][:9]) + "!" * bool(row["faults"])
+    return f"{row['time'][:19].replace('T', ' ')}  {mode:<10}{cells}"
+
+
+def _event(event: Entry) -> str:
+    line = f"{event['time'][:19].replace('T', ' ')}  {common.printable(str(event['event']))}"
+    return common.paint(line, _COLOURS[event["level"]]) if event["level"] in _COLOURS else line
+
+
+def _chart(directory: Path, day: date) -> None:
+    rows = list(logs.Reader().samples(logs.files([directory], day, day)))
+    if not rows:
+        raise TrackerError(f"Nothing was logged on {day}.")
+    click.echo(f"{day}: {sum(row.energy_wh or 0 for row in rows) / 1000:.2f} kWh")
+    click.echo("\n".join(chart.draw(rows, unicode="utf" in sys.stdout.encoding.lower())))

@@ -1,0 +1,90 @@
+"""`trackerd run`."""
+
+import os
+import shutil
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import click
+
+from trackerd import client, daemon, paths
+from trackerd.cli import common, scenario
+from trackerd.config import load
+from trackerd.errors import ConfigError, TrackerError
+from trackerd.hardware import gpio
+from trackerd.hardware.host import Host
+
+
+@click.command()
+@common.config_option
+@click.option("--simulate", is_flag=True, help="Use a simulated array, in real time.")
+@click.option("--at", metavar="TIME", help="With --simulate: start at this local time.")
+@click.option("--fresh", is_flag=True, help="With --simulate: forget the last run's log and state.")
+@scenario.weather_option
+@scenario.fault_option
+def run(
+    path: Path | None,
+    simulate: bool,
+    at: str | None,
+    fresh: bool,
+    weather: Path | None,
+    faults: tuple[str, ...],
+) -> None:
+    """Run the daemon until Ctrl-C or SIGTERM. On a Pi, systemd does this for you.
+
+    With --simulate it touches no pin, and keeps its socket, log and state apart from a real
+    installation's. The other commands find it by themselves.
+
+    Example: trackerd run --simulate --at 10:00
+    """
+    reread = partial(load.load, common.file_of(path))
+    unconfigured = not path and not os.path.exists(paths.CONFIG)
+    if simulate:
+        read = (lambda: load.Loaded(load.reference(), [])) if unconfigured else reread
+        _simulated(read, at, fresh, weather, faults)
+        return
+    if at or fresh or weather or faults:
+        raise click.UsageError("--at, --fresh, --weather and --fault go with --simulate.")
+    try:
+        loaded = reread()
+    except ConfigError as error:
+        hint = "\nTo try trackerd without a Pi, use `trackerd run --simulate`." * unconfigured
+        raise ConfigError(f"{error}{hint}") from None
+    if loaded.config.gpio.chip == "auto":
+        gpio.find_chip()  # off a Pi, say so before making any file
+    daemon.serve(loaded, reread, Host())
+
+
+def _simulated(
+    read: Callable[[], load.Loaded],
+    at: str | None,
+    fresh: bool,
+    weather: Path | None,
+    faults: tuple[str, ...],
+) -> None:
+    from trackerd.sim import live, virtual
+
+    real = read().config
+    home, zone = paths.simulation_directory(real.daemon.socket), real.site.zone
+
+    def reread() -> load.Loaded:
+        config, warnings = read()
+        return load.Loaded(virtual.relocated(config, home), warnings)
+
+    loaded = reread()
+    start = common.moment(at, zone, "--at") if at else datetime.now(zone)
+    sky = scenario.sky(real, scenario.read(real, weather), start, start.timestamp() + 3600, True)
+    troubles = scenario.troubles(real, faults, start)
+    if fresh and home.exists():
+        try:
+            client.ask(loaded.config.daemon.socket, "status")
+        except client.NoDaemonError:
+            shutil.rmtree(home)
+        else:
+            raise TrackerError("A simulation is already running. Stop it first.")
+    home.mkdir(0o700, exist_ok=True)
+    click.echo(f"Simulating, with its files in {home}.", err=True)
+    click.echo("In another terminal, try `trackerd status`, with the same --config.", err=True)
+    daemon.serve(loaded, reread, live.start(loaded.config, sky, start.timestamp(), troubles))
