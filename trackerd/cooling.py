@@ -18,7 +18,9 @@ from trackerd.text import duration
 FREEZING_C = 3.0
 _SHORTEST_PULSE_S = 0.5
 _PRIMING_S = 1.0
+_WETTING_SHARE = 0.6  # longer, and more runs off; shorter, and more goes on priming
 _REHEATED_C = 0.2
+_REHEATED_SHARE = 1 / 3  # of the last pulse's drop; by then the film has gone
 _FIRST_GUESS_DROP_C = 2.0
 _UNMETERED_SHARE = 0.6  # of rated power, for a hot panel with no power sensor
 
@@ -123,16 +125,22 @@ def _economy(
 ) -> Decision:
     panel_c, rested_s = readings.panel_temp_c or 0.0, now_s - end_s
     # While the glass is wet the panel keeps cooling, and more water would only run off.
-    drying = panel_c < memory.lowest_c + _REHEATED_C and rested_s < 3 * cooling.pause_s
+    dropped_c = 0.0 if memory.before_c is None else memory.before_c - memory.lowest_c
+    reheated_c = memory.lowest_c + max(_REHEATED_C, _REHEATED_SHARE * dropped_c)
+    drying = panel_c < reheated_c and rested_s < 3 * cooling.pause_s
     if drying or rested_s < cooling.pause_s / 3:
         return Decision(f"{panel_c:.1f} °C; waiting for the glass to dry", memory)
+    # The hotter the panel, the more a litre earns, so each pulse waits until near the start.
+    again_c = cooling.start_c - (cooling.start_c - cooling.stop_c) / 6
+    if panel_c < again_c:
+        return Decision(f"{panel_c:.1f} °C, next pulse at {again_c:.1f}", memory)
     drop_c = memory.drop_c
     if memory.before_c is not None:
-        drop_c += (max(memory.before_c - memory.lowest_c, 0.0) - drop_c) * 0.3
+        drop_c += (dropped_c - drop_c) * 0.3
     elif rested_s > 1800:
         drop_c = max(drop_c, _FIRST_GUESS_DROP_C)  # the weather has moved on
     wetting_s = heat.wetting_time_s(config.array.area_m2, pump.flow_l_min)
-    for_s = min(cooling.spray_s, _PRIMING_S + 0.7 * wetting_s)
+    for_s = min(cooling.spray_s, _PRIMING_S + _WETTING_SHARE * wetting_s)
     power_w = readings.power_w
     if power_w is None:
         power_w = _UNMETERED_SHARE * config.array.rated_w

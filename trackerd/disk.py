@@ -35,14 +35,14 @@ class Disk:
                 self._write(descriptor, data)
             finally:
                 os.close(descriptor)
-            temporary.replace(path)
+            self._rename(temporary, path)
         except OSError:
             with suppress(OSError):
                 temporary.unlink()
             raise
         self._sync_directory(path)
 
-    def sync(self, descriptor: int) -> None:
+    def _sync(self, descriptor: int) -> None:
         os.fsync(descriptor)
 
     def _open(self, path: Path, flags: int) -> int:
@@ -56,11 +56,14 @@ class Disk:
     def _write(self, descriptor: int, data: bytes) -> None:
         while data:
             data = data[os.write(descriptor, data) :]
-        self.sync(descriptor)
+        self._sync(descriptor)
+
+    def _rename(self, source: Path, target: Path) -> None:
+        source.replace(target)
 
     def _sync_directory(self, path: Path) -> None:
         descriptor = os.open(path.parent, os.O_RDONLY)
         try:
-            self.sync(descriptor)
+            self._sync(descriptor)
         finally:
             os.close(descriptor)

@@ -59,6 +59,8 @@ class Jobs:
     def cool(self) -> None:
         loop, now_s = self._loop, self._now_s()
         now = loop.snapshot
+        if now.order.mode == Mode.NIGHT and self.cooling.reason == "night":
+            return
         config, readings, unix_s = now.config, now.readings, now_s + now.time.offset_s
         sun = tracking.sun_at(config, unix_s // 60 * 60)[0]
         before = self.cooling.memory

@@ -24,6 +24,7 @@ from trackerd.state import State
 from trackerd.wind import WindGuard
 
 _DAY_SAMPLE_S, _NIGHT_SAMPLE_S, _FAULT_SAMPLE_S = 15.0, 60.0, 5.0
+_IDLE_AXES_S = 20.0  # so every other sample by day
 _AHEAD_OF_JOBS_S = 0.25
 _PLANNED = (Mode.OVERHEAT, Mode.NIGHT, Mode.OVERCAST, Mode.TRACKING, Mode.FIXED)
 
@@ -55,7 +56,7 @@ class ControlLoop:
         }
         self.pulser: Pulser | None = None
         self.manual_until_s = inf
-        self._sampled_s = self._polled_s = -inf
+        self._sampled_s = self._polled_s = self._axes_read_s = -inf
         self._obeyed = self.gate.order
         self._seen: tuple[object, ...] = ()
         self.config = config
@@ -105,6 +106,8 @@ class ControlLoop:
         """Brings the snapshot up to this moment, for a command."""
         now_s = self._now_s()
         if now_s - self._sampled_s > 0.5:
+            self.sensors.read_supply()
+            self._axes_read_s = -inf
             self._sample(now_s)
         self._settle(now_s)
         self.gate.enforce(self._now_s())
@@ -155,13 +158,14 @@ class ControlLoop:
         if self.pulser and now_s >= self.pulser.due_s:
             self.pulser.step()
         # With the master relay closed, a welded relay can move an axis that is idle.
-        poll = self.gate.master_is_on and now_s - self._polled_s >= 1
+        powered = self.gate.master_is_on
+        poll = powered and now_s - self._polled_s >= 1
         if poll:
             self._polled_s = now_s
         for axis in self.axes.values():
             if axis is not pulsed and (now_s >= axis.due_s or (poll and not axis.is_busy)):
                 axis.step()
-        if self.gate.master_is_on and not self._axes_busy():
+        if powered and not self._axes_busy():
             self.gate.open_master()
 
     def _pulsed(self) -> Axis | None:
@@ -185,9 +189,11 @@ class ControlLoop:
         if now_s >= self.wind.due_s:
             self.wind.sample(config.wind, now_s)
         self._settle_claims(now_s)
-        for axis in self.axes.values():
-            if axis.due_s == inf and axis is not self._pulsed():
-                axis.step()
+        if self.faults.standing or now_s - self._axes_read_s > _IDLE_AXES_S:
+            self._axes_read_s = now_s
+            for axis in self.axes.values():
+                if axis.due_s == inf and axis is not self._pulsed():
+                    axis.step()
         self.sensors.sample()
         self.sprinkler.keep_books(now_s)
         every_s = _NIGHT_SAMPLE_S if self.gate.claimed(Mode.NIGHT) else _DAY_SAMPLE_S

@@ -12,7 +12,7 @@ from trackerd.hardware.rig import Rig
 from trackerd.physics.thermistor import divider_ohm
 
 _ADC_REST_S = 1.0  # a failing read can take 100 ms, so it is not tried for every channel
-_SUPPLY_EVERY_S = 4.0
+_SUPPLY_EVERY_S = 25.0  # and whenever a reading surprises
 _SUPPLY_RANGE = (0.75, 1.25)
 _PANEL_RANGE_C = (-45.0, 130.0)
 _PANEL_STEP_C = 15.0
@@ -88,8 +88,8 @@ class Sensors:
 
     def ratiometric_volts(self, source: Input, *, afresh: bool = False) -> float | None:
         """What the input would read if the supply were exactly `analog.supply_v`."""
-        if afresh or self._now_s() - self._supply_read_s > _SUPPLY_EVERY_S:
-            self._read_supply()
+        if afresh or not self._scale or self._now_s() - self._supply_read_s > _SUPPLY_EVERY_S:
+            self.read_supply()
         volts = self.volts(source)
         return None if volts is None or self._scale is None else volts * self._scale
 
@@ -148,7 +148,7 @@ class Sensors:
         """Believes the next temperature, however far from the last."""
         self._good_c = None
 
-    def _read_supply(self) -> None:
+    def read_supply(self) -> None:
         source = self._config.analog.supply_input
         self._supply_read_s = self._now_s()
         if source is None:

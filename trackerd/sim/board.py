@@ -1,6 +1,5 @@
 """The Pi's side of the simulation: gpiozero pins, an smbus2-shaped bus, clocks and a disk."""
 
-import ctypes
 import errno
 import os
 from collections.abc import Callable, Sequence
@@ -102,7 +101,9 @@ class SimBus:
         for message in messages:
             length = message.len
             if message.flags & 1:
-                ctypes.memmove(message.buf, chip.read(length), length)
+                buffer = message.buf
+                for index, byte in enumerate(chip.read(length)):
+                    buffer[index] = byte
             else:
                 chip.write(message.buf[:length])
 
@@ -126,11 +127,15 @@ class SimDisk(Disk):
         self.errno = errno.ENOSPC
         self.written_bytes = 0
 
-    def sync(self, descriptor: int) -> None:
+    def _sync(self, descriptor: int) -> None:
         pass
 
     def _sync_directory(self, path: Path) -> None:
         pass
+
+    def _rename(self, source: Path, target: Path) -> None:
+        target.unlink(missing_ok=True)  # ext4 waits for the drive when a rename replaces a file
+        source.rename(target)
 
     def _write(self, descriptor: int, data: bytes) -> None:
         if "log_unwritable" in self._trouble:

@@ -132,6 +132,7 @@ class Ds3231:
         time = b"\0" * 7
         if self._pointer < 7:
             at = datetime.fromtimestamp(self.unix_s(), UTC)
-            time = bytes.fromhex(f"{at:%S%M%H0%u%d%m%y}")
+            date = (at.isoweekday(), at.day, at.month, at.year % 100)
+            time = bytes(n + 6 * (n // 10) for n in (at.second, at.minute, at.hour, *date))
         registers = time + bytes(7) + bytes([0x1C, 0x08 | self.stopped << 7, 0, 25, 0])
         return registers[self._pointer : self._pointer + length]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import exp, sin, tau
 
 from trackerd.config import mounts
-from trackerd.physics.geometry import clamp
+from trackerd.physics.geometry import clamp, interpolate
 
 END_STOP_DEG = 3.0  # beyond each soft limit
 _SWITCH_DEG = 1.0
@@ -25,7 +25,10 @@ class SimAxis:
         self.powered = True
         self.starts = 0
         self.on_s = 0.0
-        self._supply_v = supply_v
+        # With no calibration in the config, there is still a potentiometer to be found.
+        points = config.potentiometer.calibration or ()
+        self._track_deg = [point.deg for point in points] or [config.min_deg, config.max_deg]
+        self._track_shares = [point.volts / supply_v for point in points] or [0.17, 0.81]
         self._now_s = now_s
         self._at_s = self._started_s = now_s()
         self._last_way = 1
@@ -76,14 +79,12 @@ class SimAxis:
 
     def wiper_share(self) -> float:
         """The wiper's share of the supply."""
-        config, angle_deg = self.config, self.angle_deg
+        angle_deg = self.angle_deg
         if "feedback_lost" in self.trouble:
             return 0.0
         angle_deg += self.driven_offset_deg * abs(self.commanded)
         angle_deg += _JUMP_DEG * ("feedback_jump" in self.trouble)
-        if config.potentiometer.calibration:
-            return clamp(config.potentiometer.volts_at(angle_deg) / self._supply_v, 0.0, 1.0)
-        return 0.17 + 0.64 * (angle_deg - config.min_deg) / (config.max_deg - config.min_deg)
+        return clamp(interpolate(angle_deg, self._track_deg, self._track_shares), 0.0, 1.0)
 
     def switch_pressed(self, end: str) -> bool:
         if end == "max":

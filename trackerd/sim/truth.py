@@ -89,9 +89,10 @@ class Recorder:
         self._tail = f"{panel.dry_temp_c:.2f}"
         if angles and world.sun.apparent_elevation_deg > _SCORED_OVER_DEG:
             wanted = world.beam
-            if len(angles) == 1:  # one axis cannot face the sun, so score it against its best
-                best = {name: world.geometry.aim(name, wanted, angles).deg for name in angles}
-                wanted = world.geometry.facing(best)
+            if world.config.mount.type != "azimuth_tilt":  # the rest often cannot face the sun
+                for name in angles:
+                    angles[name] = world.geometry.aim(name, wanted, angles).deg
+                wanted = world.geometry.facing(angles)
             self._errors[round(100 * angle_between_deg(facing, wanted))] += 1
 
     def _error_deg(self, share: float) -> float | None:

@@ -36,7 +36,10 @@ class World:
         self.geometry = mount.geometry(config)
         self.trouble: set[str] = set()
         self.levels: dict[int, bool] = {}
-        self.supply_v = config.analog.supply_v * _SUPPLY_SHARE
+        # Unmeasured, a steady error would already be part of the calibration.
+        self.supply_v = config.analog.supply_v * (
+            _SUPPLY_SHARE if config.analog.supply_input else 1
+        )
         self.axes = {
             name: SimAxis(axis, config.analog.supply_v, now_s)
             for name, axis in config.mount.axes.items()
@@ -171,7 +174,7 @@ class World:
         config, found = self.config, []
 
         def array() -> tuple[float, float]:
-            self.advance(0.1)
+            self.advance(0.5)
             return self.panel.point
 
         def reference() -> tuple[float, float]:
@@ -193,7 +196,7 @@ class World:
         return axis.current_a(sense.max_a) * sense.sense_ohm
 
     def _thermistor_v(self, thermistor: schema.Thermistor, curve: Curve) -> float:
-        self.advance(0.1)
+        self.advance(0.5)
         ohm = curve.resistance_ohm(self.panel.temp_c)
         if self.trouble:
             ways = {"thermistor": 1e12, "thermistor_short": 0.0}

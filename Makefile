@@ -1,0 +1,31 @@
+# `make demo` and `make test` set up .venv first. They need only Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark
+
+demo: .venv/base
+	$(BIN)/trackerd simulate --out sim-out
+
+test: .venv/dev
+	$(BIN)/pytest -n auto --dist loadgroup
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/dev
+	$(BIN)/python -m benchmarks $(if $(TAINAN),--tainan "$(TAINAN)")
+
+.venv/base: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[analysis,dev]'
+	touch $@ .venv/base
+
+# Debian ships venv without pip. Its wheel is then taken from apt, which needs no root.
+$(BIN)/pip:
+	@$(PYTHON) -m venv .venv >/dev/null 2>&1 || $(PYTHON) tools/bootstrap_pip.py .venv

@@ -1,0 +1,1 @@
+"""Runs the real daemon over years of weather, and scores it with pvlib."""

@@ -1,0 +1,129 @@
+#!/bin/sh
+# Installs or upgrades trackerd as a service on Raspberry Pi OS, or removes it.
+# The config and the logs are always kept.
+set -eu
+umask 022
+
+SOURCE=$(cd "$(dirname "$0")" && pwd)
+HOME_DIR=/opt/trackerd
+CONFIG=/etc/trackerd/config.yaml
+UNIT=/etc/systemd/system/trackerd.service
+COMMAND=/usr/local/bin/trackerd
+COMPLETION=/usr/local/share/bash-completion/completions/trackerd
+MODULES=/etc/modules-load.d/trackerd.conf
+
+fail() {
+    echo "install.sh: $*" >&2
+    exit 1
+}
+
+# There is no systemd to talk to while an image is being built.
+systemd() {
+    [ -d /run/systemd/system ] && systemctl "$@"
+}
+
+uninstall() {
+    systemd disable --now trackerd 2>/dev/null || true
+    rm -rf "$HOME_DIR/venv" "$HOME_DIR"/venv.* "$HOME_DIR/docs"
+    rmdir "$HOME_DIR" 2>/dev/null || true
+    rm -f "$UNIT" "$COMMAND" "$COMPLETION" "$MODULES"
+    systemd daemon-reload || true
+    echo "trackerd is removed. The array stays where it is, and nothing will stow it."
+    echo "Kept: /etc/trackerd, /var/lib/trackerd and the trackerd user that owns it."
+}
+
+install_packages() {
+    # PyPI has no ARM wheel of lgpio for every Python, so it comes from the system.
+    wanted=
+    python3 -c 'import ensurepip' 2>/dev/null || wanted="python3-venv"
+    if grep -qs "Raspberry Pi" /proc/device-tree/model; then
+        python3 -c 'import importlib.util as u; exit(not u.find_spec("lgpio"))' 2>/dev/null ||
+            wanted="$wanted python3-lgpio"
+        python3 -c 'import yaml' 2>/dev/null || wanted="$wanted python3-yaml"
+    fi
+    if [ -n "$wanted" ]; then
+        apt-get update
+        # shellcheck disable=SC2086
+        apt-get install -y $wanted
+    fi
+    python3 -c 'import sys; exit(sys.version_info < (3, 11))' ||
+        fail "it needs Python 3.11 or later: Raspberry Pi OS bookworm or trixie."
+}
+
+# A new venv is built beside the old one, so a failed upgrade leaves the service as it was.
+build_venv() {
+    mkdir -p "$HOME_DIR"
+    if ls -d "$HOME_DIR"/venv/lib/*/site-packages/pvlib >/dev/null 2>&1; then
+        EXTRA='[analysis]'
+    fi
+    VENV=$(mktemp -d "$HOME_DIR/venv.XXXXXX")
+    trap 'rm -rf "$VENV"' EXIT
+    chmod 755 "$VENV"
+    echo "Installing into $HOME_DIR. On a Pi Zero this takes some minutes."
+    python3 -m venv --system-site-packages "$VENV"
+    "$VENV/bin/pip" install --quiet --prefer-binary --disable-pip-version-check "$SOURCE$EXTRA" ||
+        fail "pip failed, and nothing was changed. Check the network."
+    if [ -e "$CONFIG" ] && systemd is-active --quiet trackerd; then
+        "$VENV/bin/trackerd" check --config "$CONFIG" >/dev/null ||
+            fail "a restart would fail on this config, so nothing was changed. Mend it first."
+    fi
+    trap - EXIT
+}
+
+add_user() {
+    for group in gpio i2c trackerd; do
+        getent group "$group" >/dev/null || groupadd --system "$group"
+    done
+    getent passwd trackerd >/dev/null ||
+        useradd --system --gid trackerd --home-dir /var/lib/trackerd --shell /usr/sbin/nologin trackerd
+    usermod --append --groups gpio,i2c trackerd
+    if [ "${SUDO_USER:-root}" != root ]; then
+        usermod --append --groups trackerd "$SUDO_USER"
+    fi
+}
+
+install_files() {
+    ln -sfn "$VENV" "$HOME_DIR/venv"
+    mkdir -p "$(dirname "$COMMAND")" "$(dirname "$COMPLETION")" "$(dirname "$MODULES")"
+    ln -sfn "$HOME_DIR/venv/bin/trackerd" "$COMMAND"
+    "$COMMAND" completion bash >"$COMPLETION"
+    echo i2c-dev >"$MODULES"
+    if [ "$SOURCE" != "$HOME_DIR" ]; then
+        rm -rf "$HOME_DIR/docs"
+        cp -r "$SOURCE/docs" "$HOME_DIR/docs"
+    fi
+    install -D -m 644 "$SOURCE/systemd/trackerd.service" "$UNIT"
+    [ -e "$CONFIG" ] || install -D -m 644 "$SOURCE/config/placeholder.yaml" "$CONFIG"
+    systemd daemon-reload || true
+}
+
+EXTRA=
+case "${1:-}" in
+"" | --uninstall) ;;
+--analysis) EXTRA='[analysis]' ;;
+*)
+    echo "usage: sudo ./install.sh [--analysis | --uninstall]" >&2
+    exit 2
+    ;;
+esac
+[ "$(id -u)" = 0 ] || fail "run it with sudo."
+if [ "${1:-}" = --uninstall ]; then
+    uninstall
+    exit
+fi
+
+install_packages
+build_venv
+add_user
+install_files
+if systemd is-active --quiet trackerd; then
+    systemctl restart trackerd
+    next="The service has been restarted. See \`trackerd status\`."
+else
+    next="The service is not started. Next: \`sudo trackerd init\`, as in docs/commissioning.md."
+fi
+find "$HOME_DIR" -maxdepth 1 -name 'venv.*' ! -path "$VENV" -exec rm -rf {} +
+
+echo "Installed $("$COMMAND" --version). The present config needs these in /boot/firmware/config.txt:"
+"$COMMAND" doctor --boot-lines --config "$CONFIG" | sed 's/^/    /'
+echo "$next"
