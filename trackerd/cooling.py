@@ -167,7 +167,8 @@ def wash_due(config: Config, readings: Readings, pump: PumpState, sun: Sun, unix
         dirty
         and dawn
         and (sun.elevation_deg < 10 or cooling.not_before is not None or sun.hour_angle_deg < -150)
-        and wash.min_c <= panel_c <= wash.max_c
+        and wash.min_c <= pump.coldest_c
+        and panel_c <= wash.max_c
         and water_left_s(cooling, cooling.pump, pump.water_l) >= wash.spray_s
         and not quiet_hours(config, cooling, unix_s)
     )

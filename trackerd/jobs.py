@@ -49,7 +49,8 @@ class Jobs:
                 self._cloud, now.config, unix_s, now_s, light_w_m2, facing
             )
         # With no temperature, a concentrator cannot be known to be safe.
-        hot = any(fault.name in ("panel_hot", "thermistor") for fault in now.faults)
+        hot = now.config.cooling is not None and now.readings.panel_temp_c is None
+        hot = hot or any(fault.name == "panel_hot" for fault in now.faults)
         plan = tracking.plan(
             now.config, geometry, unix_s, now.axes, overcast=self._cloud.flat, overheating=hot
         )

@@ -136,11 +136,11 @@ class CsvLog:
         return next(name for name in names if not name.exists())
 
     def _append(self, day: str, lines: list[str]) -> None:
-        path = self._directory / f"{day}.csv"
-        if path != self._path or _size_of(path) != self._size:
-            if self._path is None:
+        path = self._path
+        if path is None or day != self._day_energy_wh[0] or _size_of(path) != self._size:
+            if path is None:
                 self._mend_the_latest()
-            self._open(path)
+            self._open(path := self._directory / f"{day}.csv")
         text = "".join(f"{line}{self._padding}\n" for line in lines)
         data = (text if self._size else f"{','.join(_NAMES)}\n{text}").encode()
         self._disk.append(path, data)

@@ -82,6 +82,7 @@ class PumpState(NamedTuple):
     refusal: str | None = None  # why the gate would not let it run
     water_l: float = 0.0
     clean_unix_s: float | None = None
+    coldest_c: float = inf  # of the last hours: the nearest thing to the air's temperature
 
 
 class Snapshot(NamedTuple):

@@ -18,6 +18,7 @@ from trackerd.state import State
 _WATCH_S = 2.0
 _DRAIN_S = 120.0
 _TILT_FOR_AT_MOST_S = 900.0
+_COLD_LINGERS_S = 5 * 3600.0  # the low sun warms the glass long before it warms the air
 _RAIN_WASHES_S = 1800.0
 
 
@@ -40,6 +41,7 @@ class Sprinkler:
         self._wash: _Wash | None = None
         self._end_s = -inf
         self._charged_s = 0.0
+        self._coldest = (inf, -inf)  # °C, and when
         self._rain_s = self._checked_s = self._midnight_unix_s = 0.0
         self.due_s = inf
 
@@ -55,7 +57,8 @@ class Sprinkler:
 
     def state(self) -> PumpState:
         state, refusal = self._state, self._gate.pump_refusal()
-        return PumpState(self._pump.is_on, self._end_s, refusal, state.water_l, state.clean_unix_s)
+        books = (state.water_l, state.clean_unix_s, self._coldest[0])
+        return PumpState(self._pump.is_on, self._end_s, refusal, *books)
 
     def spray(self, spray: cooling.Spray) -> None:
         if spray.start_s > self._end_s and not self._wash:  # else it was decided on old news
@@ -66,10 +69,10 @@ class Sprinkler:
         if not section or not section.pump:
             raise TrackerError("Cannot wash: the config has no cooling.pump.")
         wash = section.wash or schema.Wash()
-        panel_c, ahead = self._sensors.panel_c, self._gate.claimed(Mode.OVERHEAT)
+        coldest_c, ahead = self._coldest[0], self._gate.claimed(Mode.OVERHEAT)
         refusal = self._gate.pump_refusal() or (ahead.reason if ahead else None)
-        if not refusal and panel_c is not None and panel_c < wash.min_c:
-            refusal = f"the glass is at {panel_c:.1f} °C, under {wash.min_c:g}"
+        if not refusal and coldest_c < wash.min_c:
+            refusal = f"the glass has lately been at {coldest_c:.1f} °C, under {wash.min_c:g}"
         if cooling.water_left_s(section, section.pump, self._state.water_l) < wash.spray_s:
             refusal = refusal or f"it would pass today's {section.max_daily_l:g} L"
         if refusal or self._wash:
@@ -113,6 +116,9 @@ class Sprinkler:
         """Starts each day's water, and notes what has rinsed the glass."""
         section, state, unix_s = self._config.cooling, self._state, self._clock.unix_s()
         step_s, self._checked_s = min(now_s - self._checked_s, 60), now_s
+        panel_c, (coldest_c, coldest_s) = self._sensors.panel_c, self._coldest
+        if panel_c is not None and (panel_c <= coldest_c or now_s - coldest_s > _COLD_LINGERS_S):
+            self._coldest = (panel_c, now_s)
         if not section or not self._clock.time.trusted:
             return
         if not -90_000 < unix_s - self._midnight_unix_s < 0:

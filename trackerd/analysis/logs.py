@@ -58,7 +58,7 @@ def files(places: Iterable[Path], first: date = date.min, last: date = date.max)
     for place in places:
         if place.is_dir():
             inside = (p for p in place.iterdir() if p.name.lower().endswith((".csv", ".csv.gz")))
-            found += [path for path in inside if day_of(path)]
+            found += [path for path in inside if day_of(path) and path.is_file()]
         elif place.exists():
             found.append(place)
     within = (path for path in found if first <= (day_of(path) or first) <= last)

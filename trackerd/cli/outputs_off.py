@@ -8,7 +8,6 @@ import click
 
 from trackerd import client, paths
 from trackerd.cli import common
-from trackerd.config import load
 from trackerd.config.places import Places
 from trackerd.errors import ConfigError
 from trackerd.hardware.host import Host
@@ -47,6 +46,8 @@ def _wiring(path: Path | None, places: Places) -> Wiring:
     runtime = os.environ.get("RUNTIME_DIRECTORY") or Path(places.socket).parent
     if left := _recorded(Path(runtime)) or _recorded(Path(places.socket).parent):
         return left
+    from trackerd.config import load
+
     try:
         return Wiring.of(load.load(common.file_of(path)).config)
     except ConfigError as error:

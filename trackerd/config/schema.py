@@ -183,7 +183,7 @@ class Wash(Section):
     tilt_deg: Number = Field(30, ge=0, le=90)
     """The slope at which it drains."""
     min_c: Number = Field(5, ge=3, le=30)
-    """No wash on colder glass."""
+    """No wash if the glass has been colder than this in the last hours."""
     max_c: Annotated[Number, must_be("over", "min_c")] = 35
     """No dawn wash on warmer glass, where water dries to spots."""
     rain: Switch | None = None

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from trackerd.config.mounts import HBridge
-from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.hardware.gpio import Output
+
+if TYPE_CHECKING:  # `outputs-off` may have a motor to stop, and cannot wait for pydantic to load
+    from trackerd.config.schema import Config
 
 # A relay's contacts take up to this long to move.
 RELAY_SETTLE_S = 0.05
@@ -24,13 +25,13 @@ class Wiring(NamedTuple):
     pins: list[OutputPin]
 
     @classmethod
-    def of(cls, config: Config) -> "Wiring":
+    def of(cls, config: "Config") -> "Wiring":
         pins = []
         if master := config.mount.master_relay:
             pins.append(OutputPin(master.pin, master.active_low))
         for axis in config.mount.axes.values():
             drive = axis.drive
-            if isinstance(drive, HBridge):
+            if drive.type == "h_bridge":
                 pins.append(OutputPin(drive.increase_pin, drive.active_low))
                 pins.append(OutputPin(drive.decrease_pin, drive.active_low))
             else:

@@ -80,7 +80,7 @@ class Simulation:
         wetting: Wetting | None = None,
     ) -> None:
         self.config = config
-        self.now_s = 0.0
+        self.now_s = self._loop_due_s = 0.0
         self.world = World(config, weather, start_unix_s, lambda: self.now_s, wetting)
         self.host = SimHost(self.world, self._sleep)
         self.on_tick: Callable[[], None] | None = None

@@ -1,0 +1,138 @@
+"""Stands in for lgpio, and for the kernel under smbus2, so that the real drivers can run off a Pi.
+
+Like a Pi's kernel, it keeps a line's level after its process dies, and lets one process claim a
+line at a time. Every level is appended to $STANDIN/pins. $STANDIN/world.yaml is the array.
+"""
+
+import fcntl
+import os
+import time
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from types import SimpleNamespace
+
+import gpiozero.pins.local
+from smbus2 import smbus2
+
+SET_PULL_UP, SET_PULL_DOWN, SET_PULL_NONE = 32, 64, 128
+RISING_EDGE, FALLING_EDGE, BOTH_EDGES = 1, 2, 3
+HOME = Path(os.environ["STANDIN"])
+HEADER_CHIP = int(os.environ.get("STANDIN_CHIP", "0"))
+_claims, _modes, _levels = {}, {}, {}
+
+
+class error(Exception):
+    pass
+
+
+@cache
+def _host():
+    from trackerd.config import load
+    from trackerd.physics.weather import ClearSky
+    from trackerd.sim import live
+
+    config = load.load(HOME / "world.yaml").config
+    start = datetime.fromisoformat("2021-06-15T10:00+08:00")
+    host = live.start(config, ClearSky(23), start.timestamp())
+    host.world.panel.temp_c = 60
+    for pin, level in _levels.items():
+        host.world.set_level(pin, bool(level))
+    return host
+
+
+def gpiochip_open(number):
+    if number > HEADER_CHIP:
+        raise error("can not open gpiochip")
+    return number
+
+
+def gpiochip_close(handle):
+    while _claims:
+        _claims.popitem()[1].close()
+
+
+def gpio_get_chip_info(handle):
+    return [0, 54, f"gpiochip{handle}", "pinctrl-rp1" if handle == HEADER_CHIP else "gpio-brcmstb"]
+
+
+def _claim(handle, pin, mode):
+    assert handle == HEADER_CHIP
+    if pin not in _claims:
+        lock = (HOME / f"line{pin}").open("w")
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise error("GPIO busy") from None
+        _claims[pin] = lock
+    _modes[pin] = mode
+
+
+def gpio_claim_input(handle, pin, flags=0):
+    _claim(handle, pin, flags)
+
+
+def gpio_claim_alert(handle, pin, edges, flags=0):
+    _claim(handle, pin, flags)
+
+
+def gpio_claim_output(handle, pin, level=0, flags=0):
+    _claim(handle, pin, 2)
+    gpio_write(handle, pin, level)
+
+
+def gpio_free(handle, pin):
+    pass
+
+
+def gpio_get_mode(handle, pin):
+    return _modes.get(pin, 0)
+
+
+def gpio_set_debounce_micros(handle, pin, micros):
+    pass
+
+
+def gpio_read(handle, pin):
+    return _levels[pin] if pin in _levels else _host().world.contacts().get(pin, lambda: 1)()
+
+
+def gpio_write(handle, pin, level):
+    _levels[pin] = int(level)
+    with (HOME / "pins").open("a") as file:
+        file.write(f"{pin} {int(level)} {time.monotonic()}\n")
+    if _host.cache_info().currsize:
+        _host().world.set_level(pin, bool(level))
+
+
+def callback(handle, pin, edges, function):
+    _host().world.on_pulse = lambda stamp_s: function(handle, pin, 0, int(stamp_s * 1e9))
+    return SimpleNamespace(cancel=lambda: None)
+
+
+def _ioctl(descriptor, request, argument, _chosen=SimpleNamespace(address=0)):  # noqa: B008
+    bus = _host().bus
+    if request == smbus2.I2C_FUNCS:
+        argument.value = 0x0FFF8009
+    elif request == smbus2.I2C_SLAVE:
+        _chosen.address = argument
+    elif request == smbus2.I2C_RDWR:
+        bus.i2c_rdwr(*argument.msgs[: argument.nmsgs])
+    else:
+        assert (request, argument.size) == (smbus2.I2C_SMBUS, smbus2.I2C_SMBUS_I2C_BLOCK_DATA)
+        block = argument.data.contents.block
+        span = slice(1, block[0] + 1)
+        if argument.read_write == smbus2.I2C_SMBUS_READ:
+            block[span] = bus.read_i2c_block_data(_chosen.address, argument.command, block[0])
+        else:
+            bus.write_i2c_block_data(_chosen.address, argument.command, block[span])
+
+
+def _open(path, flags):
+    assert path == "/dev/i2c-1"
+    return os.open(os.devnull, flags)
+
+
+smbus2.ioctl = _ioctl
+smbus2.os = SimpleNamespace(open=_open, close=os.close, O_RDWR=os.O_RDWR)
+gpiozero.pins.local.get_pi_revision = lambda: 0xC04170  # a Pi 5

@@ -1,0 +1,158 @@
+import gzip
+import json
+import re
+from datetime import datetime, timedelta
+
+import pytest
+from harness import IRRADIANCE, REFERENCE, Array, Dials, config_text, read_csv, trackerd
+from pytest import approx
+
+NAME = "2021-06-15.csv"
+PANEL = {"power": {"sensor": "ina226", "address": 0x41, "shunt_ohm": 0.01}}
+
+
+def report(*arguments):
+    return json.loads(trackerd("report", *arguments, "--json").stdout)
+
+
+def totals(found):
+    return {key: found[key] for key in ("energy_wh", "peak_w", "water_l", "motor_starts", "rows")}
+
+
+def test_the_totals_are_the_simulators_truth(day):
+    found, truth = report(day), json.loads((day / "summary.json").read_text())
+    assert found["days"][0]["date"] == "2021-06-15"
+    for key in ("energy_wh", "water_l", "pump_on_s", "motor_starts"):
+        assert found[key] == found["days"][0][key] == approx(truth[key], rel=0.002)
+    assert found["own_use_wh"] == approx(truth["energy_wh"] - truth["net_energy_wh"], abs=0.3)
+    assert found["sun_hours_h"] == approx(truth["energy_wh"] / 1040.52, abs=0.02)
+    assert (found["simulated"], found["tracking"]["measured"]) == (True, False)
+    assert "An estimate" in trackerd("report", day).stdout
+
+
+def in_a_german_spreadsheet(text):
+    text = text.replace(",", ";").replace(".", ",").replace("\n", "\r\n")
+    return re.sub(r"2021-06-15T(\d\d:\d\d):00\+08:00", r"15.06.2021 \1", text).encode("utf-8-sig")
+
+
+@pytest.mark.parametrize(
+    ("files", "skipped"),
+    [
+        (lambda text: {f"{NAME}.gz": gzip.compress(text.encode())}, 0),
+        (lambda text: {NAME: text.encode(), f"{NAME}.gz": gzip.compress(text.encode())}, 0),
+        (lambda text: {NAME: in_a_german_spreadsheet(text)}, 0),
+        (lambda text: {NAME: text.replace(",", "\t").encode("utf-16")}, 0),
+        (lambda text: {NAME: re.sub(",+\n", "\n", text).encode()}, 0),
+        (lambda text: {NAME: (text + text.splitlines()[700][:90] + "\0" * 512).encode()}, 1),
+        (
+            lambda text: {
+                NAME: text.replace("\n2021-06-15T12:00", '\n"x\n2021-06-15T12:00').encode()
+            },
+            1,
+        ),
+        (lambda text: {NAME: text.encode(), "2021-06-16.csv": b"", "notes.csv": b"hello"}, 0),
+    ],
+)
+def test_a_log_that_has_been_through_things_gives_the_same_totals(day, tmp_path, files, skipped):
+    for name, data in files((day / "log" / NAME).read_text()).items():
+        (tmp_path / name).write_bytes(data)
+    found = report(tmp_path)
+    assert (totals(found), found["rows_skipped"]) == (totals(report(day)), skipped)
+
+
+def write_days(folder, days, row):
+    """Logs with few columns. `row` gives those after the time, for a day and a minute."""
+    for number in range(days):
+        start = datetime.fromisoformat("2021-01-30T10:00+08:00") + timedelta(number)
+        rows = [
+            {"time": (start + timedelta(minutes=m)).isoformat()} | row(number, m)
+            for m in range(180)
+        ]
+        lines = [rows[0], *(map(str, each.values()) for each in rows)]
+        (folder / f"{start.date()}.csv").write_text("".join(f"{','.join(s)}\n" for s in lines))
+
+
+def test_a_date_range_and_missing_columns(tmp_path):
+    write_days(tmp_path, 4, lambda day, minute: {"mode": "wind_stow", "energy_wh": day})
+    found = report(tmp_path, "--from", "2021-01-31", "--to", "2021-02-01")
+    assert [(m["month"], m["energy_wh"]) for m in found["months"]] == [
+        ("2021-01", 180),
+        ("2021-02", 360),
+    ]
+    assert (found["water_l"], found["stowed_s"]) == (None, 2 * 179 * 60)
+    assert trackerd("report", tmp_path, "--from", "2030-01-01").exit_code == 1
+
+
+@pytest.mark.parametrize("steady", [True, False])
+def test_cooling_gain_is_the_thesiss_before_and_after(tmp_path, steady):
+    def row(day, minute):
+        cooled, cloud_w = 60 <= minute < 65, 0 if steady else minute % 3
+        power_w = (35.93 if cooled else 34.54) - cloud_w
+        found = {"panel_temp_c": 47 if cooled else 50, "pump_on_s": 15 * (minute == 60)}
+        return found | {"power_w": power_w, "energy_wh": power_w / 60}
+
+    write_days(tmp_path, 1, row)
+    found = report(tmp_path, "--config", REFERENCE)["cooling"]
+    if steady:
+        assert (found["before_c"], found["after_c"], found["gain_pct"]) == approx((50, 47, 4.02))
+        assert found["net_gain_wh"] == approx(1.39 * 4.5 / 60 - 30 * 15 / 3600, abs=0.006)
+    else:
+        assert found is None
+
+
+def test_dust_shows_as_a_falling_performance_ratio(tmp_path):
+    pose = {"sun_azimuth_deg": 180, "sun_elevation_deg": 50, "azimuth_deg": 180, "tilt_deg": 40}
+    fixed = pose | {"panel_temp_c": 25, "irradiance_w_m2": 1000, "energy_wh": 15}
+    write_days(tmp_path, 11, lambda day, minute: fixed | {"power_w": 1040.52 * (0.9 - day / 1000)})
+    (tmp_path / "c.yaml").write_text(config_text(irradiance=IRRADIANCE | {"plane": "panel"}))
+    found = report(tmp_path, "--config", tmp_path / "c.yaml")
+    assert (found["performance_ratio"], found["performance_trend_pct_per_month"]) == approx(
+        (0.895, -3)
+    )
+
+
+def test_a_reference_panel_gives_the_studys_table_and_the_estimate_is_near_it(tmp_path):
+    gains = {}
+    for number, (kind, clearness) in enumerate(
+        {"sunny": 0.65, "partly_cloudy": 0.45, "overcast": 0.2}.items()
+    ):
+        weather = Dials(air_c=10, clearness=clearness)
+        sim = Array(tmp_path, f"2021-03-1{number}T06:00", weather, reference_panel=PANEL).run(
+            12.5 * 3600
+        )
+        gains[kind] = 100 * (sim.world.panel.energy_wh / sim.world.fixed.energy_wh - 1)
+    (tmp_path / "c.yaml").write_text(config_text(reference_panel=PANEL))
+    for config, measured, within in ((tmp_path / "c.yaml", True, 0.5), (REFERENCE, False, 4)):
+        found = report(tmp_path / "log", "--config", config)["tracking"]
+        assert found["measured"] == measured
+        assert {row["weather"]: row["gain_pct"] for row in found["by_weather"][:3]} == approx(
+            gains, abs=within
+        )
+
+
+def test_the_page_stands_alone_and_keeps_text_as_text(day, tmp_path):
+    (tmp_path / NAME).write_bytes((day / "log" / NAME).read_bytes())
+    (tmp_path / "2021-06-16<script>.csv").write_text("not a log")
+    assert trackerd("report", tmp_path, "--out", tmp_path / "page.html").exit_code == 0
+    page = (tmp_path / "page.html").read_text()
+    assert re.findall(r'(?:src|href)="(.{10})', page) == ["data:image"] * 3
+    assert ("<script>" in page, "&lt;script&gt;" in page) == (False, True)
+
+
+def test_log_shows_rows_events_and_a_chart_in_80_plain_columns(day):
+    def log(*arguments):
+        return trackerd("log", "--config", day / "simulated.yaml", *arguments).stdout
+
+    for text in (log(), log("--chart")):
+        assert max(map(len, text.splitlines())) <= 80
+        assert "\x1b" not in text
+    assert (len(log().splitlines()), "█" in log("--chart"), "^" in log("--chart")) == (
+        21,
+        True,
+        True,
+    )
+    late = json.loads(log("--since", "2021-06-15T23:00", "--json"))
+    assert [row["time"] for row in late] == [
+        row["time"] for row in read_csv(day / "log" / NAME)[-60:]
+    ]
+    assert "cooling began" in log("--events", "--date", "2021-06-15")
