@@ -74,6 +74,5 @@ def score(site: Site, truth: Any, sky: Any = None) -> dict[str, float]:
         "net_pct": 100 * net_wh.sum() / (dry_w.sum() / 60),
         "water_l": water_l,
         "net_wh_l": net_wh.sum() / water_l if water_l else 0.0,
-        "pulses": (truth.pump_on_s.gt(0)).sum(),
         "worst_month_wh": net_wh.groupby(truth.month).sum().min(),
     }

@@ -170,7 +170,8 @@ def test_init_writes_a_config_that_cannot_move_until_it_is_calibrated(file, moun
 
 
 def test_init_asks_and_asks_again(file):
-    typed = "north\n22.99\n120.2\nasia/taipei\n\n\n\nhigh\n22 5 17.4 4.6 36\n1\n13\n\nlow\nina226\n0.00075\n\n"
+    place, array = "north\n22.99\n120.2\nasia/taipei\n", "22 5 17.4 4.6 36\n1\n13\n"
+    typed = f"{place}\n\nhigh\n{array}\nlow\nina226\n0.00075\n\n"
     assert trackerd("init", "--config", file, typed=typed).exit_code == 0
     assert load.load(file).config.array == load.reference().array
 

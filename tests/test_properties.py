@@ -77,7 +77,7 @@ def test_nothing_breaks_the_rules_of_safety(script, rtc, master):
                 for switch in (gate.pump, *gate.motors.values()):
                     assert sim.now_s < switch.deadline_s + 0.1
                 for name, axis in sim.axes.items():
-                    # With its wires swapped or its sensor slipped, an axis can only be caught after.
+                    # Swapped wires or a slipped sensor show only once the axis has moved.
                     misled |= (
                         {name} if axis.trouble & {"wrong_direction", "feedback_jump"} else set()
                     )

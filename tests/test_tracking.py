@@ -75,6 +75,13 @@ def test_it_parks_at_night_and_faces_the_sun_as_it_rises(array):
     )
 
 
+def test_it_sets_off_for_the_sun_as_soon_as_it_starts(array):
+    sim = array(start=False)
+    sim.axes["tilt"].place(5)
+    sim.start()
+    assert sim.run(2).axes["tilt"].commanded == 1
+
+
 def test_each_move_goes_ahead_of_the_sun_in_one_start(array):
     sim = array("2021-06-15T07:00").run(3 * 3600)
     moves = [event for event in sim.events if event.get("axis") == "tilt"]

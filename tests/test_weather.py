@@ -131,17 +131,11 @@ def clear_year(zone, minutes):
 
 
 def epw(zone="Etc/GMT-1", minutes=30, comment=""):
-    head = (
-        f"LOCATION,Here,-,ITA,test,0,45,8,1,250\n{'X' + chr(10)}"
-        + "X\n" * 4
-        + f"COMMENTS 2,{comment}\nX\n"
-    )
-    return head + "".join(
-        f"2015,{at.month},{at.day},{at.hour + 1},0,?,20,9,60,99000,0,0,0,{ghi},9999,9999,0,0,0,0,0,2"
-        + ",0" * 13
-        + "\n"
-        for at, ghi in clear_year(zone, minutes)
-    )
+    lines = ["LOCATION,Here,-,ITA,test,0,45,8,1,250", *"XXXXX", f"COMMENTS 2,{comment}", "X"]
+    for at, ghi in clear_year(zone, minutes):
+        values = f"20,9,60,99000,0,0,0,{ghi},9999,9999,0,0,0,0,0,2" + ",0" * 13
+        lines.append(f"2015,{at.month},{at.day},{at.hour + 1},0,?,{values}")
+    return "\n".join(lines)
 
 
 def pvgis_csv():

@@ -63,6 +63,7 @@ class ControlLoop:
         self.configure(config)
         self.clock.check(config.clock)
         self._resume()
+        self._step_axes(now_s())
         self._sample(now_s())
         self.snapshot = self._take_snapshot()
 
@@ -105,6 +106,7 @@ class ControlLoop:
     def refresh(self) -> None:
         """Brings the snapshot up to this moment, for a command."""
         now_s = self._now_s()
+        self._step_axes(now_s)
         if now_s - self._sampled_s > 0.5:
             self.sensors.read_supply()
             self._axes_read_s = -inf

@@ -192,7 +192,7 @@ class Axis:
         if distance_deg <= max(config.dead_band_deg, _NEAR_ENOUGH_DEG * spent):
             self._arrived = True
             if self._tries:
-                self._log.info(f"{self.name} moved to {angle_deg:.1f}°", axis=self.name)
+                self._log.info(f"{self.name} moved to {angle_deg:z.1f}°", axis=self.name)
         elif spent:
             detail = f"at {angle_deg:.1f}° after {MOST_TRIES} tries for {goal.deg:.1f}°"
             self._trip("no_arrival", detail)

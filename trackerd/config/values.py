@@ -1,10 +1,11 @@
 """The kinds of value in a config, and how each is read from text."""
 
 import re
+from contextlib import suppress
 from datetime import time
 from difflib import get_close_matches
 from typing import Annotated, Any, Literal, get_args, get_origin
-from zoneinfo import available_timezones
+from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
     AfterValidator,
@@ -54,6 +55,8 @@ def _clock_time(value: Any) -> Any:
 
 
 def zone_named(name: str) -> str:
+    with suppress(LookupError, ValueError, OSError):
+        return ZoneInfo(name).key  # listing them all is slow
     known = {zone.lower(): zone for zone in available_timezones()}
     wanted = name.lower().replace(" ", "_")
     if wanted in known:

@@ -11,6 +11,10 @@ from trackerd.physics.geometry import toward
 from trackerd.physics.heat import Air
 from trackerd.sun import Sun
 
+# A file gives one peak for each interval, which is put in its middle. Real gusts come again and
+# again, so lesser ones are assumed: this share of the peak's excess over the mean.
+_GUST_EVERY_MIN, _LESSER_GUST = 5, 0.75
+
 
 class Conditions(NamedTuple):
     light: sky.Light
@@ -59,6 +63,10 @@ class Records:
         nearest = i if share > 0.5 else i - 1
         light = sky.Light(*(c[i - 1] + (c[i] - c[i - 1]) * share for c in self.light))
         air = Air(*(c[i - 1] + (c[i] - c[i - 1]) * share for c in self.air))
-        gust_m_s = self.gust_m_s[nearest] if -30 <= unix_s - times[nearest] < 30 else 0.0
+        minute, gust_m_s = (unix_s - times[nearest] + 30) // 60, self.gust_m_s[nearest]
+        if minute % _GUST_EVERY_MIN:
+            gust_m_s = 0.0
+        elif minute:
+            gust_m_s = air.wind_m_s + _LESSER_GUST * (gust_m_s - air.wind_m_s)
         rain_mm_h = self.rain_mm[nearest] * 3600 / self.interval_s
         return Conditions(light if here.is_up else sky.DARK, air, rain_mm_h, gust_m_s)
