@@ -53,6 +53,13 @@ def test_the_rtcs_drift_is_measured_between_settings(array):
     assert sim.run(2.2 * 86400).command("status")["clock"]["rtc_drift_ppm"] == approx(-15, abs=6)
 
 
+def test_rows_fall_on_the_rtcs_minutes_when_the_systems_clock_is_out(array):
+    sim = array(start=False)
+    sim.host.system_error_s = 4321.7
+    sim.start()
+    assert {row["time"][17:19] for row in sim.run(600).rows()[1:]} == {"00"}
+
+
 def test_a_brief_silence_from_the_rtc_is_ridden_out(array):
     sim = array()
     chip = sim.host.bus.chips.pop(0x68)

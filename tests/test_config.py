@@ -26,8 +26,9 @@ def test_each_example_loads_with_no_warning(path):
 def test_the_json_schema_takes_the_reference_and_refuses_a_typo():
     schema = json.loads(trackerd("schema").stdout)
     jsonschema.validate(yaml.safe_load(TEXT), schema)
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(yaml.safe_load(TEXT.replace("start_c", "strat_c")), schema)
+    for old, new in (("start_c", "strat_c"), ("stop_c: 42", "stop_c: 1")):
+        with pytest.raises(jsonschema.ValidationError):
+            jsonschema.validate(yaml.safe_load(TEXT.replace(old, new)), schema)
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,7 @@ class Clock:
         self._system_offset_s = host.system_time_s() - host.monotonic_s()
         self._rtc_read_s = self._rtc_set_s = -inf
         self.time = Time("none", self._system_offset_s)
+        self.ahead_of_system_s = 0.0
         self.due_s = -inf
 
     def unix_s(self) -> float:
@@ -55,7 +56,6 @@ class Clock:
             return False
         way = "forward" if step_s > 0 else "back"
         self._log.warning(f"the system's clock stepped {way} by {duration(abs(step_s))}")
-        self.due_s = -inf
         return True
 
     def check(self, config: schema.Clock) -> None:
@@ -78,6 +78,7 @@ class Clock:
         if synchronised and config.use_ntp:
             source, offset_s = "ntp", system_s
         self.time = Time(source, offset_s, synchronised, error_s, problem)
+        self.ahead_of_system_s = round(offset_s - system_s, 3)
         self.due_s = now_s + (_CHECK_S if self.time.trusted else _RECHECK_S)
         self._tell(config, before)
         if source == "ntp" and config.rtc.startswith("ds"):
@@ -86,7 +87,6 @@ class Clock:
     def set_rtc(self, unix_s: float) -> None:
         set_by_hand(self._rtc, unix_s)
         self._state.rtc_set_unix_s = None  # a time that was typed in cannot measure drift
-        self.due_s = -inf
 
     def _read_rtc_s(self, rtc: Rtc) -> float:
         unix_s = rtc.read_s()

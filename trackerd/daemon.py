@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from trackerd import __version__, commands, cooling, events, paths, state, status
+from trackerd.clock import Clock
 from trackerd.config import load
 from trackerd.config.schema import Config
 from trackerd.errors import ConfigError, TrackerError
@@ -33,16 +34,19 @@ _ANSWER_S = 5.0
 _DISK_PATIENCE_S = 2.0
 
 
-def job_table(config: Config, jobs: Jobs) -> list[Job]:
+def job_table(config: Config, jobs: Jobs, clock: Clock) -> list[Job]:
+    def every(interval_s: float, late_s: float = 0.0) -> Every:
+        return Every(interval_s, lambda: clock.ahead_of_system_s - late_s)
+
     write_s = max(config.log.interval_s, config.log.flush_interval_s)
     return [
-        Job("track", jobs.track, Every(config.tracking.interval_s), vital=True),
-        Job("cool", jobs.cool, Every(cooling.check_interval_s(config.cooling)), vital=True),
-        Job("log", jobs.log, Every(config.log.interval_s), vital=True),
+        Job("track", jobs.track, every(config.tracking.interval_s), vital=True),
+        Job("cool", jobs.cool, every(cooling.check_interval_s(config.cooling)), vital=True),
+        Job("log", jobs.log, every(config.log.interval_s), vital=True),
         # These touch the disk, and may hang with it.
-        Job("write", jobs.write, Every(write_s, offset_s=0.3)),
-        Job("save", jobs.save, Every(60, offset_s=0.3)),
-        Job("housekeeping", jobs.housekeeping, Every(3600, offset_s=30)),
+        Job("write", jobs.write, every(write_s, late_s=0.3)),
+        Job("save", jobs.save, every(60, late_s=0.3)),
+        Job("housekeeping", jobs.housekeeping, every(3600, late_s=30)),
     ]
 
 
@@ -135,7 +139,7 @@ class Daemon:
         return datetime.fromtimestamp(round(self._unix_s()), self._zone).isoformat()
 
     def _schedule(self, config: Config) -> None:
-        self._table = job_table(config, self.jobs)
+        self._table = job_table(config, self.jobs, self.loop.clock)
         self._finished_s = {job.name: self._host.monotonic_s() for job in self._table}
         self._runner.schedule([job._replace(run=partial(self._run, job)) for job in self._table])
 

@@ -127,6 +127,7 @@ class ControlLoop:
         self.gate.enforce(now_s)
         self._step_axes(now_s)
         if self.clock.stepped():
+            self.clock.check(self.config.clock)
             self._sample_due_s = -inf
             self._scheduler.realign()
         if now_s >= self._sample_due_s:
@@ -200,8 +201,8 @@ class ControlLoop:
         self.sprinkler.keep_books(now_s)
         every_s = _NIGHT_SAMPLE_S if self.gate.claimed(Mode.NIGHT) else _DAY_SAMPLE_S
         every_s = min(_FAULT_SAMPLE_S if self.faults.standing else every_s, config.log.interval_s)
-        # Just before the jobs, which run at whole multiples of the system's clock.
-        phase_s = (self.host.system_time_s() + _AHEAD_OF_JOBS_S) % every_s
+        # Just before the jobs, which run at whole multiples of the trusted time.
+        phase_s = (self.clock.unix_s() + _AHEAD_OF_JOBS_S) % every_s
         self._sampled_s, self._sample_due_s = now_s, self._now_s() + every_s - phase_s + 0.001
 
     def _resume(self) -> None:

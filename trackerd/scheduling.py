@@ -11,19 +11,20 @@ from apscheduler.triggers.base import BaseTrigger
 
 
 class Every(BaseTrigger):  # type: ignore[misc]
-    """Fires at whole multiples of an interval.
+    """Fires at whole multiples of an interval, on a clock that is `ahead_s` of the system's.
 
     It counts from now, not from its last run as APScheduler's own trigger does. That one lists
     every missed run in memory after a forward step.
     """
 
-    def __init__(self, interval_s: float, offset_s: float = 0.0) -> None:
+    def __init__(self, interval_s: float, ahead_s: Callable[[], float] = float) -> None:
         self.interval_s = interval_s
-        self._offset_s = offset_s
+        self._ahead_s = ahead_s
 
     def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime:
-        beats = (now.timestamp() - self._offset_s + 0.001) // self.interval_s + 1
-        return datetime.fromtimestamp(beats * self.interval_s + self._offset_s, UTC)
+        ahead_s = self._ahead_s()
+        beats = (now.timestamp() + ahead_s + 0.01) // self.interval_s + 1
+        return datetime.fromtimestamp(beats * self.interval_s - ahead_s, UTC)
 
 
 class Job(NamedTuple):

@@ -70,7 +70,7 @@ class Reader:
 
     def __init__(self, zone: tzinfo = UTC) -> None:
         self.skipped = 0
-        self.unreadable: list[str] = []
+        self.problems: list[str] = []
         self._zone = zone
 
     def samples(self, log_files: list[Path]) -> Iterator[Sample]:
@@ -93,11 +93,11 @@ class Reader:
             table = Table(path)
         except NoHeaderError as error:
             if path.stat().st_size:
-                self.unreadable.append(str(error))
+                self.problems.append(str(error))
             return
         header, width = table.header, len(table.header)
         if "energy_wh" not in header:
-            self.unreadable.append(f"{path}: has no energy_wh column, so it is not a log.")
+            self.problems.append(f"{path}: has no energy_wh column, so it is not a log.")
             return
         places = [header.index(name) if name in header else width for name in Sample._fields]
         words, numbers = itemgetter(*places[:3]), itemgetter(*places[3:])
@@ -106,7 +106,7 @@ class Reader:
         for cells in table:
             if len(cells) != width:
                 if len(cells) < least or "".join(cells[width:]).strip():
-                    self.skipped += 1
+                    self._skip(table, f"it has {len(cells)} cells, and the header {width}")
                     continue
                 cells = (cells + [""] * width)[:width]
             cells.append("")
@@ -114,11 +114,18 @@ class Reader:
             try:
                 time = self._time(when, day)
                 values = _numbers(numbers(cells), table)
-            except ValueError:
-                self.skipped += when.strip("\ufeff ").lower() != "time"  # files joined by `cat`
+            except ValueError as error:
+                if when.strip("\ufeff ").lower() != "time":  # files joined by `cat` repeat it
+                    self._skip(table, f"cannot read {str(error).rpartition(': ')[2][:40]}")
                 continue
             yield Sample(time, mode.strip().lower(), faults.strip(), *values)
-        self.skipped += table.cut_short
+        if table.cut_short:
+            self._skip(table, "the compressed file is cut short")
+
+    def _skip(self, table: Table, why: str) -> None:
+        if not self.skipped:
+            self.problems.append(f"The first row skipped is {table.path.name}:{table.line}: {why}.")
+        self.skipped += 1
 
     def _time(self, cell: str, day: date | None) -> datetime:
         try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import pairwise
 from math import nan
 from typing import Any
 
@@ -60,12 +61,13 @@ def power_and_temperature(samples: Sequence[Sample], label: str) -> Figure:
 def panel_and_sun(samples: Sequence[Sample], label: str) -> Figure:
     figure, (azimuth, tilt) = _figure(2, f"The panel against the sun, {label}")
     lit = [sample for sample in samples if (sample.sun_elevation_deg or 0) > 0]
-    # Round north if that is where the sun passes, so that the line is not cut at noon.
-    highest = max(lit or samples, key=lambda sample: sample.sun_elevation_deg or 0)
-    middle_deg = 0 if abs(wrap_deg(highest.sun_azimuth_deg or 180)) < 90 else 180
+    # Centred on north if the panel passes there, so that its line is not cut at noon.
+    northern = any(deg < 0 or abs(wrap_deg(deg)) < 30 for deg in _values(lit, "azimuth_deg"))
+    middle_deg = 0 if northern else 180
 
     def bearings(rows: Sequence[Sample], name: str) -> list[float]:
-        return [middle_deg + wrap_deg(deg - middle_deg) for deg in _values(rows, name)]
+        found = [middle_deg + wrap_deg(deg - middle_deg) for deg in _values(rows, name)]
+        return found[:1] + [nan if abs(b - a) > 180 else b for a, b in pairwise(found)]
 
     zeniths = [90 - deg for deg in _values(lit, "sun_elevation_deg")]
     azimuth.plot(_hours(lit), bearings(lit, "sun_azimuth_deg"), color=_AMBER, lw=3, label="Sun")

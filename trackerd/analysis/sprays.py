@@ -4,6 +4,7 @@ from collections import deque
 from typing import Any
 
 from trackerd.analysis.logs import Sample
+from trackerd.physics.pv import POWER_LOSS_PER_C
 
 _WINDOW_S = 300  # the thesis's five minutes
 _STEADY_SHARE = 0.01  # the most that the sun may wander from its trend
@@ -13,7 +14,7 @@ _PLAUSIBLE_SHARE = 0.08  # a change beyond this is a cloud, not the water
 class SprayMeter:
     """Takes each spray that follows five dry minutes of steady sun.
 
-    Without it, power is taken to have followed the trend of those minutes.
+    The sun is taken to keep the trend of those minutes, and that trend is taken out.
     """
 
     def __init__(self, pump_w: float | None) -> None:
@@ -65,15 +66,24 @@ class SprayMeter:
     def _judge(self) -> None:
         (first_s, first), (last_s, last) = self._before[0], self._before[-1]
         start_w = last.power_w or 0.0
-        slope_w_s = (start_w - (first.power_w or 0.0)) / (last_s - first_s)
+
+        def as_warm_as_last_w(sample: Sample) -> float:
+            cooler_c = (last.panel_temp_c or 0.0) - (sample.panel_temp_c or 0.0)
+            return (sample.power_w or 0.0) * (1 - POWER_LOSS_PER_C * cooler_c)
+
+        slope_w_s = (start_w - as_warm_as_last_w(first)) / (last_s - first_s)
 
         def excess_w(row: tuple[float, Sample]) -> float:
             return (row[1].power_w or 0.0) - start_w - slope_w_s * (row[0] - last_s)
 
+        wander_w = max(
+            abs(as_warm_as_last_w(sample) - start_w - slope_w_s * (unix_s - last_s))
+            for unix_s, sample in self._before
+        )
         if (
             not 0 < self._after[-1][0] - last_s <= 2 * _WINDOW_S
             or abs(slope_w_s) * _WINDOW_S > _PLAUSIBLE_SHARE * start_w
-            or any(abs(excess_w(row)) > _STEADY_SHARE * start_w for row in self._before)
+            or wander_w > _STEADY_SHARE * start_w
             or any(abs(excess_w(row)) > _PLAUSIBLE_SHARE * start_w for row in self._after)
         ):
             return

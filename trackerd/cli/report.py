@@ -69,9 +69,9 @@ def report(
         dates = " for those dates" * (first != date.min or last != date.max)
         none = f"Found no log rows in {', '.join(map(str, folders))}{dates}."
         skipped = f" {reader.skipped} could not be read." * bool(reader.skipped)
-        raise TrackerError("\n".join([*reader.unreadable, none + skipped]))
+        raise TrackerError("\n".join([*reader.problems, none + skipped]))
     unsized = "With no --config, sun hours and the gain from tracking are left out."
-    warnings = reader.unreadable + [unsized] * (config is None)
+    warnings = reader.problems + [unsized] * (config is None)
     found = {"simulated": simulated or live, "rows_skipped": reader.skipped, **found}
     found["warnings"] = warnings
     if out:

@@ -20,6 +20,8 @@ from pydantic import (
 
 from trackerd.text import plain_number
 
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
 
 def _number(value: Any) -> Any:
     if not isinstance(value, str):
@@ -120,6 +122,13 @@ def choice(value: Any) -> Any:
     return re.sub(r"[- ]", "_", value.lower()) if isinstance(value, str) else value
 
 
+def _name_bounds(schema: dict[str, Any]) -> None:
+    """pydantic leaves its own names on the bounds of a value that has a validator."""
+    for field in schema["properties"].values():
+        for each in (field, *field.get("anyOf", ())):
+            each.update({name: each.pop(key) for key, name in _BOUNDS.items() if key in each})
+
+
 class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
@@ -128,6 +137,7 @@ class Section(BaseModel):
         validate_default=True,
         use_attribute_docstrings=True,
         defer_build=True,
+        json_schema_extra=_name_bounds,
     )
 
     @model_validator(mode="before")

@@ -1,0 +1,118 @@
+"""The docs say what the code does, and imports point one way."""
+
+import ast
+import json
+import re
+import runpy
+import subprocess
+import sys
+
+import click
+import pytest
+from harness import ROOT, trackerd
+
+from trackerd import columns, faults
+from trackerd.cli import COMMANDS, cli
+from trackerd.snapshot import Mode
+
+LAYERS = [
+    {"cli", "__main__"},
+    {"sim", "analysis"},
+    {"daemon"},
+    None,  # the control modules: everything not named here
+    {"hardware"},
+    {"config"},
+    {"physics"},
+    {"sun", "errors", "text", "paths", "disk", "__init__"},
+]
+
+
+def doc(name):
+    return (ROOT / f"docs/{name}.md").read_text()
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+
+
+def layer(name):
+    name = name.replace("__version__", "__init__")
+    return next(
+        (n for n, names in enumerate(LAYERS) if names and name in names), LAYERS.index(None)
+    )
+
+
+def test_imports_point_one_way_and_only_hardware_has_the_drivers():
+    for path in (ROOT / "trackerd").rglob("*.py"):
+        own = path.relative_to(ROOT).parts[1].removesuffix(".py")
+        for package, *inner in imports(path):
+            if package == "trackerd":
+                assert layer(inner[0]) >= layer(own), (path, inner)
+            elif package in ("gpiozero", "smbus2", "adafruit_ads1x15", "lgpio"):
+                assert own in ("hardware", "sim"), path
+
+
+@pytest.mark.parametrize(
+    ("module", "spared"),
+    [
+        ("run", {"numpy", "pvlib", "matplotlib", "trackerd.sim", "trackerd.analysis", "board"}),
+        ("simulate", {"numpy", "pvlib", "matplotlib"}),
+        ("report", {"numpy", "pvlib", "matplotlib"}),
+        ("status", {"pydantic", "gpiozero", "apscheduler", "structlog"}),
+        ("outputs_off", {"pydantic", "apscheduler"}),
+    ],
+)
+def test_commands_import_only_what_they_need(module, spared):
+    code = f"import sys, trackerd.cli.{module}; print(*sys.modules)"
+    assert not spared & set(
+        subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    )
+
+
+def test_the_config_reference_is_the_schemas():
+    assert doc("config") == runpy.run_path(ROOT / "tools/config_reference.py")["page"]()
+
+
+def test_the_safety_page_has_each_mode_in_order_and_each_faults_recovery():
+    rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", doc("safety"))
+    assert [name for name, _ in rows[: len(Mode)]] == list(Mode)
+    assert dict(rows[len(Mode) :]) == {n: kind.recovery.value for n, kind in faults.TABLE.items()}
+
+
+def keys(data):
+    if isinstance(data, dict):
+        return set(data) | keys(list(data.values()))
+    return {key for item in data for key in keys(item)} if isinstance(data, list) else set()
+
+
+def test_every_column_and_json_field_is_documented(day, array):
+    place = ("--lat", 23, "--lon", 120)
+    commands = [("report", day), ("sun", *place), ("model", "tilt", *place), ("model", "yield", 9)]
+    commands += [("model", name) for name in ("iv", "trough", "dust")]
+    outputs = [json.loads(trackerd(*command, "--json").stdout) for command in commands]
+    outputs += [array().command("status"), json.loads((day / "summary.json").read_text())]
+    documented = set(re.findall(r"`(\w+)`", doc("commands") + doc("files")))
+    assert (keys(outputs) | set(columns.DECIMALS)) - documented == {"azimuth", "tilt"}
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_has_an_example_and_a_line_in_the_docs(name):
+    assert (
+        f"trackerd {name}"
+        in cli.get_command(click.Context(cli), name).help.partition("Example:")[2]
+    )
+    assert f"| `trackerd {name}` |" in doc("commands")
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            linked = page.parent / target if target else page
+            assert linked.exists(), (page, target)
+            if anchor:
+                titles = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
+                assert anchor in [title.replace(" ", "-") for title in titles], (page, anchor)
