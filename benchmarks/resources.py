@@ -48,12 +48,12 @@ def _peak_mb(code: str, *arguments: str) -> float:
 
 
 def simulate(site: Site, smart: bool, days: int, out: Path) -> dict[str, float]:
-    """Runs the installed command, and watches its memory from its second minute or so."""
+    """Runs the installed command, and watches its memory from a tenth of the way in."""
     config = out.with_suffix(".yaml")
     config.write_text(yaml.safe_dump(site.settings(smart=smart)))
     span = ["--start", f"{YEAR}-01-01", "--days", str(days), "--weather", str(site.weather)]
     command = [TRACKERD, "simulate", "--config", str(config), *span, "--out", str(out)]
-    start_s, resident_mb = time.perf_counter(), []
+    start_s, before, resident_mb = time.perf_counter(), os.times(), []
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             resident_mb.append(_resident_mb(process.pid))
@@ -63,6 +63,7 @@ def simulate(site: Site, smart: bool, days: int, out: Path) -> dict[str, float]:
     summary, count = json.loads((out / "summary.json").read_text()), len(resident_mb)
     return {
         "minutes": (time.perf_counter() - start_s) / 60,
+        "processor_minutes": (sum(os.times()[2:4]) - sum(before[2:4])) / 60,
         "growth_mb": resident_mb[count * 19 // 20 - 1] - resident_mb[count // 10],
         "written_mb_a_day": summary["written_bytes"] / days / 1e6,
         "faults": sum(fault["count"] for fault in summary["faults"]),

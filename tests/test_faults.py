@@ -2,7 +2,7 @@ import pytest
 from harness import example
 from pytest import approx
 
-from trackerd.errors import TrackerError
+from trackerd.errors import ConfigError, TrackerError
 
 MASTER = {"mount__master_relay": {"pin": 6}}
 SWITCHES = {"mount__tilt__limit_switches": {"min_pin": 24, "max_pin": 25}}
@@ -79,7 +79,7 @@ def test_a_crash_loop_cannot_grind_a_motor(array):
     sim = array()
     sim.fail("stall", "tilt")
     sim.command("move", pose_deg={"tilt": 60})
-    for up_s in [10] * 20 + [4000] * 5:
+    for up_s in [10] * 4 + [4000] * 5:
         sim.run(up_s).restart()
     assert sim.axes["tilt"].starts == 4
     assert sim.command("status")["faults"][0]["latched"]
@@ -107,7 +107,7 @@ def test_a_backwards_motor_at_its_limit_is_not_tried_again(array):
     sim.fail("wrong_direction", "tilt")
     sim.start()
     assert sim.run(2 * 3600).axes["tilt"].starts == 1
-    assert sim.axes["tilt"].angle_deg > -1.6
+    assert sim.axes["tilt"].angle_deg > -2.1
 
 
 def test_an_adc_that_fails_at_every_start_is_tried_ever_less_often(array):
@@ -182,3 +182,49 @@ def test_a_dead_job_starves_the_watchdog(array, monkeypatch):
     sim.run_until(sim.now_s + 150)
     assert not sim.daemon.jobs_alive()
     assert "the track job failed" in [event["event"][:20] for event in sim.events]
+
+
+def test_dying_at_each_start_of_a_stalled_motor_cannot_grind_it(array):
+    sim = array()
+    sim.fail("stall", "tilt")
+    sim.command("move", pose_deg={"tilt": 60})
+    for _ in range(50):
+        sim.run(3.5).restart()
+    assert (sim.axes["tilt"].starts, sim.faults) == (5, {"crash_loop"})
+    sim.mend("stall", "tilt")
+    sim.command("clear")
+    assert sim.run(120).axes["tilt"].angle_deg == approx(60, abs=0.55)
+
+
+def test_restarts_that_are_clean_or_far_apart_are_no_crash_loop(array):
+    sim = array()
+    for _ in range(7):
+        sim.run(400).restart()
+    for _ in range(7):
+        sim.run(3).daemon.close()
+        sim.start()
+    assert not sim.raised
+
+
+def test_a_slip_is_remembered_across_a_restart(array):
+    sim = array().run(5)
+    sim.fail("feedback_jump", "tilt")
+    sim.run(60).restart()
+    assert (sim.run(1800).faults, sim.axes["tilt"].starts) == ({"feedback_jump"}, 0)
+
+
+def test_the_duty_limit_cannot_hide_a_stall(array):
+    duty = {"max_on_s": 42, "period_s": 420}
+    sim = array(mount__tilt__speed_deg_s=0.1, mount__tilt__duty=duty)
+    sim.fail("stall", "tilt")
+    assert sim.run(3 * 3600).axes["tilt"].starts == 4
+    with pytest.raises(ConfigError, match="42 or more"):
+        array(mount__tilt__speed_deg_s=0.1, mount__tilt__duty=duty | {"max_on_s": 15})
+
+
+def test_a_fast_axis_that_coasts_unseen_has_not_jumped(array):
+    sim = array(mount__azimuth__speed_deg_s=10)
+    sim.drive("azimuth", 100)
+    sim.fail("adc_lost")
+    sim.run(1).mend("adc_lost")
+    assert sim.run(120).raised == ["adc_lost"]

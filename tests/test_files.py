@@ -103,7 +103,7 @@ def test_a_flush_interval_gathers_rows_and_shutdown_writes_them(array):
     assert total_wh == approx(sim.world.panel.energy_wh, rel=0.04)
 
 
-@pytest.mark.parametrize(("keep_days", "kept"), [(None, 3), (100, 2)])
+@pytest.mark.parametrize(("keep_days", "kept"), [(None, 3), (2, 2)])
 def test_old_logs_are_compressed_and_deleted_only_on_request(tmp_path, keep_days, kept):
     old = [add_row(tmp_path, day=day) for day in ("2020-01-01", "2021-05-01", "2021-06-15")][1]
     content = old.read_bytes()
@@ -131,7 +131,8 @@ def test_version_1_state_opens_whole(tmp_path):
         '{"version": 1, "stopped": true, "manual_deg": {"tilt": 4.0}, "manual_until_unix_s": 5.0, '
         '"wind_hold": true, "water_date": "2021-06-15", "water_l": 7.5, "spray_end_unix_s": 1.0, '
         '"clean_unix_s": 2.0, "rtc_set_unix_s": 3.0, "rtc_drift_ppm": 1.5, "strikes": {"tilt": 4}, '
-        '"faults": [{"name": "stall", "subject": "tilt", "detail": "x", "latched": true}]}'
+        '"faults": [{"name": "stall", "subject": "tilt", "detail": "x", "latched": true, '
+        '"was_deg": null}], "short_runs": 1}'
     )
     (tmp_path / "state.json").write_text(saved)
     found, problem = state.load(tmp_path, Disk())

@@ -172,3 +172,14 @@ def test_short_pulses_cannot_grind_against_an_end_stop(array):
     with pytest.raises(TrackerError, match="end stop"):
         push()
     assert sim.axes["tilt"].on_s < 5.1
+    sim.command("calibrate", axis="tilt")  # a new try starts with a clean slate
+    assert sim.command("pulse", axis="tilt", lease_s=-1)
+
+
+def test_a_hold_expires_though_the_clock_was_untrusted_at_the_restart(array):
+    sim = array()
+    sim.command("move", pose_deg={"tilt": 10}, for_s=600)
+    sim.run(10).fail("clock")
+    sim.restart()
+    sim.run(60).mend("clock")
+    assert [sim.run(300).mode for _ in range(2)] == ["manual", "tracking"]

@@ -96,7 +96,7 @@ def test_every_column_and_json_field_is_documented(day, array):
     outputs = [json.loads(trackerd(*command, "--json").stdout) for command in commands]
     outputs += [array().command("status"), json.loads((day / "summary.json").read_text())]
     documented = set(re.findall(r"`(\w+)`", doc("commands") + doc("files")))
-    assert (keys(outputs) | set(columns.DECIMALS)) - documented == {"azimuth", "tilt"}
+    assert (keys(outputs) | set(columns.DECIMALS)) - documented == {"azimuth"}
 
 
 @pytest.mark.parametrize("name", COMMANDS)

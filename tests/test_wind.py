@@ -98,3 +98,51 @@ def test_a_day_with_no_pulse_gives_a_warning(array, seized):
     sim.fail("wind_sensor", on=seized)
     sim.command("stop")
     assert len(sim.run(86500).command("status")["warnings"]) == seized
+
+
+@pytest.mark.parametrize("speed", [0.2, 0.5])
+@pytest.mark.parametrize("at", ["07:00", "09:00", "09:17", "12:00"])
+@pytest.mark.parametrize("sway_deg", [1.3, 2])
+def test_sway_in_a_storm_is_no_fault(array, sway_deg, at, speed):
+    sim = array(f"2021-12-15T{at}", wind=PULSE_WIND, mount__tilt__speed_deg_s=speed).run(31)
+    sim.fail("storm")
+    for axis in sim.axes.values():
+        axis.sway_deg = sway_deg
+    sim.run(1200).axes["tilt"].sway_deg = 0
+    assert (tilt(sim), sim.raised) == (approx(0, abs=2.6), [])
+
+
+def test_sway_does_not_hide_a_stall_for_long(array):
+    sim = array()
+    axis = sim.drive("tilt", 40)
+    axis.sway_deg = 2
+    sim.fail("stall", "tilt")
+    sim.until(lambda: not axis.commanded, 15)
+    assert sim.faults & {"stall", "wrong_direction"}
+
+
+def test_a_panel_blown_off_its_stow_goes_back(array):
+    sim = array(wind=PULSE_WIND)
+    sim.fail("storm")
+    sim.run(200).axes["tilt"].place(7)
+    assert (tilt(sim.run(300)), sim.faults) == (approx(0, abs=0.6), set())
+
+
+def test_a_slipped_potentiometer_is_used_to_stow_but_not_to_track_afterwards(array):
+    sim = array("2021-12-15T09:00", wind=PULSE_WIND).run(5)
+    sim.fail("feedback_jump", "tilt")
+    sim.run(60).fail("storm")
+    assert tilt(sim.run(300)) < 0
+    sim.mend("storm")
+    sim.restart()
+    assert tilt(sim.run(3 * 3600)) < 0
+    assert "feedback_jump" in sim.faults
+
+
+def test_a_refused_calibration_leaves_no_hold(array):
+    sim = array(wind=PULSE_WIND)
+    sim.fail("storm")
+    with pytest.raises(TrackerError, match="wind"):
+        sim.run(10).command("calibrate", axis="tilt")
+    sim.mend("storm")
+    assert sim.run(700).mode == "tracking"

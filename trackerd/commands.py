@@ -96,8 +96,11 @@ def _stow(loop: ControlLoop, request: Request) -> str:
     loop.faults.hurry_retries()
     pose_deg = loop.geometry.stowed()
     loop.hold(pose_deg, _hold_s(request))
-    if stuck := [refusal for name in pose_deg if (refusal := loop.gate.motor_refusal(name))]:
-        raise TrackerError(f"Holding the stow, but cannot reach it: {stuck[0]}.")
+    stuck = [refusal for name in pose_deg if (refusal := loop.gate.motor_refusal(name))]
+    if loop.gate.order.mode == Mode.OVERHEAT:
+        stuck.append(f"it is {loop.gate.order.reason}")
+    if stuck:
+        raise TrackerError(f"Holding the stow, but cannot reach it yet: {stuck[0]}.")
     return f"Stowing at {', '.join(f'{name} {deg:g}°' for name, deg in pose_deg.items())}."
 
 
@@ -110,6 +113,7 @@ def _wash(loop: ControlLoop, request: Request) -> str:
 
 def _clear(loop: ControlLoop, request: Request) -> str:
     lifted = loop.faults.clear()
+    loop.restarts.reset()
     loop.sensors.forget_panel()
     for fault in lifted:
         loop.axes[fault.subject].forget_position()
@@ -129,13 +133,17 @@ def _calibrate(loop: ControlLoop, request: Request) -> str:
     name = _axis(loop, request.get("axis"))
     if loop.faults.has("runaway", name):
         raise TrackerError(f"Refused: {name} axis moves while not driven. See `trackerd status`.")
+    if order := loop.gate.claimed(Mode.WIND_STOW, Mode.CLOCK, Mode.OVERHEAT):
+        raise TrackerError(f"Refused: {order.reason}.")
+    if request.get("release_stop") is not True:
+        _require_control(loop)
+    loop.state.stopped = False
     loop.hold({})
-    if request.get("release_stop") is True:
-        loop.state.stopped = False
-    loop.refresh()
-    _require_control(loop)
     loop.faults.clear(name)
-    _end_pulse(loop, request)
+    if loop.pulser:
+        loop.pulser.cancel()
+        loop.pulser.axis.forget_position()
+        loop.pulser = None
     return "Holding still."
 
 

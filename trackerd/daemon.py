@@ -116,9 +116,9 @@ class Daemon:
             raise TrackerError(
                 f"These keys need `sudo systemctl restart trackerd`: {', '.join(keys)}."
             )
+        self._schedule(config)
         self.loop.configure(config)
         self.loop.refresh()
-        self._schedule(config)
         self.log.info("config reloaded")
         return {"message": "The new config is in use."}
 

@@ -10,6 +10,7 @@ from trackerd.state import SavedFault, State
 from trackerd.text import duration
 
 BACK_OFF_S = (120, 900, 3600)
+_STORM_SHARE = 0.25  # of the back-off
 _FORGIVEN_S = 12 * 3600
 _LONGEST_CALM_S = 900
 _RELAPSE_S = 3600
@@ -143,6 +144,13 @@ TABLE = {
         "Connect to a network, or run `trackerd clock --set`",
         calm_s=0,
     ),
+    "crash_loop": Kind(
+        "daemon keeps restarting",
+        _PASSING,
+        "The motors wait, except to stow",
+        "Check `journalctl -u trackerd` and the Pi's supply, then run `trackerd clear`",
+        calm_s=0,
+    ),
     "log_unwritable": Kind(
         "{} cannot be written",
         _PASSING,
@@ -160,6 +168,7 @@ class Fault(NamedTuple):
     since_s: float
     latched: bool = False
     retry_s: float = inf
+    was_deg: float | None = None  # the reading before a jump
 
     @property
     def title(self) -> str:
@@ -186,16 +195,25 @@ class Faults:
         self._calm_since_s: dict[tuple[str, str], float] = {}
         self._relapses: dict[tuple[str, str], tuple[int, float]] = {}
         self._struck_s = dict.fromkeys(state.strikes, monotonic_s())
+        self.storm = state.wind_hold
         self.standing: tuple[Fault, ...] = ()
-        self.held_axes: dict[str, Fault] = {}
+        self.held_axes: set[str] = set()
         for saved in state.faults:
             if saved.name in TABLE:
-                self._raise(saved.name, saved.subject, saved.detail, saved.latched)
+                self._raise(saved.name, saved.subject, saved.detail, saved.latched, saved.was_deg)
 
     def has(self, name: str, subject: str = "") -> bool:
         return (name, subject) in self._active
 
-    def report(self, name: str, subject: str, detail: str, *, latch: bool = False) -> None:
+    def report(
+        self,
+        name: str,
+        subject: str,
+        detail: str,
+        *,
+        latch: bool = False,
+        was_deg: float | None = None,
+    ) -> None:
         """Raises a fault. Reporting a passing one again only keeps it standing."""
         key, now_s, recovery = (name, subject), self._now_s(), TABLE[name].recovery
         if key in self._active and (recovery is _PASSING or self._active[key].latched):
@@ -207,7 +225,7 @@ class Faults:
             self._state.strikes = self._state.strikes | {subject: strikes}
             self._struck_s[subject] = now_s
             latch = latch or strikes > len(BACK_OFF_S)
-        self._raise(name, subject, detail, latch or recovery is _LATCHED)
+        self._raise(name, subject, detail, latch or recovery is _LATCHED, was_deg)
 
     def recover(self, name: str, subject: str = "") -> bool:
         """Notes that a passing fault's cause is gone. True once the fault is too."""
@@ -249,7 +267,7 @@ class Faults:
     def hurry_retries(self) -> None:
         """A storm cannot wait for a back-off."""
         for fault in self.standing:
-            if fault.retry_s < inf:
+            if fault.retry_s < inf and fault.was_deg is None:
                 self.lift(fault, "trying again at once, to stow")
 
     def forgive(self) -> None:
@@ -257,21 +275,23 @@ class Faults:
             if axis not in self.held_axes and self._now_s() - self._struck_s[axis] > _FORGIVEN_S:
                 self._state.strikes = {a: n for a, n in self._state.strikes.items() if a != axis}
 
-    def _raise(self, name: str, subject: str, detail: str, latched: bool) -> None:
+    def _raise(
+        self, name: str, subject: str, detail: str, latched: bool, was_deg: float | None
+    ) -> None:
         now_s, retry_s = self._now_s(), inf
         if TABLE[name].recovery is _RETRIED and not latched:
             strikes = min(max(self._state.strikes.get(subject, 1), 1), len(BACK_OFF_S))
-            retry_s = now_s + BACK_OFF_S[strikes - 1]
-        fault = self._active[name, subject] = Fault(name, subject, detail, now_s, latched, retry_s)
+            retry_s = now_s + BACK_OFF_S[strikes - 1] * (_STORM_SHARE if self.storm else 1)
+        fault = Fault(name, subject, detail, now_s, latched, retry_s, was_deg)
+        self._active[name, subject] = fault
         self._changed()
         self._log.error(fault.message(now_s), fault=name)
 
     def _changed(self) -> None:
         self.standing = tuple(self._active.values())
-        # Reversed, so that the first cause is the one kept.
-        self.held_axes = {f.subject: f for f in self.standing[::-1] if TABLE[f.name].holds_axis}
+        self.held_axes = {f.subject for f in self.standing if TABLE[f.name].holds_axis}
         self._state.faults = [
-            SavedFault(fault.name, fault.subject, fault.detail, fault.latched)
+            SavedFault(fault.name, fault.subject, fault.detail, fault.latched, fault.was_deg)
             for fault in self.standing
             if TABLE[fault.name].recovery is not _PASSING
         ]

@@ -6,7 +6,7 @@ from math import inf
 
 from trackerd.config import mounts
 from trackerd.config.schema import Config
-from trackerd.faults import Fault, Faults
+from trackerd.faults import TABLE, Fault, Faults
 from trackerd.hardware.gpio import Output
 from trackerd.hardware.outputs import RELAY_SETTLE_S
 from trackerd.snapshot import Mode, Order
@@ -153,13 +153,18 @@ class Gate:
     def master_is_on(self) -> bool:
         return self._master is not None and self._master.is_on
 
-    def faulted(self, name: str) -> Fault | None:
-        """The fault that holds an axis. A runaway holds them all, by opening the master relay."""
-        if self._master:
-            for fault in self._faults.standing:
-                if fault.name == "runaway":
-                    return fault
-        return self._faults.held_axes.get(name)
+    def faulted(self, name: str, *, raw: bool = False) -> Fault | None:
+        """The fault that holds an axis."""
+        for fault in self._faults.standing:
+            if raw and fault.name == "uncalibrated":
+                continue
+            # In a storm, a doubtful reading or a doubtful daemon is better than no stow.
+            if self._faults.storm and fault.name in ("feedback_jump", "crash_loop"):
+                continue
+            holds_all = fault.name == "crash_loop" or (fault.name == "runaway" and self._master)
+            if holds_all or (fault.subject == name and TABLE[fault.name].holds_axis):
+                return fault
+        return None
 
     def motor_refusal(self, name: str, direction: int = 0, *, raw: bool = False) -> str | None:
         """`raw` is a calibration pulse, which needs no calibration."""
@@ -167,8 +172,7 @@ class Gate:
             return "stopped by the operator"
         if not self._faults.standing:
             return None
-        held = self.faulted(name)
-        if held and not (raw and held.name == "uncalibrated"):
+        if held := self.faulted(name, raw=raw):
             return held.title
         end = f"{name} {'max' if direction > 0 else 'min'}"
         if direction and self._faults.has("limit_switch", end):
@@ -188,7 +192,9 @@ class Gate:
         duty = None if Mode.WIND_STOW in self._claims else motor.axis.duty
         if duty:
             limit_s = min(limit_s, motor.duty_left_s())
-            if not motor.is_on and motor.duty_left_s() < min(needed_s + 1, duty.max_on_s / 2):
+            # Never so short a run that a stall could hide in it.
+            wanted_s = min(max(needed_s, motor.axis.stall_window_s) + 1, duty.max_on_s / 2)
+            if not motor.is_on and motor.duty_left_s() < wanted_s:
                 return duty.max_on_s / 4
         if motor.is_on:
             motor.deadline_s = now_s + limit_s

@@ -108,12 +108,15 @@ class CsvLog:
 
     def tidy(self, config: Log, today: date) -> None:
         """Compresses old files, and deletes them only if the config asks."""
-        for path in self._files():
+        files = self._files()
+        # By count too, so that a clock set years ahead cannot empty the folder.
+        spare = files[: -config.keep_days] if config.keep_days else []
+        for path in files:
             try:
                 age_days = (today - date.fromisoformat(path.name[:10])).days
             except ValueError:
                 continue
-            if config.keep_days and age_days > config.keep_days:
+            if path in spare and age_days > (config.keep_days or age_days):
                 path.unlink()
             elif age_days > (config.compress_after_days or age_days) and path.suffix == ".csv":
                 self._compress(path)
@@ -164,7 +167,7 @@ class CsvLog:
         self._path, data = None, self._mend(path)
         lines = data.decode(errors="surrogateescape").splitlines()
         header = lines[0].split(",") if lines else _NAMES
-        if header[0] != "time" or len(header) < 2 or not data.isascii():
+        if header[0] != "time" or len(header) < 2 or not data.isascii() or b'"' in data:
             path.rename(self._spare_name(path.name[:10], ".csv"))  # a spreadsheet has saved it
             header, lines = _NAMES, []
         elif header[: len(_NAMES)] != _NAMES:
@@ -202,7 +205,9 @@ def _in_columns(header: list[str], lines: list[str]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, header, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
-    writer.writerows(csv.DictReader(line for line in lines if "\0" not in line))
+    names = lines[0].split(",")
+    rows = (line.split(",") for line in lines[1:] if "\0" not in line)
+    writer.writerows(dict(zip(names, row, strict=False)) for row in rows)
     return text.getvalue()
 
 

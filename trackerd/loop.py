@@ -17,6 +17,7 @@ from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
 from trackerd.motion import Axis
 from trackerd.pulsing import Pulser
+from trackerd.restarts import RestartGuard
 from trackerd.sensors import Sensors
 from trackerd.snapshot import Goal, Mode, Order, Readings, Snapshot, Totals
 from trackerd.sprinkler import Sprinkler
@@ -45,6 +46,7 @@ class ControlLoop:
         self._inbox: SimpleQueue[Callable[[], object]] = SimpleQueue()
         now_s = self._now_s = host.monotonic_s
         self.faults = faults = Faults(state, now_s, log)
+        self.restarts = RestartGuard(state, faults, now_s())
         self.clock = Clock(host, rig.rtc, state, faults, log)
         self.sensors = Sensors(config, host, rig, faults)
         self.wind = WindGuard(rig.anemometer, self.sensors, state, faults, log)
@@ -119,6 +121,7 @@ class ControlLoop:
         """Everything off, and a last snapshot for the log."""
         for switch in (*self.gate.motors.values(), self.gate.pump):
             switch.off()
+        self.restarts.reset()
         self._publish()
 
     def step(self) -> float:
@@ -141,7 +144,7 @@ class ControlLoop:
             changed = True
         if now_s >= self.sprinkler.due_s:
             was_on = self.gate.pump.is_on
-            self.sprinkler.step(now_s, self._axes_busy())
+            self.sprinkler.step(now_s, self._axes_due_s() < inf)
             changed = changed or not (was_on and self.gate.pump.is_on)
         changed = self._settle(now_s) or changed
         due_s = min(
@@ -189,6 +192,7 @@ class ControlLoop:
         if now_s >= self.clock.due_s - 1:
             self.clock.check(config.clock)
             self.faults.forgive()
+            self.restarts.check(now_s)
         if now_s >= self.wind.due_s:
             self.wind.sample(config.wind, now_s)
         self._settle_claims(now_s)
@@ -210,8 +214,6 @@ class ControlLoop:
         self.sprinkler.resume(now_s)
         if state.manual_deg is not None:
             state.manual_deg = {n: deg for n, deg in state.manual_deg.items() if n in self.axes}
-            if state.manual_until_unix_s is not None and self.clock.time.trusted:
-                self.manual_until_s = now_s + state.manual_until_unix_s - self.clock.unix_s()
         for fault in self.faults.standing:
             if (fault.retry_s < inf or fault.latched) and fault.subject not in self.axes:
                 self.faults.lift(fault, "no longer in the config")
@@ -241,14 +243,17 @@ class ControlLoop:
 
     def _settle_claims(self, now_s: float) -> bool:
         state, gate, faults = self.state, self.gate, self.faults
+        trusted = self.clock.time.trusted
+        if state.manual_until_unix_s is not None and self.manual_until_s == inf and trusted:
+            self.manual_until_s = now_s + state.manual_until_unix_s - self.clock.unix_s()
         if now_s >= self.manual_until_s:
             self.hold(None)
-        trusted = self.clock.time.trusted
         seen = (state.stopped, state.wind_hold, state.manual_deg, trusted, faults.standing)
         if seen == self._seen:
             return False
-        if state.wind_hold and not gate.claimed(Mode.WIND_STOW) and self._seen:
+        if state.wind_hold and not faults.storm:
             faults.hurry_retries()
+        faults.storm = state.wind_hold
         self._seen = seen
         pose_deg = state.manual_deg or {}
         held = ", ".join(f"{name} {deg:.1f}°" for name, deg in pose_deg.items()) or "where it is"

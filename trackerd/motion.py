@@ -1,14 +1,16 @@
 """Takes one axis to an angle, and notices when it does not get there."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
+from statistics import fmean
 
 from trackerd.config import mounts
 from trackerd.events import Log
 from trackerd.faults import Faults
 from trackerd.feedback import Feedback
 from trackerd.gate import Gate
+from trackerd.headway import Headway
 from trackerd.physics.geometry import clamp
 from trackerd.snapshot import AxisState, Goal
 
@@ -17,17 +19,12 @@ TICK_S = 0.25
 INRUSH_S = 0.5
 _COAST_TICK_S = 0.5
 _JUMP_DEG = 5.0
-_STRAY_DEG = 4.0  # more than wind sways an axis at rest
-_RETREAT_DEG = 2.5
-_PAST_LIMIT_DEG = 1.0
-_NEAR_ENOUGH_DEG = 2.5
+_SWAY_DEG = 2.5  # the most that wind moves a sound axis to either side
+_STRAY_DEG = 4.0
+_SWAY_TURNS_S = 3.0  # within this, it has swung back
 _PROGRESS_SHARE = 0.25
+_MOST_GRACES = 2
 _REST_SMOOTHING = 0.25
-
-
-def stall_window_s(axis: mounts.Axis) -> float:
-    """Long enough for 2° of travel, which stands clear of backlash and noise."""
-    return max(4.0, 2.0 / axis.speed_deg_s)
 
 
 @dataclass
@@ -35,13 +32,12 @@ class _Run:
     """A stretch with the motor on, or the watch that follows it."""
 
     direction: int  # 0 for a watch on an axis that strayed by itself
-    start_s: float
     start_deg: float
-    mark_s: float  # when it last made headway
-    mark_deg: float = 0.0  # how far it had come by then
+    headway: Headway
     deadline_s: float = inf
     earliest_cut_s: float = 0.0
     teaches_coast: bool = False
+    readings_deg: list[float] = field(default_factory=list)
 
 
 class Axis:
@@ -75,7 +71,8 @@ class Axis:
     def configure(self, config: mounts.Axis) -> None:
         self.cancel()
         self._config = self._motor.axis = config
-        self._window_s = stall_window_s(config)
+        self._window_s = config.stall_window_s
+        self._stray_deg = max(_STRAY_DEG, 2 * config.speed_deg_s)  # a coast may have gone unseen
         self._tick_s = clamp(1 / config.speed_deg_s, 0.05, TICK_S)
         self.feedback.configure(config)
         self.forget_position()
@@ -84,7 +81,6 @@ class Axis:
         """Believes the next reading, wherever it is."""
         self._raw_deg: float | None = None
         self._rest_deg: float | None = None
-        self._before_jump_deg: float | None = None
         self._watch = None
         self.due_s = -inf
 
@@ -126,7 +122,7 @@ class Axis:
     def step(self) -> None:
         """Reads the axis and acts. Call it again at `due_s`, and now and then when idle."""
         last_deg, elapsed_s = self._raw_deg, self._now_s() - self._read_s
-        plausible_deg = _STRAY_DEG
+        plausible_deg = self._stray_deg
         if self._drive or self._watch:
             plausible_deg = _JUMP_DEG + 3 * self._config.speed_deg_s * elapsed_s
         angle_deg = self.feedback.read_deg(last_deg, plausible_deg)
@@ -147,8 +143,7 @@ class Axis:
         elif self._drive:
             self._supervise(self._drive, now_s, angle_deg)
         elif self._watch:
-            moved_deg = 0.0 if last_deg is None else abs(angle_deg - last_deg)
-            self._watch_undriven(self._watch, now_s, angle_deg, moved_deg)
+            self._watch_undriven(self._watch, now_s, angle_deg)
 
     # At rest
 
@@ -156,10 +151,10 @@ class Axis:
         self.due_s = inf
         if self._rest_deg is None:
             self._rest_deg = self.angle_deg = angle_deg
-        if abs(angle_deg - self._rest_deg) > _STRAY_DEG:
+        if abs(angle_deg - self._rest_deg) > self._stray_deg:
             if self.name not in self._faults.held_axes:
-                self.angle_deg, self._watch = angle_deg, _Run(0, now_s, angle_deg, now_s)
-                self.due_s = now_s + _COAST_TICK_S
+                self.angle_deg = angle_deg
+                self._begin_watch(0, angle_deg)
                 return
             self._rest_deg = self.angle_deg = angle_deg
         smooth_deg = angle_deg if self.angle_deg is None else self.angle_deg
@@ -168,28 +163,30 @@ class Axis:
         self._pursue(now_s, self.angle_deg)
 
     def _retry_if_due(self, now_s: float, angle_deg: float) -> None:
-        fault = self._faults.held_axes.get(self.name)
-        if not fault or now_s < fault.retry_s:
-            return
-        before_deg = self._before_jump_deg if fault.name == "feedback_jump" else None
-        if before_deg is not None and abs(angle_deg - before_deg) > _JUMP_DEG:
-            # A slipped potentiometer would lead the motor into its end stop.
-            detail = f"it still reads {angle_deg:.1f}°, and was at {before_deg:.1f}°"
-            self._faults.report(fault.name, self.name, detail)
-        else:
-            self._faults.lift(fault, "trying again")
+        for fault in self._faults.standing:
+            if fault.subject != self.name or now_s < fault.retry_s:
+                continue
+            if fault.was_deg is not None and abs(angle_deg - fault.was_deg) > _JUMP_DEG:
+                # A slipped potentiometer would lead the motor into its end stop.
+                detail = f"it still reads {angle_deg:.1f}°, and was at {fault.was_deg:.1f}°"
+                self._faults.report(fault.name, self.name, detail, was_deg=fault.was_deg)
+            else:
+                self._faults.lift(fault, "trying again")
 
     def _pursue(self, now_s: float, angle_deg: float) -> None:
         goal, config, self._note = self._goal, self._config, ""
         if goal is None:
             return
         distance_deg = abs(goal.deg - angle_deg)
+        beyond_stow = self._outside_deg(angle_deg) > max(_STRAY_DEG, distance_deg - _STRAY_DEG)
+        if beyond_stow and self._faults.has("feedback_jump", self.name):
+            return  # following a reading from past the end stop would raise a stowed panel
         if self._arrived:
             if distance_deg <= max(goal.slack_deg, 2 * config.dead_band_deg):
                 return
             self._arrived, self._tries = False, 0
         spent = self._tries >= MOST_TRIES
-        if distance_deg <= max(config.dead_band_deg, _NEAR_ENOUGH_DEG * spent):
+        if distance_deg <= max(config.dead_band_deg, _SWAY_DEG * spent):
             self._arrived = True
             if self._tries:
                 self._log.info(f"{self.name} moved to {angle_deg:z.1f}°", axis=self.name)
@@ -203,7 +200,8 @@ class Axis:
         direction, distance_deg = 1 if goal.deg > angle_deg else -1, abs(goal.deg - angle_deg)
         # A move shorter than the coast is timed, since it would be cut before it began.
         pulse_s = min(distance_deg, self._coast_deg or 0.0) / self._config.speed_deg_s
-        run = _Run(direction, now_s, angle_deg, now_s, earliest_cut_s=now_s + pulse_s)
+        headway = Headway(now_s, _PROGRESS_SHARE * self._config.speed_deg_s * self._window_s)
+        run = _Run(direction, angle_deg, headway, earliest_cut_s=now_s + pulse_s)
         wait_s = self._ask_gate(run, now_s, distance_deg)
         if wait_s:
             self.due_s = now_s + wait_s
@@ -230,7 +228,7 @@ class Axis:
         if left_deg > 0:
             cut_in_s = max(cut_in_s, run.earliest_cut_s - now_s)
         if cut_in_s < 0.02:
-            self._cut(run, teaches_coast=now_s - run.start_s > 1 and cut_in_s > -1)
+            self._cut(run, teaches_coast=now_s - run.headway.start_s > 1 and cut_in_s > -1)
         elif self._tripped(run, now_s, angle_deg):
             pass
         elif not self._motor.is_on:  # the gate cut it, for a limit switch, its duty or a stop
@@ -242,20 +240,25 @@ class Axis:
             self.due_s = now_s + min(self._tick_s, cut_in_s)
 
     def _tripped(self, run: _Run, now_s: float, angle_deg: float) -> bool:
-        config, ran_s = self._config, now_s - run.start_s
+        config, headway, ran_s = self._config, run.headway, now_s - run.headway.start_s
         travel_deg = (angle_deg - run.start_deg) * run.direction
-        gained_deg, expected_deg = travel_deg - run.mark_deg, config.speed_deg_s * self._window_s
-        if gained_deg >= _PROGRESS_SHARE * expected_deg:
-            run.mark_s, run.mark_deg, gained_deg = now_s, travel_deg, 0.0
-        idle = now_s - run.mark_s >= self._window_s
-        # Each retry from beyond a limit would go further beyond it.
-        outside = min(self._outside_deg(angle_deg), -gained_deg) > _PAST_LIMIT_DEG
-        if outside or gained_deg < (-_PROGRESS_SHARE * expected_deg if idle else -_RETREAT_DEG):
+        headway.add(now_s, travel_deg)
+        lost_deg, expected_deg = headway.mark_deg - travel_deg, config.speed_deg_s * self._window_s
+        outside_deg = self._outside_deg(angle_deg)
+        backwards, stalled = lost_deg > (1 if outside_deg > _SWAY_DEG else 2.5) * _SWAY_DEG, False
+        if now_s - headway.mark_s >= self._window_s:
+            # A gust may have set a mark that the motor has yet to reach, so go by the trend.
+            share = headway.trend_deg() / expected_deg
+            backwards = backwards or share < -_PROGRESS_SHARE
+            stalled = share < _PROGRESS_SHARE or headway.graces >= _MOST_GRACES
+            headway.give_grace(now_s)
+        if backwards:
             way = "up" if run.direction > 0 else "down"
-            detail = f"went back {-gained_deg:.1f}° while driven {way}"
-            self._trip("wrong_direction", detail, latch=self._outside_deg(angle_deg) > 0)
-        elif idle:
-            moved = f"moved {abs(gained_deg):.1f}° in {self._window_s:.0f} s"
+            detail = f"went back {lost_deg:.1f}° while driven {way}"
+            # Each retry from beyond a limit would go further beyond it.
+            self._trip("wrong_direction", detail, latch=outside_deg > 0)
+        elif stalled:
+            moved = f"moved {abs(lost_deg):.1f}° in {self._window_s:.0f} s"
             self._trip("stall", f"{moved}, expected {expected_deg:.1f}°")
         elif now_s >= run.deadline_s:
             moved = f"moved {travel_deg:.1f}° in {ran_s:.0f} s"
@@ -268,10 +271,8 @@ class Axis:
 
     def _cut(self, run: _Run, *, teaches_coast: bool = False) -> None:
         self._motor.off()
-        now_s, at_deg = self._now_s(), run.start_deg if self._raw_deg is None else self._raw_deg
-        self._drive = None
-        self._watch = _Run(run.direction, now_s, at_deg, now_s, teaches_coast=teaches_coast)
-        self.due_s = now_s + _COAST_TICK_S
+        at_deg = run.start_deg if self._raw_deg is None else self._raw_deg
+        self._begin_watch(run.direction, at_deg).teaches_coast = teaches_coast
 
     def _trip(self, fault: str, detail: str, *, latch: bool = False) -> None:
         if self._drive:
@@ -280,39 +281,57 @@ class Axis:
         self._faults.report(fault, self.name, detail, latch=latch)
 
     def _jumped(self, from_deg: float, to_deg: float) -> None:
+        self._motor.off()
+        self._begin_watch(0, to_deg)
+        self._rest_deg = to_deg
         if self.name not in self._faults.held_axes:
-            self._before_jump_deg = from_deg
-            self._trip("feedback_jump", f"from {from_deg:.1f}° to {to_deg:.1f}°")
-        now_s = self._now_s()
-        self._watch, self._rest_deg = _Run(0, now_s, to_deg, now_s), to_deg
-        self.due_s = now_s + _COAST_TICK_S
+            self._tries, detail = 0, f"from {from_deg:.1f}° to {to_deg:.1f}°"
+            self._faults.report("feedback_jump", self.name, detail, was_deg=from_deg)
 
     # Coasting, or moving when it should not
 
-    def _watch_undriven(self, run: _Run, now_s: float, angle_deg: float, step_deg: float) -> None:
+    def _begin_watch(self, direction: int, angle_deg: float) -> _Run:
+        now_s = self._now_s()
+        self._drive, self._watch = None, _Run(direction, angle_deg, Headway(now_s, 0.5))
+        self.due_s = now_s + _COAST_TICK_S
+        return self._watch
+
+    def _watch_undriven(self, run: _Run, now_s: float, angle_deg: float) -> None:
         speed, moved_deg = self._config.speed_deg_s, abs(angle_deg - run.start_deg)
-        near_stop = min(self._outside_deg(angle_deg), moved_deg) > 1.5 + speed
-        if near_stop or moved_deg > (_STRAY_DEG + 2 * speed if run.direction else _RETREAT_DEG):
+        run.headway.add(now_s, moved_deg)
+        run.readings_deg.append(angle_deg)
+        if self._is_running_away(run, now_s, angle_deg):
             self._gate.open_master()
-            self._trip("runaway", f"{moved_deg:.1f}° in {now_s - run.start_s:.0f} s")
+            self._trip("runaway", f"{moved_deg:.1f}° in {now_s - run.headway.start_s:.0f} s")
             self._watch, self._rest_deg, self.due_s = None, angle_deg, inf
             return
-        if moved_deg > run.mark_deg + 0.5:
-            run.mark_s, run.mark_deg = now_s, moved_deg
-        slowed = step_deg < 0.25 * speed * _COAST_TICK_S and now_s - run.start_s > _COAST_TICK_S
-        if not (slowed and run.direction) and now_s - run.mark_s < self._window_s:
+        last_deg = run.readings_deg[-3:]
+        still = len(last_deg) == 3 and max(last_deg) - min(last_deg) < 0.3 * speed
+        if not (still and run.direction) and now_s - run.headway.mark_s < self._window_s:
             self.due_s = now_s + _COAST_TICK_S
             return
-        self._watch = None
-        rest_deg, self._rest_deg = self._rest_deg, angle_deg
-        if not run.direction and rest_deg is not None and abs(angle_deg - rest_deg) > _STRAY_DEG:
+        if not still:  # it sways, so take the middle
+            angle_deg = self.angle_deg = fmean(run.readings_deg[-8:])
+        rest_deg, self._rest_deg, self._watch = self._rest_deg, angle_deg, None
+        if (
+            not run.direction
+            and rest_deg is not None
+            and abs(angle_deg - rest_deg) > self._stray_deg
+        ):
             self._jumped(rest_deg, angle_deg)
             return
-        if run.teaches_coast and slowed:
+        if run.teaches_coast and still:
             seen_deg = max((angle_deg - run.start_deg) * run.direction, 0.0)
             known_deg = seen_deg if self._coast_deg is None else self._coast_deg
             self._coast_deg = known_deg + (seen_deg - known_deg) * 0.3
         self._rest(now_s, angle_deg)
+
+    def _is_running_away(self, run: _Run, now_s: float, angle_deg: float) -> bool:
+        speed, moved_deg = self._config.speed_deg_s, abs(angle_deg - run.start_deg)
+        if run.headway.swung_back or now_s - run.headway.start_s < _SWAY_TURNS_S:
+            return moved_deg > 4 * _SWAY_DEG + 2 * speed
+        near_stop = min(self._outside_deg(angle_deg), moved_deg) > 1.5 + speed
+        return near_stop or moved_deg > (_STRAY_DEG if run.direction else 1.5) + 2 * speed
 
     def _outside_deg(self, angle_deg: float) -> float:
         return max(self._config.min_deg - angle_deg, angle_deg - self._config.max_deg)

@@ -9,7 +9,7 @@ from math import inf
 from trackerd.config.checks import RAIL_MARGIN_V
 from trackerd.errors import TrackerError
 from trackerd.gate import Gate
-from trackerd.motion import INRUSH_S, TICK_S, Axis, stall_window_s
+from trackerd.motion import INRUSH_S, TICK_S, Axis
 
 LONGEST_LEASE_S = 1.5
 _PROGRESS_V = 0.003
@@ -77,7 +77,7 @@ class Pulser:
             self._mark = (volts, motor.on_s)
             if volts < _TRACK_END_V if volts < mark_v else volts > self._supply_v - _TRACK_END_V:
                 return f"the potentiometer is at the end of its track ({volts:.2f} V)"
-        elif motor.on_s - mark_s > stall_window_s(motor.axis):
+        elif motor.on_s - mark_s > motor.axis.stall_window_s:
             return (
                 f"the potentiometer stayed at {volts:.3f} V. Check for an end stop, "
                 "then the motor's supply and the potentiometer's coupling"

@@ -20,6 +20,7 @@ class SavedFault:
     subject: str
     detail: str
     latched: bool
+    was_deg: float | None = None
 
 
 @with_config(ConfigDict(allow_inf_nan=False))
@@ -37,6 +38,7 @@ class State:
     clean_unix_s: float | None = None
     rtc_set_unix_s: float | None = None
     rtc_drift_ppm: float | None = None
+    short_runs: int = 0
     strikes: dict[str, int] = field(default_factory=dict)
     faults: list[SavedFault] = field(default_factory=list)
 

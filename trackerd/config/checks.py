@@ -87,6 +87,9 @@ def _axes(mount: Mount, analog: schema.Analog) -> Iterator[Problem]:
                         f"is beyond the potentiometer, which would read {volts:.2f} V there. "
                         "Narrow the limits, or calibrate again.",
                     )
+        if axis.duty and axis.duty.max_on_s < (least_s := 2 * axis.stall_window_s + 2):
+            message = f"is too short to tell a stall at this speed. Use {least_s:.0f} or more."
+            yield Problem((*key, "duty", "max_on_s"), message)
         if axis.current and axis.current.max_a * axis.current.sense_ohm >= analog.supply_v:
             message = "is more than the input can read, so it would never trip. Lower sense_ohm."
             yield Problem((*key, "current", "max_a"), message)

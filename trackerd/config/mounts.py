@@ -100,7 +100,7 @@ class MotorCurrent(Section):
 
 class Duty(Section):
     max_on_s: Number = Field(ge=10)
-    """The most running time in one period. A stow ignores it."""
+    """The most running time in one period. A wind stow ignores it."""
     period_s: Annotated[Number, must_be("over", "max_on_s")]
     """The period, such as 1200 for a rating of 2 minutes on and 18 off."""
 
@@ -134,6 +134,11 @@ class Axis(Section):
     """Measures the motor's current."""
     duty: Duty | None = None
     """Rests a motor that is not rated to run without a break."""
+
+    @property
+    def stall_window_s(self) -> float:
+        """Long enough for 2° of travel, which stands clear of backlash and noise."""
+        return max(4.0, 2.0 / self.speed_deg_s)
 
 
 class MasterRelay(Section):

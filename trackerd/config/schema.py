@@ -324,7 +324,7 @@ class Log(Section):
     compress_after_days: Whole | None = Field(31, ge=1)
     """Gzip files older than this. `null` never does."""
     keep_days: Whole | None = Field(None, ge=1)
-    """Delete files older than this. By default nothing is ever deleted."""
+    """Delete files older than this, but always keep this many. By default, none are deleted."""
 
 
 class Daemon(Section):

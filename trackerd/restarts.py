@@ -1,0 +1,33 @@
+"""Keeps the motors waiting while the daemon keeps dying.
+
+A daemon that dies within a stall window of each start would never see a stall. A motor's inrush
+can do just that, by browning out the Pi.
+"""
+
+from trackerd.faults import Faults
+from trackerd.state import State
+
+_TOLERATED = 5
+_STEADY_S = 300.0
+_FIRST_WAIT_S, _LONGEST_WAIT_S = 60.0, 3600.0
+
+
+class RestartGuard:
+    def __init__(self, state: State, faults: Faults, now_s: float) -> None:
+        self._state = state
+        self._faults = faults
+        self._wait_until_s = now_s
+        if (excess := state.short_runs - _TOLERATED) >= 0:
+            self._wait_until_s += min(_FIRST_WAIT_S * 2 ** min(excess, 10), _LONGEST_WAIT_S)
+            faults.report("crash_loop", "", f"{state.short_runs} short runs in a row")
+        state.short_runs += 1  # until it proves otherwise
+
+    def check(self, now_s: float) -> None:
+        if now_s >= self._wait_until_s:
+            self._faults.recover("crash_loop")
+        if now_s >= self._wait_until_s + _STEADY_S:
+            self.reset()
+
+    def reset(self) -> None:
+        self._state.short_runs = 0
+        self._faults.recover("crash_loop")
