@@ -6,6 +6,10 @@ from harness import Array, trackerd
 from trackerd import paths
 
 
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name != "test_service.py")  # the longest goes first
+
+
 @pytest.fixture(autouse=True)
 def _no_installed_config(monkeypatch, tmp_path):
     monkeypatch.delenv("TRACKERD_CONFIG", raising=False)

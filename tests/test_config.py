@@ -83,6 +83,11 @@ def test_a_mistake_is_named_with_its_line(file, old, new, words):
     assert words in result.stderr
 
 
+def test_a_default_that_no_longer_fits_says_so():
+    with pytest.raises(ConfigError, match=r"stop_c: must be under start_c.* 42 by default"):
+        make_config(cooling__start_c=40, cooling__stop_c=None)
+
+
 def test_every_error_is_listed_at_once(file):
     points = [{"volts": 0.8, "deg": 0}, {"volts": 2.5, "deg": 40}, {"volts": 2.4, "deg": 80}]
     changes = {"mount__tilt__potentiometer__calibration": points, "array__modules_in_series": 2}

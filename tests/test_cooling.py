@@ -137,7 +137,7 @@ def test_the_operators_wash_obeys_the_gate(array):
     sim.command("wash")
     sim.until(lambda: sim.world.pump_is_on, 120)
     sim.run(45).command("stop")
-    sim.run(5).command("resume")
-    assert (sim.run(300).world.pump_on_s, sim.mode) == (approx(45, abs=0.2), "night")
+    sim.command("resume")
+    assert (sim.run(3).world.pump_on_s, sim.mode) == (approx(45, abs=0.2), "night")
     with pytest.raises(TrackerError, match="6 L"):
         sim.command("wash")

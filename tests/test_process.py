@@ -268,8 +268,11 @@ def test_a_new_user_calibrates_a_backwards_motor_and_gets_to_tracking(pi):
 
         next(line for line in talk.stdout if "protractor" in line)
         say("at 90")
-        say(f"at {say('f 5')}")
-        assert "wired backwards" in talk.communicate("done\n")[0]
+        angle = float(say("f 5"))
+        say(f"at {angle + 180}")  # the back of the panel
+        talk.stdin.write("done\nn\nundo\n")
+        say(f"at {angle}")
+        assert "wired backwards" in talk.communicate("done\n", timeout=60)[0]
     assert pi.config.read_text().startswith("# mine")
     assert "calibration" not in (pi.home / "config.yaml.bak").read_text()
     assert "(simulated)" in pi.ask("resume").stdout
@@ -284,4 +287,7 @@ def test_a_new_user_calibrates_a_backwards_motor_and_gets_to_tracking(pi):
         0,
         0,
     )
+    (pi.home / "lgpio.py").write_text("raise ImportError")
+    pi.env["PYTHONPATH"] = str(pi.home)
+    assert (pi.call("outputs-off")[1], pi.status()["mode"]) == (0, "stopped")
     assert not {"log", "run", "state.json", "pins"} & {path.name for path in pi.home.iterdir()}

@@ -4,7 +4,7 @@ import re
 from datetime import datetime, timedelta
 
 import pytest
-from harness import IRRADIANCE, REFERENCE, Array, Dials, config_text, read_csv, trackerd
+from harness import IRRADIANCE, REFERENCE, ROOT, Array, Dials, config_text, read_csv, trackerd
 from pytest import approx
 
 NAME = "2021-06-15.csv"
@@ -28,6 +28,13 @@ def test_the_totals_are_the_simulators_truth(day):
     assert found["sun_hours_h"] == approx(truth["energy_wh"] / 1040.52, abs=0.02)
     assert (found["simulated"], found["tracking"]["measured"]) == (True, False)
     assert "An estimate" in trackerd("report", day).stdout
+
+
+def test_a_simulation_is_reported_by_its_own_config_unless_another_is_named(day, monkeypatch):
+    other = ROOT / "config/minimal.yaml"
+    monkeypatch.setenv("TRACKERD_CONFIG", str(other))
+    assert report(day)["warnings"] == []
+    assert "this log's config" in report(day, "--config", other)["warnings"][0]
 
 
 def in_a_german_spreadsheet(text):

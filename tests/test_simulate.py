@@ -7,6 +7,9 @@ import pytest
 from harness import REFERENCE, config_text, read_csv, trackerd
 from pytest import approx
 
+from benchmarks import sampled, sites
+from trackerd.physics.heat import Wetting
+
 
 def test_a_day_is_within_its_targets_by_pvlibs_sun(day):
     truth, log = pd.read_csv(day / "truth.csv"), pd.read_csv(day / "log/2021-06-15.csv")
@@ -22,6 +25,15 @@ def test_a_day_is_within_its_targets_by_pvlibs_sun(day):
     assert truth.pump_on_s[sun.elevation < 0].sum() == 0 < truth.pump_on_s.sum()
     assert log.faults.isna().all()
     assert (log.sun_elevation_deg - sun.apparent_elevation).abs().quantile(0.99) < 0.02
+
+
+def test_days_of_real_weather_meet_the_benchmarks_targets():
+    site = sites.GREENSBORO
+    score = sampled.score(site, site.settings(smart=False), Wetting(), days=3)
+    assert 99.9 < score["share_pct"] < 100.1
+    assert score["starts_a_day"] <= 90
+    assert score["error_p95_deg"] <= 2.5
+    assert score["net_kwh"] > 0
 
 
 def test_a_fault_can_be_watched():

@@ -56,12 +56,24 @@ def test_sunrise_noon_and_sunset_agree_with_spa():
 def test_a_polar_day_has_no_sunrise(day, hours):
     place = ("--lat", 69.66, "--lon", 18.82, "--timezone", "europe/oslo", "--date", day)
     assert [row["sunrise"] for row in ask(*place)] == [None] * hours
-    assert "Sunrise none" in trackerd("sun", *place).stdout
+    assert "No sunrise" in trackerd("sun", *place).stdout
 
 
 @pytest.mark.parametrize(("day", "deg"), [(1, -23.01), (32, -17.52), (71, -4.02), (220, 15.964)])
 def test_textbook_declination_is_the_papers(day, deg):
     assert sun.textbook_declination_deg(day) == approx(deg, abs=0.01)
+
+
+def test_textbook_reproduces_the_papers_declination_table_but_for_one_misprint():
+    printed = """
+        -23.01 -21.9 -20.14 -17.52 -14.59 -11.23 -7.91 -4.02 0 4.41 8.29 11.93
+        15.21 17.91 20.34 22.17 23.15 23.45 23.05 21.97 20.24 17.65 14.74 11.40
+        7.34 3.42 -0.61 -4.61 -8.48 -12.10 -15.67 -18.42 -20.64 -22.24 -23.18 -23.44
+    """
+    days = [datetime(2024, month, day, tzinfo=UTC) for month in range(1, 13) for day in (1, 11, 21)]
+    found = [sun.textbook_position(day, 23).declination_deg for day in days]
+    corrected = [float(value) for value in printed.replace("17.91", "18.04").split()]
+    assert found == approx(corrected, abs=0.011)
 
 
 def test_textbook_sunrise_is_the_papers():

@@ -97,7 +97,7 @@ def test_a_day_with_no_pulse_gives_a_warning(array, seized):
     sim = array(wind=PULSE_WIND)
     sim.fail("wind_sensor", on=seized)
     sim.command("stop")
-    assert len(sim.run(86500).command("status")["warnings"]) == seized
+    assert ("no pulse" in sim.run(86500).command("status")["warnings"][0]) == seized
 
 
 @pytest.mark.parametrize("speed", [0.2, 0.5])

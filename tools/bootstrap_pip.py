@@ -6,6 +6,9 @@ import tempfile
 import venv
 from pathlib import Path
 
+_PACKAGES = ("python3-pip-whl", "ca-certificates")
+_SYSTEM_ROOTS = Path("/etc/ssl/certs/ca-certificates.crt")
+
 
 def main(target: Path) -> None:
     venv.create(target, clear=True, symlinks=True)
@@ -16,8 +19,13 @@ def main(target: Path) -> None:
         apt = ["apt-get", "-qq", f"-oDir::State::Lists={lists}", f"-oDir::Cache={scratch}"]
         apt.append("-oAPT::Sandbox::User=root")
         subprocess.run([*apt, "update"], check=True)
-        subprocess.run([*apt, "download", "python3-pip-whl"], check=True, cwd=scratch)
-        subprocess.run(["dpkg-deb", "-x", next(Path(scratch).glob("*.deb")), scratch], check=True)
+        subprocess.run([*apt, "download", *_PACKAGES], check=True, cwd=scratch)
+        for package in Path(scratch).glob("*.deb"):
+            subprocess.run(["dpkg-deb", "-x", package, scratch], check=True)
+        if not _SYSTEM_ROOTS.exists():  # Debian's pip carries none of its own
+            roots = target.resolve() / "roots.crt"
+            roots.write_text("\n".join(each.read_text() for each in Path(scratch).rglob("*.crt")))
+            (target / "pip.conf").write_text(f"[global]\ncert = {roots}\n")
         wheel = next(Path(scratch).rglob("pip-*.whl"))
         install = ["install", "--quiet", "--no-index", str(wheel)]
         subprocess.run([target / "bin/python", wheel / "pip", *install], check=True)

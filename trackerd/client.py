@@ -24,7 +24,7 @@ def ask(path: str, command: str, **arguments: Any) -> dict[str, Any]:
     except (FileNotFoundError, ConnectionRefusedError, NotADirectoryError):
         raise NoDaemonError(
             f"trackerd is not running: nothing listens on {path}. "
-            "Start it with `sudo systemctl start trackerd`."
+            "Start it with `sudo systemctl start trackerd`, or try `trackerd run --simulate`."
         ) from None
     except PermissionError:
         raise TrackerError(

@@ -40,6 +40,7 @@ def _require_control(loop: ControlLoop) -> None:
 
 def _stop(loop: ControlLoop, request: Request) -> str:
     loop.state.stopped = True
+    loop.sprinkler.end_wash()
     return (
         "Stopped: motors and pump are off, and it will not stow in wind, until `trackerd resume`."
     )
@@ -48,6 +49,7 @@ def _stop(loop: ControlLoop, request: Request) -> str:
 def _resume(loop: ControlLoop, request: Request) -> str:
     loop.state.stopped = False
     loop.hold(None)
+    loop.sprinkler.end_wash()
     return "Back to automatic."
 
 

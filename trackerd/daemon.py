@@ -114,7 +114,7 @@ class Daemon:
         """Applies all of a new config, or none. Call it on the loop's thread."""
         if keys := load.keys_needing_restart(self.loop.config, config):
             raise TrackerError(
-                f"These keys need `sudo systemctl restart trackerd`: {', '.join(keys)}."
+                f"These keys need a restart (`sudo systemctl restart trackerd`): {', '.join(keys)}."
             )
         self._schedule(config)
         self.loop.configure(config)

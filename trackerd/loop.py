@@ -256,8 +256,9 @@ class ControlLoop:
         faults.storm = state.wind_hold
         self._seen = seen
         pose_deg = state.manual_deg or {}
-        held = ", ".join(f"{name} {deg:.1f}°" for name, deg in pose_deg.items()) or "where it is"
         manual = {name: Goal(deg) for name, deg in pose_deg.items()}
+        held = ", ".join(f"{name} {deg:.1f}°" for name, deg in pose_deg.items())
+        held = f"{'stowing' if manual == self._stowed else 'holding'} {held or 'still'}"
         stuck = bool(self.axes) and all(self._cannot_move(name) for name in self.axes)
         cause = faults.standing[0].title if faults.standing else ""
         for stands, order in (
@@ -265,7 +266,7 @@ class ControlLoop:
             (stuck and bool(cause), Order(Mode.FAULT, f"no axis can move; {cause}", {})),
             (state.wind_hold, Order(Mode.WIND_STOW, f"stowed for {self.wind.cause}", self._stowed)),
             (not trusted, Order(Mode.CLOCK, "the time cannot be trusted", self._stowed)),
-            (state.manual_deg is not None, Order(Mode.MANUAL, f"held at {held}", manual)),
+            (state.manual_deg is not None, Order(Mode.MANUAL, f"{held}, for the operator", manual)),
         ):
             gate.claim(order) if stands else gate.withdraw(order.mode)
         self._obeyed = self._obeyed._replace()  # a new object, so that the axes hear of it

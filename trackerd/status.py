@@ -10,6 +10,7 @@ from trackerd.snapshot import Snapshot
 
 _PER_ROW = ("pump_on_s", "energy_wh", "interval_s", "motor_starts", "motor_on_s", "water_l")
 _PER_ROW_TOO = ("pump_energy_wh", "own_use_wh", "reference_energy_wh")
+_STOPPED = "while it is stopped, it will not stow in wind"
 
 
 def verdict(now: Snapshot) -> str:
@@ -40,7 +41,7 @@ def describe(loop: ControlLoop, jobs: Jobs) -> dict[str, Any]:
             }
             for fault in now.faults
         ],
-        "warnings": [wind.SILENT_WARNING] * loop.wind.silent,
+        "warnings": [wind.SILENT_WARNING] * loop.wind.silent + [_STOPPED] * loop.state.stopped,
         "hold_left_s": _left_s(loop.manual_until_s, now_s),
         "sample_age_s": round(now_s - now.sampled_s, 1),
         "today_energy_wh": _round(today_wh, 1),
@@ -88,11 +89,15 @@ def _pump(loop: ControlLoop, jobs: Jobs, now_s: float) -> dict[str, Any] | None:
     section, pump = loop.config.cooling, loop.snapshot.pump
     if not section or not section.pump:
         return None
-    washing = loop.snapshot.order.mode == "wash"
+    reason = jobs.cooling.reason
+    if loop.snapshot.order.mode == "wash":
+        reason = "washing" if pump.is_on else "tilting or draining, for a wash"
+    # The state is charged for a whole pulse at its start.
+    unspent_l = max(pump.end_s - now_s, 0) * pump.is_on * section.pump.flow_l_min / 60
     return {
         "on": pump.is_on,
-        "reason": pump.refusal or ("washing" if washing else jobs.cooling.reason),
-        "today_l": round(pump.water_l, 2),
+        "reason": pump.refusal or reason,
+        "today_l": round(max(pump.water_l - unspent_l, 0.0), 2),
         "max_daily_l": section.max_daily_l,
         "idle_s": round(now_s - pump.end_s) if -inf < pump.end_s <= now_s else None,
     }

@@ -94,4 +94,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal has a degree sign
-    cli(prog_name="trackerd")
+    try:
+        cli(prog_name="trackerd")
+    except KeyboardInterrupt:  # click catches it everywhere but in shell completion
+        sys.exit(1)

@@ -19,7 +19,7 @@ _LONGEST_RUN_S = 30
 _LEASE_S = 1.0
 _LEAST_SPAN_DEG = 10
 _MEASURES = {
-    "azimuth": "the bearing that the panel faces, clockwise from true north",
+    "azimuth": "the bearing that the glass faces, clockwise from true north",
     "tilt": "the slope from horizontal",
     "rotation": "the lean from level; west is positive if the axis points south",
     "roll": "the lean out of the frame's plane; west is positive if the frame faces south",
@@ -29,7 +29,7 @@ _HELP = """\
   b 5      run back for 5 s
   at 42.5  record the angle that you measure now
   undo     forget the last angle
-  done     save; it takes two angles, and more are better on a screw or an actuator
+  done     save; it takes two angles, and a screw or an actuator needs more
   quit     leave the config as it is"""
 
 
@@ -102,13 +102,18 @@ class _Session:
             raise TrackerError("The angles do not follow the volts in order. `undo` the wrong one.")
         travel_deg = sum(run.change_v * run.direction for run in runs) / slope_v_deg
         speed_deg_s = abs(travel_deg) / sum(run.on_s for run in runs)
+        if not 1 / 3 < speed_deg_s / axis.speed_deg_s < 3 and not click.confirm(
+            f"That makes {speed_deg_s:.3g}°/s, where the config says {axis.speed_deg_s:g}. "
+            f"Did it really turn {span_deg:g}°?"
+        ):
+            raise TrackerError("Not saved. `undo` the wrong angle, and measure it again.")
         backwards = (travel_deg < 0) != axis.drive.reversed
         wired = "backwards, which the config now allows for" if backwards else "the right way round"
-        self.found = f"The motor is wired {wired}. It turns at {speed_deg_s:.2g}°/s."
+        self.found = f"The motor is wired {wired}. It turns at {speed_deg_s:.3g}°/s."
         if span_deg < (axis.max_deg - axis.min_deg) / 2:
             self.found += (
                 "\nThe angles cover under half the travel, so any error grows toward the limits."
-                " Watch its first trip to each."
+                "\nWatch its first trip to each."
             )
         key = ("mount", self._name)
         changes: dict[Key, edit.Value] = {
@@ -144,7 +149,7 @@ def calibrate(path: Path | None, axis: str) -> None:
     if axis not in config.mount.axes:
         raise TrackerError(f"The daemon runs another config than {file}. Restart it.")
     session = _Session(path, axis, config.mount.axes[axis])
-    click.echo(f"Calibrating {axis}. Its angle is {_MEASURES[axis]}.\n{_HELP}")
+    click.echo(f"Calibrating {axis}.\nIts angle is {_MEASURES[axis]}.\n{_HELP}")
     session.look()
     try:
         saved = _converse(session, file, axis)

@@ -76,9 +76,8 @@ def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
     else:
         width = max(len(finding.check) for finding in findings)
         for name, result, detail in findings:
-            click.echo(
-                f"{common.paint(f'{result:<4}', _COLOURS[result])}  {name:<{width}}  {detail}"
-            )
+            mark = common.paint(f"{result:<4}", _COLOURS[result])
+            click.echo(common.hanging(f"{mark}  {name:<{width}}  ", detail))
     sys.exit(any(finding.result == "FAIL" for finding in findings))
 
 

@@ -2,10 +2,12 @@
 
 import json
 import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, tzinfo
-from math import isfinite
+from math import isfinite, nan
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +15,7 @@ import click
 
 from trackerd import client, paths, text
 from trackerd.config.places import Places, find
+from trackerd.errors import TrackerError
 
 if TYPE_CHECKING:
     from trackerd.config.schema import Config
@@ -46,8 +49,10 @@ def parse_number(given: str, low: float = -1e9, high: float = 1e9) -> float:
     try:
         value = float(text.plain_number(given).removesuffix("°"))
     except ValueError:
-        raise ValueError(f"{given!r} is not a number like 12.5") from None
-    if not isfinite(value) or not low <= value <= high:
+        value = nan
+    if not isfinite(value):
+        raise ValueError(f"{given!r} is not a number like 12.5")
+    if not low <= value <= high:
         raise ValueError(f"{given} is not from {low:g} to {high:g}")
     return value
 
@@ -126,6 +131,14 @@ def ask(path: Path | None, command: str, **arguments: Any) -> dict[str, Any]:
             raise error from None
 
 
+def daemon_time(path: Path | None) -> datetime | None:
+    """It may come from the RTC or a simulation, and differ from this machine's."""
+    try:
+        return datetime.fromisoformat(ask(path, "status")["time"])
+    except TrackerError:
+        return None
+
+
 def tell(path: Path | None, command: str, **arguments: Any) -> None:
     reply = ask(path, command, **arguments)
     for warning in reply.get("warnings", ()):
@@ -151,9 +164,17 @@ def printable(message: str) -> str:
     return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in message)
 
 
+def hanging(head: str, body: str) -> str:
+    """In a terminal, a long line wraps between words and stays in its column."""
+    if not sys.stdout.isatty():
+        return head + body
+    width, indent = shutil.get_terminal_size().columns, len(click.unstyle(head))
+    return head + f"\n{' ' * indent}".join(textwrap.wrap(body, max(width - indent, 20)))
+
+
 def aligned(rows: Sequence[Sequence[str]]) -> str:
     width = max(len(row[0]) for row in rows)
-    return "\n".join(f"{row[0]:<{width}} : {row[1]}" for row in rows)
+    return "\n".join(hanging(f"{row[0]:<{width}} : ", row[1]) for row in rows)
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

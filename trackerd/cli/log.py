@@ -45,7 +45,7 @@ def log(
     Example: trackerd log --events --since 2h
     """
     if as_chart and (events or follow or since or as_json):
-        raise click.UsageError("--chart goes only with --date.")
+        raise click.UsageError("--chart takes no other option but --date.")
     places, simulated = common.logged_places(path)
     directory = Path(places.log_directory)
     newest = logs.latest(directory, 1)
@@ -57,7 +57,9 @@ def log(
         _chart(directory, day or newest[0].time.date())
         return
     zone = (newest[0].time.tzinfo if newest else None) or UTC
-    now = newest[0].time if simulated and newest else datetime.now(zone)  # it may have its own date
+    now = newest[0].time if simulated and newest else datetime.now(zone)
+    if since:
+        now = common.daemon_time(path) or now
     start = _since(since, now) if since else None
 
     def fetch(count: int | None) -> Iterable[Entry]:

@@ -10,6 +10,7 @@ from trackerd import client, paths
 from trackerd.cli import common
 from trackerd.config.places import Places
 from trackerd.errors import ConfigError
+from trackerd.hardware.gpio import NoGpioError
 from trackerd.hardware.host import Host
 from trackerd.hardware.outputs import Wiring
 
@@ -29,7 +30,17 @@ def outputs_off(path: Path | None) -> None:
     with suppress(client.NoDaemonError):
         click.echo(client.ask(places.socket, "stop")["message"])
         return
-    wiring, host = _wiring(path, places), Host()
+    try:
+        _switch_off(_wiring(path, places))
+    except (NoGpioError, ConfigError) as error:
+        try:
+            click.echo(client.ask(places.simulated().socket, "stop")["message"] + " (simulated)")
+        except client.NoDaemonError:
+            raise error from None
+
+
+def _switch_off(wiring: Wiring) -> None:
+    host = Host()
     if wiring.pins:
         factory = host.open_pins(wiring.chip)
         try:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 from trackerd import paths
 from trackerd.analysis import extra, logs, wording
@@ -56,7 +57,8 @@ def report(
     folders = [each / "log" if (each / "log").is_dir() else each for each in folders]
     beside = folders[0].resolve().parent / paths.SIMULATED_CONFIG_NAME
     simulated = os.path.isfile(beside)
-    config = common.optional_config(path or (beside if simulated else None))
+    named = click.get_current_context().get_parameter_source("path") == ParameterSource.COMMANDLINE
+    config = common.optional_config(beside if simulated and not named else path)
     config = config or (load.reference() if live else None)
     first, last = first or date.min, last or date.max
     files, reader = (
@@ -72,6 +74,11 @@ def report(
         raise TrackerError("\n".join([*reader.problems, none + skipped]))
     unsized = "With no --config, sun hours and the gain from tracking are left out."
     warnings = reader.problems + [unsized] * (config is None)
+    most_w = config.array.rated_w * (2.5 if config.concentrator else 1.5) if config else None
+    if most_w and (found["peak_w"] or 0) > most_w:
+        warnings.append(
+            "The peak is more than the config's array can give. Is it this log's config?"
+        )
     found = {"simulated": simulated or live, "rows_skipped": reader.skipped, **found}
     found["warnings"] = warnings
     if out:

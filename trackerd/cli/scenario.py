@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     from trackerd.physics.weather import Weather
     from trackerd.sim.trouble import Trouble
 
+
+def _fault_names(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
+    from trackerd.sim.trouble import NEEDS
+
+    return [name for name in NEEDS if name.startswith(typed)]
+
+
 weather_option = click.option(
     "--weather",
     type=click.Path(path_type=Path, readable=False),
@@ -25,6 +32,7 @@ fault_option = click.option(
     "--fault",
     "faults",
     multiple=True,
+    shell_complete=_fault_names,
     metavar="NAME[:AXIS][@TIME][+FOR]",
     help="Break something, as in stall:tilt@10:30+5m. `--fault list` names them all.",
 )

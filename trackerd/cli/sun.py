@@ -13,7 +13,6 @@ import click
 
 from trackerd import sun as sky
 from trackerd.cli import common
-from trackerd.client import NoDaemonError
 from trackerd.errors import TrackerError
 from trackerd.physics.planning import facing_tilt_deg
 
@@ -99,7 +98,10 @@ def sun(
     moments = [common.moment(given, site.zone, "--time") for given in times]
     if day:
         moments += hours_of_daylight(day, site, model)
-    rows = [_row(each, site, model) for each in moments or [datetime.now(site.zone)]]
+    if not moments:
+        now = common.daemon_time(path) if lat is None else None
+        moments = [now.astimezone(site.zone) if now else datetime.now(site.zone)]
+    rows = [_row(each, site, model) for each in moments]
     if as_json:
         common.print_json(rows)
         return
@@ -108,8 +110,11 @@ def sun(
     cells = [(row["time"][:16], *(f"{row[key]:z.2f}°" for key in keys)) for row in rows]
     click.echo(common.table(header, cells))
     first = rows[len(rows) // 2 if day else 0]
-    rise, noon, sets = ((first[key] or "none")[-14:-6] or "none" for key in _EVENTS)
-    click.echo(f"Sunrise {rise}, solar noon {noon}, sunset {sets} (UTC{first['time'][19:]})")
+    times_of_day = [
+        f"{key.replace('_', ' ')} {first[key][11:19]}" if first[key] else f"no {key}"
+        for key in _EVENTS
+    ]
+    click.echo(f"{', '.join(times_of_day).capitalize()} (UTC{first['time'][19:]})")
 
 
 _EVENTS = ("sunrise", "solar_noon", "sunset")
@@ -179,12 +184,9 @@ def align(
 
     Example: trackerd align --stick 100 --shadow 84 --bearing 301 --time 09:30
     """
-    site, unix_s = site_of(path, lat, lon, timezone), time.time()
-    if when:
-        unix_s = common.moment(when, site.zone, "--time").timestamp()
-    else:
-        with suppress(NoDaemonError):  # its time may come from the RTC
-            unix_s = datetime.fromisoformat(common.ask(path, "status")["time"]).timestamp()
+    site = site_of(path, lat, lon, timezone)
+    measured = common.moment(when, site.zone, "--time") if when else common.daemon_time(path)
+    unix_s = measured.timestamp() if measured else time.time()
     here, moment = site.locate(unix_s), datetime.fromtimestamp(round(unix_s), site.zone)
     if here.apparent_elevation_deg <= 0:
         raise TrackerError(f"The sun is down at {moment}. Check the time, its zone and the site.")
@@ -205,10 +207,13 @@ def align(
         )
         return
     verdict = "the site and the clock agree with the shadow"
+    north = f"add {offset_deg:+z.1f}° to your bearings to make them true"
     if abs(error_deg) > _GOOD_ELEVATION_DEG:
         verdict = "too much: check the clock, the site's signs, and that the stick is upright"
-    north = f"add {offset_deg:+z.1f}° to your bearings to make them true"
-    if here.elevation_deg > 70:
+        north = f"{offset_deg:+z.1f}° out, but do not use that until the elevation agrees"
+    elif abs(offset_deg) > 90:
+        north = f"{offset_deg:+z.1f}° out: take the bearing from the stick to the tip, not back"
+    elif here.elevation_deg > 70:
         north += " (unsure, with the sun so high)"
     rows = [
         ("Time", str(moment)),

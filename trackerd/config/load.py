@@ -149,6 +149,12 @@ def _problem(error: ErrorDetails, given: Source) -> Iterator[Problem]:
         message = _MESSAGES[kind].format(**context) if kind in _MESSAGES else error["msg"]
     if kind == "float_parsing" and "nan" in str(error["input"]).lower():
         message = "must be a number, and NaN is not one"
+    if (
+        kind == "value_error"
+        and given.value(key) is None
+        and isinstance(error["input"], int | float)
+    ):
+        message += f". It is {error['input']:g} by default, so add it"
     yield Problem(key, message if message.endswith("?") else f"{message}.")
 
 

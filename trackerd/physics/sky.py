@@ -65,11 +65,6 @@ def on_panel_w_m2(light: Light, sun: Vector, facing: Vector, above_air_w_m2: flo
     return beam * max(dot(sun, facing), 0.0) + rest
 
 
-def overcast_view(facing: Vector) -> float:
-    """The share of horizontal light that a panel gets from an even sky."""
-    return (1 + facing[2]) / 2 + ALBEDO * (1 - facing[2]) / 2
-
-
 def ghi_from_panel_w_m2(
     panel_w_m2: float, sun: Vector, facing: Vector, above_air_w_m2: float
 ) -> float:

@@ -47,7 +47,7 @@ class SimAxis:
     @property
     def _way(self) -> int:
         way = self._last_way if "runaway" in self.trouble else self.commanded
-        backwards = self.config.drive.reversed or "wrong_direction" in self.trouble
+        backwards = self.config.drive.reversed != ("wrong_direction" in self.trouble)
         return (-way if backwards else way) * self.powered
 
     def advance(self) -> None:

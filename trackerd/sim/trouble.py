@@ -69,6 +69,8 @@ def parse(spec: str, config: Config, start: datetime) -> Trouble:
     if NEEDS[name] and not any(key[: len(needed)] == needed for key in keys):
         raise ValueError(f"{name} needs {'.'.join(needed)} in the config")
     start_s = text.moment(when, start).timestamp() if when else start.timestamp()
+    if name == "wrong_direction" and not when and config.mount.axes[axis or ""].drive.reversed:
+        lasting = "0s"  # it has always been backwards, and the config knows
     return Trouble(name, axis, start_s, start_s + text.seconds(lasting) if lasting else inf)
 
 
