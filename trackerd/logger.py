@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import os
 import re
 import threading
 from collections import deque
@@ -108,22 +109,23 @@ class CsvLog:
 
     def tidy(self, config: Log, today: date) -> None:
         """Compresses old files, and deletes them only if the config asks."""
-        files = self._files()
+        names = self._names()
         # By count too, so that a clock set years ahead cannot empty the folder.
-        spare = files[: -config.keep_days] if config.keep_days else []
-        for path in files:
+        spare = set(names[: -config.keep_days] if config.keep_days else ())
+        for name in names:
             try:
-                age_days = (today - date.fromisoformat(path.name[:10])).days
+                age_days = (today - date.fromisoformat(name[:10])).days
             except ValueError:
                 continue
-            if path in spare and age_days > (config.keep_days or age_days):
-                path.unlink()
-            elif age_days > (config.compress_after_days or age_days) and path.suffix == ".csv":
-                self._compress(path)
+            if name in spare and age_days > (config.keep_days or age_days):
+                (self._directory / name).unlink()
+            elif age_days > (config.compress_after_days or age_days) and name.endswith(".csv"):
+                self._compress(self._directory / name)
 
-    def _files(self) -> list[Path]:
-        found = self._directory.iterdir() if self._directory.is_dir() else ()
-        return sorted(path for path in found if _DAY_FILE.fullmatch(path.name))
+    def _names(self) -> list[str]:
+        """Not Paths: those intern their names, which swells the interpreter's table for good."""
+        found = os.listdir(self._directory) if self._directory.is_dir() else ()
+        return sorted(filter(_DAY_FILE.fullmatch, found))
 
     def _compress(self, path: Path) -> None:
         data, target = path.read_bytes(), path.with_name(f"{path.name}.gz")
@@ -152,9 +154,9 @@ class CsvLog:
 
     def _mend_the_latest(self) -> None:
         """The power may have come back on a later day than it failed."""
-        for path in [path for path in self._files() if path.suffix == ".csv"][-2:]:
+        for name in [name for name in self._names() if name.endswith(".csv")][-2:]:
             with suppress(OSError):
-                self._mend(path)
+                self._mend(self._directory / name)
 
     def _mend(self, path: Path) -> bytes:
         data = path.read_bytes() if path.exists() else b""

@@ -30,7 +30,9 @@ def _kwh(energy_wh: float | None) -> str:
 
 
 def _time(seconds: float | None) -> str:
-    return "-" if seconds is None else duration(seconds)
+    if seconds is None:
+        return "-"
+    return duration(seconds) if seconds < 7200 else f"{seconds / 3600:.1f} h"
 
 
 def _totals(report: dict[str, Any]) -> Section:

@@ -109,7 +109,7 @@ class Ds3231:
     def __init__(self, true_unix_s: Callable[[], float]) -> None:
         self.stopped = False  # the OSF flag
         self.error_s = 0.0
-        self.drift_ppm = 2.0
+        self.drift_ppm = -2.0  # its rated limit; slow, so that a run logs nothing past its last day
         self._true_unix_s = true_unix_s
         self._set_unix_s = true_unix_s()
         self._pointer = 0
