@@ -42,5 +42,7 @@ mount:
         - {volts: 0.80, deg: 0}
         - {volts: 2.40, deg: 80}
 
+power: {sensor: ina226, shunt_ohm: 0.00075}
+
 reference_panel:
   power: {sensor: ina226, address: 0x41, shunt_ohm: 0.01}

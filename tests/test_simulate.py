@@ -28,7 +28,7 @@ def test_a_day_is_within_its_targets_by_pvlibs_sun(day):
 
 
 def test_days_of_real_weather_meet_the_benchmarks_targets():
-    site = sites.GREENSBORO
+    site = sites.MIAMI
     score = sampled.score(site, site.settings(smart=False), Wetting(), days=3)
     assert 99.9 < score["share_pct"] < 100.1
     assert score["starts_a_day"] <= 90
