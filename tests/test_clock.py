@@ -60,6 +60,13 @@ def test_rows_fall_on_the_rtcs_minutes_when_the_systems_clock_is_out(array):
     assert {row["time"][17:19] for row in sim.run(600).rows()[1:]} == {"00"}
 
 
+@pytest.mark.parametrize("drift_ppm", [-300, 300])
+def test_an_rtc_that_drifts_from_the_system_gives_one_row_a_minute(array, drift_ppm):
+    sim = array("2021-06-15T20:00")
+    sim.host.bus.rtc.drift_ppm = drift_ppm
+    assert len(sim.run(8 * 3600 + 30).rows()) == 481
+
+
 def test_a_brief_silence_from_the_rtc_is_ridden_out(array):
     sim = array()
     chip = sim.host.bus.chips.pop(0x68)
@@ -92,7 +99,7 @@ def test_a_step_from_1970_runs_each_job_once_and_invents_no_energy(array):
     sim.run(150).host.online = True
     step(sim, -sim.host.system_error_s)
     rows = sim.run(125).rows()
-    assert (len(rows), rows[0]["time"][:4], rows[-1]["time"][:4]) == (6, "1970", "2021")
+    assert (len(rows), rows[0]["time"][:4], rows[-1]["time"][:4]) == (5, "1970", "2021")
     assert sum(float(row["energy_wh"]) for row in rows) <= sim.world.panel.energy_wh
 
 

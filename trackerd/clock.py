@@ -67,9 +67,12 @@ class Clock:
             if self._rtc:
                 error_s = self._read_rtc_s(self._rtc) - now_s - system_s
                 self._rtc_read_s, source = now_s, "rtc"
-                if abs(error_s) > _AGREE_S:
-                    steady = abs(system_s + error_s - before.offset_s) < _AGREE_S
-                    offset_s = before.offset_s if steady else system_s + error_s
+                # Keep to one choice while it holds, or the time would hop between the two.
+                apart = before.trusted and abs(before.offset_s - system_s) > _STEP_S
+                if apart and abs(system_s + error_s - before.offset_s) <= _AGREE_S:
+                    offset_s = before.offset_s
+                elif abs(error_s) > _AGREE_S:
+                    offset_s = system_s + error_s
         except RtcError as error:
             problem = str(error)
             silent = isinstance(error, NoAnswerError)

@@ -24,7 +24,8 @@ class Disk:
 
     def replace(self, path: Path, data: bytes) -> None:
         """Leaves either the old file or the new one, with the old one's owner and mode."""
-        temporary = path.with_name(f".{path.name}.new")
+        # Not a Path: each would intern its name, which in time swells the interpreter's table.
+        temporary = os.path.join(os.path.dirname(path), f".{path.name}.new")
         try:
             descriptor = self._open(temporary, os.O_TRUNC | os.O_NOFOLLOW)
             try:
@@ -38,19 +39,19 @@ class Disk:
             self._rename(temporary, path)
         except OSError:
             with suppress(OSError):
-                temporary.unlink()
+                os.unlink(temporary)
             raise
         self._sync_directory(path)
 
     def _sync(self, descriptor: int) -> None:
         os.fsync(descriptor)
 
-    def _open(self, path: Path, flags: int) -> int:
+    def _open(self, path: Path | str, flags: int) -> int:
         flags |= os.O_WRONLY | os.O_CREAT
         try:
             return os.open(path, flags, 0o644)
         except FileNotFoundError:
-            path.parent.mkdir(parents=True, exist_ok=True)
+            Path(path).parent.mkdir(parents=True, exist_ok=True)
             return os.open(path, flags, 0o644)
 
     def _write(self, descriptor: int, data: bytes) -> None:
@@ -58,8 +59,8 @@ class Disk:
             data = data[os.write(descriptor, data) :]
         self._sync(descriptor)
 
-    def _rename(self, source: Path, target: Path) -> None:
-        source.replace(target)
+    def _rename(self, source: str, target: Path) -> None:
+        os.replace(source, target)
 
     def _sync_directory(self, path: Path) -> None:
         descriptor = os.open(path.parent, os.O_RDONLY)

@@ -26,7 +26,7 @@ class Jobs:
         self._now_s = loop.host.monotonic_s
         self._state_directory = Path(loop.config.daemon.state_directory)
         self._cloud = tracking.Cloud()
-        self._logged = loop.snapshot
+        self._logged, self._row_s = loop.snapshot, 0.0
         self._saving = threading.Lock()
         self._writing = threading.Lock()
         self._on_disk_since_s: dict[str, float] = {}
@@ -78,10 +78,12 @@ class Jobs:
     def log(self) -> None:
         loop, now_s = self._loop, self._now_s()
         now = loop.snapshot
-        row = logger.make_row(now, self._logged, loop.geometry, now_s + now.time.offset_s)
-        if row["time"] != self.row.get("time"):
-            self.row, self._logged = row, now
-            self.csv.add(row)
+        # When the trusted time is set back a little, the same minute comes round twice.
+        least_s = now.config.log.interval_s / 2 if self.row.get("interval_s") else 0.6
+        if not self.row or now_s - self._row_s > least_s:
+            self.row = logger.make_row(now, self._logged, loop.geometry, now_s + now.time.offset_s)
+            self._logged, self._row_s = now, now_s
+            self.csv.add(self.row)
         for subject, since_s in list(self._on_disk_since_s.items()):
             if now_s - since_s > _STALLED_S:
                 detail = "the disk has stopped answering"

@@ -123,7 +123,6 @@ class CsvLog:
                 self._compress(self._directory / name)
 
     def _names(self) -> list[str]:
-        """Not Paths: those intern their names, which swells the interpreter's table for good."""
         found = os.listdir(self._directory) if self._directory.is_dir() else ()
         return sorted(filter(_DAY_FILE.fullmatch, found))
 

@@ -133,9 +133,9 @@ class SimDisk(Disk):
     def _sync_directory(self, path: Path) -> None:
         pass
 
-    def _rename(self, source: Path, target: Path) -> None:
+    def _rename(self, source: str, target: Path) -> None:
         target.unlink(missing_ok=True)  # ext4 waits for the drive when a rename replaces a file
-        source.rename(target)
+        os.rename(source, target)
 
     def _write(self, descriptor: int, data: bytes) -> None:
         if "log_unwritable" in self._trouble:
