@@ -2,6 +2,7 @@ import pytest
 from harness import example
 from pytest import approx
 
+from trackerd import commands
 from trackerd.errors import TrackerError
 
 AXES = ["azimuth", "tilt"]  # an H-bridge, and a reversing relay with a power switch
@@ -123,6 +124,15 @@ def test_a_pose_outside_the_mount_is_refused(array, pose):
     with pytest.raises(TrackerError):
         sim.command("move", pose_deg=pose)
     assert sim.run(1).mode == "tracking"
+
+
+def test_a_jog_from_exactly_zero_counts_from_there(array):
+    sim = array()
+    loop = sim.daemon.loop
+    flat = loop.snapshot.axes["tilt"]._replace(angle_deg=0.0)
+    loop.snapshot = loop.snapshot._replace(axes={"tilt": flat})
+    commands.TABLE["jog"](loop, {"axis": "tilt", "by_deg": 10})
+    assert loop.state.manual_deg == {"tilt": 10}
 
 
 def test_a_hold_expires_even_across_a_restart(array):

@@ -83,8 +83,11 @@ def _jog(loop: ControlLoop, request: Request) -> str:
     axis, now = loop.config.mount.axes[name], loop.snapshot.axes[name]
     if abs(by_deg) <= axis.dead_band_deg:
         raise TrackerError(f"Refused: that is within the {axis.dead_band_deg:g}° dead band.")
-    to_deg = (loop.state.manual_deg or {}).get(name, now.angle_deg or axis.park_deg) + by_deg
-    if now.angle_deg is not None and not axis.min_deg <= to_deg <= axis.max_deg:
+    if now.angle_deg is None:
+        _require_control(loop)
+        raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
+    to_deg = (loop.state.manual_deg or {}).get(name, now.angle_deg) + by_deg
+    if not axis.min_deg <= to_deg <= axis.max_deg:
         limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
         raise TrackerError(f"Refused: {name} {to_deg:.1f}° is outside its limits, {limits}.")
     return _go(loop, {name: to_deg}, _hold_s(request))
