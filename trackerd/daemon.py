@@ -130,7 +130,7 @@ class Daemon:
             self._rig.close()
             self._runner.close()
         self.log.info("stopped, with every output off")
-        writer = threading.Thread(target=self.jobs.finish, args=[self.loop.snapshot], daemon=True)
+        writer = threading.Thread(target=self.jobs.finish, daemon=True)
         writer.start()
         writer.join(_DISK_PATIENCE_S)
         return not writer.is_alive()

@@ -42,7 +42,7 @@ class Jobs:
             return
         unix_s = now_s + now.time.offset_s
         if now.config.tracking.overcast or self._cloud.flat:
-            angles = {n: a.angle_deg for n, a in now.axes.items() if a.angle_deg is not None}
+            angles = now.known_angles_deg()
             facing = geometry.facing(angles) if len(angles) == len(now.axes) else None
             light_w_m2 = now.readings.irradiance_w_m2
             self._cloud = tracking.judge_cloud(
@@ -60,8 +60,6 @@ class Jobs:
     def cool(self) -> None:
         loop, now_s = self._loop, self._now_s()
         now = loop.snapshot
-        if now.order.mode == Mode.NIGHT and self.cooling.reason == "night":
-            return
         config, readings, unix_s = now.config, now.readings, now_s + now.time.offset_s
         sun = tracking.sun_at(config, unix_s // 60 * 60)[0]
         before = self.cooling.memory
@@ -106,9 +104,9 @@ class Jobs:
             except OSError as error:
                 self._loop.log.warning(f"cannot tidy {error.filename}: {error.strerror}")
 
-    def finish(self, last: Snapshot) -> None:
+    def finish(self) -> None:
         """Logs what has happened since the last row, and writes everything out."""
-        if last.totals != self._logged.totals and _did_something(last, self._logged):
+        if _did_something(self._loop.snapshot, self._logged):
             self.row = {}
             self.log()
         self.write()

@@ -42,7 +42,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
         interval_s=interval_s,
         motor_starts=totals.motor_starts - earlier.motor_starts,
         motor_on_s=totals.motor_on_s - earlier.motor_on_s,
-        water_l=pump_s * pump.flow_l_min / 60 if pump else 0.0,
+        water_l=pump.water_l(pump_s) if pump else 0.0,
         pump_energy_wh=pump_wh,
         own_use_wh=pump_wh + motors_wh + config.daemon.power_w * interval_s / 3600,
         faults=" ".join(dict.fromkeys(fault.name for fault in now.faults)),
@@ -60,7 +60,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
 
 
 def _pose(now: Snapshot, geometry: Geometry) -> Row:
-    known = {name: axis.angle_deg for name, axis in now.axes.items() if axis.angle_deg is not None}
+    known = now.known_angles_deg()
     pose: Row = {}
     if len(known) == len(now.axes):
         pose["tilt_deg"], pose["azimuth_deg"] = tilt_and_azimuth(geometry.facing(known))

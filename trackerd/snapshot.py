@@ -97,3 +97,6 @@ class Snapshot(NamedTuple):
     pump: PumpState
     faults: tuple[Fault, ...]
     state_json: bytes
+
+    def known_angles_deg(self) -> dict[str, float]:
+        return {n: axis.angle_deg for n, axis in self.axes.items() if axis.angle_deg is not None}

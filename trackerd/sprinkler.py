@@ -165,12 +165,12 @@ class Sprinkler:
         self._charged_s, self._end_s = for_s, self._pump.deadline_s
         self._charge(for_s, section.pump)
         state.spray_end_unix_s = round(self._clock.unix_s() + for_s)
-        if section.wash and state.water_l >= section.wash.spray_s * section.pump.flow_l_min / 60:
+        if section.wash and state.water_l >= section.pump.water_l(section.wash.spray_s):
             state.clean_unix_s = round(self._clock.unix_s())
         if left_s - for_s < 0.5:
             self._log.warning(f"today's {section.max_daily_l:g} L of water are used")
         return True
 
     def _charge(self, for_s: float, pump: schema.Pump) -> None:
-        litres = self._state.water_l + for_s * pump.flow_l_min / 60
+        litres = self._state.water_l + pump.water_l(for_s)
         self._state.water_l = max(round(litres, 4), 0.0)

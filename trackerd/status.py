@@ -8,8 +8,17 @@ from trackerd.jobs import Jobs
 from trackerd.loop import ControlLoop
 from trackerd.snapshot import Snapshot
 
-_PER_ROW = ("pump_on_s", "energy_wh", "interval_s", "motor_starts", "motor_on_s", "water_l")
-_PER_ROW_TOO = ("pump_energy_wh", "own_use_wh", "reference_energy_wh")
+_PER_ROW = (
+    "pump_on_s",
+    "energy_wh",
+    "interval_s",
+    "motor_starts",
+    "motor_on_s",
+    "water_l",
+    "pump_energy_wh",
+    "own_use_wh",
+    "reference_energy_wh",
+)
 _STOPPED = "while it is stopped, it will not stow in wind"
 
 
@@ -24,7 +33,7 @@ def describe(loop: ControlLoop, jobs: Jobs) -> dict[str, Any]:
     """Call it on the loop's thread."""
     now, now_s, config = loop.snapshot, loop.host.monotonic_s(), loop.config
     row = logger.make_row(now, now, loop.geometry, loop.clock.unix_s())
-    row.update({name: jobs.row.get(name) for name in (*_PER_ROW, *_PER_ROW_TOO)})
+    row.update({name: jobs.row.get(name) for name in _PER_ROW})
     today_wh = jobs.csv.day_energy_wh(str(row["time"])[:10]) if config.power else None
     return {
         **columns.rounded(row),
@@ -93,7 +102,7 @@ def _pump(loop: ControlLoop, jobs: Jobs, now_s: float) -> dict[str, Any] | None:
     if loop.snapshot.order.mode == "wash":
         reason = "washing" if pump.is_on else "tilting or draining, for a wash"
     # The state is charged for a whole pulse at its start.
-    unspent_l = max(pump.end_s - now_s, 0) * pump.is_on * section.pump.flow_l_min / 60
+    unspent_l = section.pump.water_l(max(pump.end_s - now_s, 0)) if pump.is_on else 0.0
     return {
         "on": pump.is_on,
         "reason": pump.refusal or reason,

@@ -111,9 +111,15 @@ def _follow(fetch: Callable[[], list[Entry]], show: Callable[[Entry], str]) -> N
 
 
 def _row(row: Entry) -> str:
-    shown = (("azimuth_deg", 1, 8), ("tilt_deg", 1, 7), ("panel_temp_c", 1, 9), ("pump_on_s", 0, 8))
-    shown_too = (("power_w", 0, 9), ("energy_wh", 2, 8))
-    cells = "".join(text.figure(row[key], n).rjust(width) for key, n, width in (*shown, *shown_too))
+    shown = (
+        ("azimuth_deg", 1, 8),
+        ("tilt_deg", 1, 7),
+        ("panel_temp_c", 1, 9),
+        ("pump_on_s", 0, 8),
+        ("power_w", 0, 9),
+        ("energy_wh", 2, 8),
+    )
+    cells = "".join(text.figure(row[key], n).rjust(width) for key, n, width in shown)
     mode = common.printable(row["mode"][:9]) + "!" * bool(row["faults"])
     return f"{row['time'][:19].replace('T', ' ')}  {mode:<10}{cells}"
 

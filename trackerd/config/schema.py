@@ -167,6 +167,9 @@ class Pump(Section):
     flow_l_min: Number = Field(4, gt=0)
     """Its flow, from which water is counted."""
 
+    def water_l(self, on_s: float) -> float:
+        return on_s * self.flow_l_min / 60
+
 
 class Switch(Section):
     pin: Pin

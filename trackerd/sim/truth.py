@@ -68,7 +68,7 @@ class Recorder:
             "pointing_error_max_deg": self._error_deg(1.0),
             "motor_starts": self._counts()[0],
             "pump_on_s": round(world.pump_on_s, 1),
-            "water_l": round(world.pump_on_s * pump.flow_l_min / 60, 1) if pump else 0.0,
+            "water_l": round(pump.water_l(world.pump_on_s), 1) if pump else 0.0,
             "wind_stows": self._stows,
             "faults": [{"name": name, "count": count} for name, count in self._faults.items()],
         }
