@@ -3,7 +3,7 @@ from functools import partial
 import pytest
 from harness import Array, trackerd
 
-from trackerd import paths
+from trackerd.storage import paths
 
 
 def pytest_collection_modifyitems(items):

@@ -2,7 +2,7 @@ import pytest
 from harness import example
 from pytest import approx
 
-from trackerd import commands
+from trackerd.control import commands
 from trackerd.errors import TrackerError
 
 AXES = ["azimuth", "tilt"]  # an H-bridge, and a reversing relay with a power switch

@@ -6,25 +6,38 @@ import re
 import runpy
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import click
 import pytest
 from harness import ROOT, trackerd
 
-from trackerd import columns, faults
+from trackerd import faults
 from trackerd.cli import COMMANDS, cli
 from trackerd.snapshot import Mode
+from trackerd.storage import columns
 
+# Imports point down. Within a row they may cross, but never in a circle.
 LAYERS = [
     {"cli", "__main__"},
-    {"sim", "analysis"},
+    {"sim", "analysis", "bridge"},
     {"daemon"},
-    None,  # the control modules: everything not named here
+    {"control"},
+    {"motion", "cooling", "logger", "tracking", "mount"},
+    {"sensing"},
+    {"safety"},
+    {"snapshot", "faults"},
     {"hardware"},
     {"config"},
-    {"physics"},
-    {"sun", "errors", "text", "paths", "disk", "__init__"},
+    {"physics", "storage", "service"},
+    {"sun", "text", "errors", "__init__"},
 ]
+MODULES = {
+    path.relative_to(ROOT).with_suffix("").parts: path for path in (ROOT / "trackerd").rglob("*.py")
+}
+
+
+PAGES = [path.stem for path in (ROOT / "docs").glob("*.md") if path.stem != "config"]
 
 
 def doc(name):
@@ -41,19 +54,28 @@ def imports(path):
 
 def layer(name):
     name = name.replace("__version__", "__init__")
-    return next(
-        (n for n, names in enumerate(LAYERS) if names and name in names), LAYERS.index(None)
-    )
+    return next(n for n, names in enumerate(LAYERS) if name in names)
 
 
 def test_imports_point_one_way_and_only_hardware_has_the_drivers():
-    for path in (ROOT / "trackerd").rglob("*.py"):
-        own = path.relative_to(ROOT).parts[1].removesuffix(".py")
+    for (_, own, *_), path in MODULES.items():
+        own_layer = layer(own)
         for package, *inner in imports(path):
             if package == "trackerd":
-                assert layer(inner[0]) >= layer(own), (path, inner)
-            elif package in ("gpiozero", "smbus2", "adafruit_ads1x15", "lgpio"):
+                assert layer(inner[0]) >= own_layer, (path, inner)
+            elif package in ("gpiozero", "smbus2", "adafruit_ads1x15", "lgpio", "gpiod"):
                 assert own in ("hardware", "sim"), path
+
+
+@pytest.mark.parametrize("depth", [2, 9], ids=["folders", "files"])
+def test_no_imports_go_in_a_circle(depth):
+    graph = TopologicalSorter()
+    for own, path in MODULES.items():
+        for parts in imports(path):
+            for other in {tuple(parts), tuple(parts[:-1])} & MODULES.keys():
+                if other[:depth] != own[:depth]:
+                    graph.add(own[:depth], other[:depth])
+    assert len(list(graph.static_order())) > 10
 
 
 @pytest.mark.parametrize(
@@ -95,7 +117,7 @@ def test_every_column_and_json_field_is_documented(day, array):
     commands += [("model", name) for name in ("iv", "trough", "dust")]
     outputs = [json.loads(trackerd(*command, "--json").stdout) for command in commands]
     outputs += [array().command("status"), json.loads((day / "summary.json").read_text())]
-    documented = set(re.findall(r"`(\w+)`", doc("commands") + doc("files")))
+    documented = set(re.findall(r"`(\w+)`", "".join(map(doc, PAGES))))
     assert (keys(outputs) | set(columns.DECIMALS)) - documented == {"azimuth"}
 
 

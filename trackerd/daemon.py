@@ -14,19 +14,21 @@ from math import inf
 from pathlib import Path
 from typing import Any, Protocol
 
-from trackerd import __version__, commands, cooling, events, paths, state, status
-from trackerd.clock import Clock
+from trackerd import __version__, cooling
 from trackerd.config import load
 from trackerd.config.schema import Config
+from trackerd.control import commands, status
+from trackerd.control.jobs import Jobs
+from trackerd.control.loop import ControlLoop, Scheduler
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.hardware.host import Host
 from trackerd.hardware.outputs import Wiring
 from trackerd.hardware.rig import Rig
-from trackerd.jobs import Jobs
-from trackerd.loop import ControlLoop, Scheduler
-from trackerd.notify import Systemd
-from trackerd.scheduling import Every, Job, ThreadedScheduler
-from trackerd.server import Server
+from trackerd.sensing.clock import Clock
+from trackerd.service.notify import Systemd
+from trackerd.service.scheduling import Every, Job, ThreadedScheduler
+from trackerd.service.server import Server
+from trackerd.storage import events, paths, state
 
 _LATE_S = 20  # a vital job that has missed two runs by this much is dead
 _LONGEST_SLEEP_S = 1.0  # so that a step of the clock is seen promptly

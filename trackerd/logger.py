@@ -12,13 +12,14 @@ from datetime import date, datetime
 from itertools import count, groupby
 from pathlib import Path
 
-from trackerd import columns, tracking
-from trackerd.columns import Row
+from trackerd import tracking
 from trackerd.config.schema import Log
-from trackerd.disk import Disk
 from trackerd.mount import Geometry
 from trackerd.physics.geometry import tilt_and_azimuth
 from trackerd.snapshot import Snapshot
+from trackerd.storage import columns
+from trackerd.storage.columns import Row
+from trackerd.storage.disk import Disk
 
 MOST_WAITING_ROWS = 10_080  # a week of minutes, in under 3 MB
 _NAMES = list(columns.DECIMALS)

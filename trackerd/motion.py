@@ -6,13 +6,13 @@ from math import inf
 from statistics import fmean
 
 from trackerd.config import mounts
-from trackerd.events import Log
-from trackerd.faults import Faults
-from trackerd.feedback import Feedback
-from trackerd.gate import Gate
-from trackerd.headway import Headway
 from trackerd.physics.geometry import clamp
+from trackerd.safety.gate import Gate
+from trackerd.safety.headway import Headway
+from trackerd.safety.standing import Faults
+from trackerd.sensing.feedback import Feedback
 from trackerd.snapshot import AxisState, Goal
+from trackerd.storage.events import Log
 
 MOST_TRIES = 3
 TICK_S = 0.25

@@ -5,7 +5,6 @@ from enum import StrEnum
 from math import inf
 from typing import NamedTuple
 
-from trackerd.clock import Time
 from trackerd.config.schema import Config
 from trackerd.faults import Fault
 
@@ -24,6 +23,18 @@ class Mode(StrEnum):
     OVERCAST = "overcast"
     TRACKING = "tracking"
     FIXED = "fixed"
+
+
+class Time(NamedTuple):
+    source: str  # ntp, rtc or none
+    offset_s: float  # Unix time less monotonic time
+    ntp_synchronised: bool = False
+    rtc_error_s: float | None = None  # against the system's clock
+    rtc_problem: str | None = None
+
+    @property
+    def trusted(self) -> bool:
+        return self.source != "none"
 
 
 class Goal(NamedTuple):

@@ -10,9 +10,9 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from trackerd import paths
 from trackerd.analysis.table import NoHeaderError, Table, readings_of
 from trackerd.errors import TrackerError
+from trackerd.storage import paths
 
 _DATED = re.compile(r"\d{4}-\d\d-\d\d")
 

@@ -2,61 +2,27 @@
 
 from array import array
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, timedelta, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from itertools import pairwise
 from math import isnan, nan
 from pathlib import Path
-from statistics import median
 
 from trackerd import sun
+from trackerd.analysis import weather_formats
 from trackerd.analysis.table import Table, readings_of
+from trackerd.analysis.weather_file import RANGES, WeatherFile
 from trackerd.config.schema import Site
 from trackerd.errors import TrackerError
 from trackerd.physics import sky
 from trackerd.physics.geometry import angle_between_deg, interpolate, toward
 from trackerd.physics.weather import Records
 
-# Outside these a value is a sentinel, such as -9999 or 999.9. Sensors dip under 0 at night.
-RANGES = {
-    "ghi": (-50, 2000),
-    "dni": (-50, 1500),
-    "dhi": (-50, 1500),
-    "temp_air": (-80, 60),
-    "relative_humidity": (0, 105),
-    "wind_speed": (0, 98),
-    "wind_gust": (0, 98),
-    "precipitation": (0, 400),
-}
 _ASSUMED = {"temp_air": 25.0, "relative_humidity": 60.0, "wind_speed": 2.0}
 _LONGEST_BRIDGE_S = 6 * 3600
 _SAME_SITE_KM = 100
 
 
-@dataclass
-class WeatherFile:
-    """Columns under pvlib's names, stamped at the middle of each interval. NaN is missing."""
-
-    path: Path
-    times_s: "array[float]"
-    columns: dict[str, "array[float]"]
-    typical: bool = False  # if so, it is laid out on the year 2001
-    site_deg: tuple[float, float] | None = None
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def interval_s(self) -> float:
-        return median(b - a for a, b in pairwise(self.times_s[:1000]))
-
-    def first_day(self, zone: tzinfo) -> date:
-        """The first local day that it covers from midnight."""
-        start_s = self.times_s[0] - self.interval_s - 1
-        return datetime.fromtimestamp(start_s, zone).date() + timedelta(days=1)
-
-
 def read(path: Path, zone: tzinfo) -> WeatherFile:
-    from trackerd.analysis import weather_formats
-
     try:
         with path.open("rb") as file:
             head = file.read(4096)

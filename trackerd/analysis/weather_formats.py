@@ -8,7 +8,7 @@ from typing import Any
 
 from trackerd import text
 from trackerd.analysis import extra
-from trackerd.analysis.weather import RANGES, WeatherFile
+from trackerd.analysis.weather_file import RANGES, WeatherFile
 from trackerd.errors import TrackerError
 
 _SIGNS = {

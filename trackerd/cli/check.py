@@ -7,10 +7,10 @@ import click
 from click.shell_completion import get_completion_class
 
 from trackerd.cli import cli, common
-from trackerd.client import NoDaemonError
 from trackerd.config import load
 from trackerd.config.schema import Config
 from trackerd.errors import ConfigError, TrackerError
+from trackerd.service.client import NoDaemonError
 
 _COLOURS = {"ok": "green", "warn": "yellow", "FAIL": "red"}
 
@@ -51,7 +51,7 @@ def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
 
     Example: sudo trackerd doctor
     """
-    from trackerd import doctor as checks
+    from trackerd.cli import doctor as checks
     from trackerd.hardware.host import Host
 
     try:

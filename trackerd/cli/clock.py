@@ -8,13 +8,12 @@ from typing import Any
 
 import click
 
-from trackerd import doctor
-from trackerd.cli import common
-from trackerd.client import NoDaemonError
+from trackerd.cli import common, doctor
 from trackerd.config.schema import Config
 from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import open_rtc
+from trackerd.service.client import NoDaemonError
 
 
 @click.command()

@@ -13,9 +13,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from trackerd import client, paths, text
+from trackerd import text
 from trackerd.config.places import Places, find
 from trackerd.errors import TrackerError
+from trackerd.service import client
+from trackerd.storage import paths
 
 if TYPE_CHECKING:
     from trackerd.config.schema import Config

@@ -7,13 +7,12 @@ from typing import Any
 import click
 import tzlocal
 
-from trackerd import doctor
-from trackerd.cli import common
+from trackerd.cli import common, doctor
 from trackerd.cli.sun import LATITUDE, LONGITUDE, ZONE
 from trackerd.config import edit, load, source, template
-from trackerd.disk import Disk
 from trackerd.errors import TrackerError
 from trackerd.physics import pv
+from trackerd.storage.disk import Disk
 
 
 def _module(given: str) -> pv.DataSheet:

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import click
 
-from trackerd import client, paths
 from trackerd.cli import common
 from trackerd.config.places import Places
 from trackerd.errors import ConfigError
 from trackerd.hardware.gpio import NoGpioError
 from trackerd.hardware.host import Host
 from trackerd.hardware.outputs import Wiring
+from trackerd.service import client
+from trackerd.storage import paths
 
 
 @click.command("outputs-off")

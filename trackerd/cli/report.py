@@ -8,12 +8,12 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from trackerd import paths
 from trackerd.analysis import extra, logs, wording
 from trackerd.analysis.report import summarise
 from trackerd.cli import common
 from trackerd.config import load
 from trackerd.errors import TrackerError
+from trackerd.storage import paths
 
 
 @click.command()

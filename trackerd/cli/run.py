@@ -9,12 +9,14 @@ from pathlib import Path
 
 import click
 
-from trackerd import client, daemon, paths
+from trackerd import daemon
 from trackerd.cli import common, scenario
 from trackerd.config import load
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.hardware import gpio
 from trackerd.hardware.host import Host
+from trackerd.service import client
+from trackerd.storage import paths
 
 
 @click.command()

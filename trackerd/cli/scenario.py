@@ -11,7 +11,7 @@ from trackerd.config.schema import Config
 
 # The real daemon imports this for its options, and must not pay for the simulator.
 if TYPE_CHECKING:
-    from trackerd.analysis.weather import WeatherFile
+    from trackerd.analysis.weather_file import WeatherFile
     from trackerd.physics.weather import Weather
     from trackerd.sim.trouble import Trouble
 

@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from trackerd.cli import common
-from trackerd.client import NoDaemonError
+from trackerd.service.client import NoDaemonError
 from trackerd.text import duration, figure
 
 Status = dict[str, Any]

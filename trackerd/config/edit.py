@@ -11,8 +11,8 @@ import yaml
 from trackerd import text
 from trackerd.config import load, source
 from trackerd.config.source import Key
-from trackerd.disk import Disk
 from trackerd.errors import TrackerError
+from trackerd.storage.disk import Disk
 
 Value = str | list[str]
 

@@ -4,9 +4,10 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from trackerd import paths, text
+from trackerd import text
 from trackerd.config import source
 from trackerd.errors import ConfigError
+from trackerd.storage import paths
 
 
 class Places(NamedTuple):

@@ -5,7 +5,6 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
-from trackerd import paths
 from trackerd.config.mounts import Input, Mount
 from trackerd.config.values import (
     Chip,
@@ -22,6 +21,7 @@ from trackerd.config.values import (
 from trackerd.physics import pv
 from trackerd.physics.thermistor import Curve
 from trackerd.physics.trough import Trough
+from trackerd.storage import paths
 
 
 class Site(Section):

@@ -5,8 +5,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from trackerd.disk import Disk
 from trackerd.hardware import gpio, i2c, rtc
+from trackerd.storage.disk import Disk
 
 _TIME_ERROR = 5  # adjtimex's answer while the clock is not synchronised
 _TIMEX_BYTES = 512  # larger than struct timex on every ABI; all zeros asks to change nothing

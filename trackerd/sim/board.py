@@ -10,11 +10,11 @@ from gpiozero.pins.pi import PiFactory, PiPin
 from smbus2 import i2c_msg
 
 from trackerd.config.schema import PowerChip
-from trackerd.disk import Disk
 from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
 from trackerd.sim import chips
 from trackerd.sim.world import World
+from trackerd.storage.disk import Disk
 
 _PI_4B = 0xC03111
 

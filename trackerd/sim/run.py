@@ -8,15 +8,15 @@ from typing import Any
 
 import yaml
 
-from trackerd import paths, state
 from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
-from trackerd.events import Event
 from trackerd.physics.heat import Wetting
 from trackerd.physics.weather import Weather
 from trackerd.sim.trouble import Trouble
 from trackerd.sim.truth import Recorder
 from trackerd.sim.virtual import Simulation, relocated
+from trackerd.storage import paths, state
+from trackerd.storage.events import Event
 
 _MARK = "# Written by `trackerd simulate`, for `trackerd report` and `trackerd log`.\n"
 _FILES = (state.NAME, paths.OUTPUTS_NAME, "events*.jsonl", "truth.csv", "log/????-??-??*.csv*")

@@ -4,9 +4,9 @@ from collections import Counter
 from datetime import datetime
 from typing import Any, TextIO
 
-from trackerd.events import Event
 from trackerd.physics.geometry import angle_between_deg, tilt_and_azimuth
 from trackerd.sim.world import World
+from trackerd.storage.events import Event
 
 HEADER = (
     "time,surface_tilt_deg,surface_azimuth_deg,panel_temp_c,power_w,motor_starts,pump_on_s,"

@@ -8,13 +8,13 @@ from pathlib import Path
 from trackerd.config.places import Places
 from trackerd.config.schema import Config
 from trackerd.daemon import Daemon
-from trackerd.events import Event
 from trackerd.physics.heat import Wetting
 from trackerd.physics.weather import Weather
-from trackerd.scheduling import Job
+from trackerd.service.scheduling import Job
 from trackerd.sim.board import SimHost
 from trackerd.sim.trouble import Script, Trouble
 from trackerd.sim.world import World
+from trackerd.storage.events import Event
 
 _STEP_COSTS_S = 0.001
 

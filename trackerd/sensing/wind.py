@@ -3,11 +3,11 @@
 from math import inf
 
 from trackerd.config import schema
-from trackerd.events import Log
-from trackerd.faults import Faults
 from trackerd.hardware.gpio import PulseCounter
-from trackerd.sensors import Sensors
-from trackerd.state import State
+from trackerd.safety.standing import Faults
+from trackerd.sensing.sensors import Sensors
+from trackerd.storage.events import Log
+from trackerd.storage.state import State
 from trackerd.text import duration
 
 SAMPLE_S = 3.0  # a gust, as the WMO defines it

@@ -1,9 +1,9 @@
 """One axis's sensors: its potentiometer, its limit switches and its motor's current."""
 
 from trackerd.config import mounts
-from trackerd.faults import Faults
 from trackerd.physics.geometry import interpolate
-from trackerd.sensors import Sensors
+from trackerd.safety.standing import Faults
+from trackerd.sensing.sensors import Sensors
 
 
 class Feedback:

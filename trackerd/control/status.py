@@ -3,10 +3,12 @@
 from math import inf
 from typing import Any
 
-from trackerd import __version__, columns, logger, wind
-from trackerd.jobs import Jobs
-from trackerd.loop import ControlLoop
+from trackerd import __version__, logger
+from trackerd.control.jobs import Jobs
+from trackerd.control.loop import ControlLoop
+from trackerd.sensing import wind
 from trackerd.snapshot import Snapshot
+from trackerd.storage import columns
 
 _PER_ROW = (
     "pump_on_s",

@@ -6,10 +6,10 @@ from math import inf
 from trackerd.config import schema
 from trackerd.config.checks import RAIL_MARGIN_V
 from trackerd.config.mounts import Input
-from trackerd.faults import Faults
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
 from trackerd.physics.thermistor import divider_ohm
+from trackerd.safety.standing import Faults
 
 _ADC_REST_S = 1.0  # a failing read can take 100 ms, so it is not tried for every channel
 _SUPPLY_EVERY_S = 25.0  # and whenever a reading surprises

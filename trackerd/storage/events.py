@@ -13,7 +13,7 @@ from typing import Any
 import structlog
 from structlog.typing import EventDict, FilteringBoundLogger
 
-from trackerd.disk import Disk
+from trackerd.storage.disk import Disk
 
 Log = FilteringBoundLogger
 Event = dict[str, Any]

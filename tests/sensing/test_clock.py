@@ -6,8 +6,8 @@ import pytest
 from harness import Dials
 from pytest import approx
 
-from trackerd import scheduling
 from trackerd.errors import TrackerError
+from trackerd.service import scheduling
 
 
 def step(sim, by_s):

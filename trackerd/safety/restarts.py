@@ -4,8 +4,8 @@ A daemon that dies within a stall window of each start would never see a stall. 
 can do just that, by browning out the Pi.
 """
 
-from trackerd.faults import Faults
-from trackerd.state import State
+from trackerd.safety.standing import Faults
+from trackerd.storage.state import State
 
 _TOLERATED = 5
 _STEADY_S = 300.0

@@ -7,9 +7,10 @@ import pytest
 from harness import make_config, read_csv
 from pytest import approx
 
-from trackerd import columns, logger, state
-from trackerd.disk import Disk
+from trackerd import logger
 from trackerd.sim.board import SimDisk
+from trackerd.storage import columns, state
+from trackerd.storage.disk import Disk
 
 HEADER = ",".join(columns.DECIMALS)
 

@@ -8,8 +8,8 @@ from math import inf
 
 from trackerd.config.checks import RAIL_MARGIN_V
 from trackerd.errors import TrackerError
-from trackerd.gate import Gate
 from trackerd.motion import INRUSH_S, TICK_S, Axis
+from trackerd.safety.gate import Gate
 
 LONGEST_LEASE_S = 1.5
 _PROGRESS_V = 0.003

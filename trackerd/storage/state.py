@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, with_config
 
-from trackerd.disk import Disk
+from trackerd.storage.disk import Disk
 
 VERSION = 1
 NAME = "state.json"

@@ -6,9 +6,10 @@ from math import inf
 
 from trackerd.config import mounts
 from trackerd.config.schema import Config
-from trackerd.faults import TABLE, Fault, Faults
+from trackerd.faults import TABLE, Fault
 from trackerd.hardware.gpio import Output
 from trackerd.hardware.outputs import RELAY_SETTLE_S
+from trackerd.safety.standing import Faults
 from trackerd.snapshot import Mode, Order
 
 _PRECEDENCE = {mode: rank for rank, mode in enumerate(Mode)}

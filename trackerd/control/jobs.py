@@ -7,13 +7,14 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from trackerd import cooling, logger, paths, state, tracking
-from trackerd.columns import Row
+from trackerd import cooling, logger, tracking
+from trackerd.control.loop import ControlLoop
 from trackerd.errors import TrackerError
-from trackerd.events import EventFile
 from trackerd.hardware.outputs import Wiring
-from trackerd.loop import ControlLoop
 from trackerd.snapshot import Mode, Snapshot
+from trackerd.storage import paths, state
+from trackerd.storage.columns import Row
+from trackerd.storage.events import EventFile
 
 _STALLED_S = 30
 

@@ -10,20 +10,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from trackerd import events
 from trackerd.config.schema import Config, PowerChip
 from trackerd.errors import TrackerError
-from trackerd.faults import Faults
-from trackerd.feedback import Feedback
 from trackerd.hardware import gpio
 from trackerd.hardware.host import Host
 from trackerd.hardware.outputs import Wiring
 from trackerd.hardware.rig import Rig, analog_inputs
 from trackerd.hardware.rtc import Rtc, RtcError
-from trackerd.sensors import Sensors
-from trackerd.state import State
+from trackerd.safety.standing import Faults
+from trackerd.sensing.feedback import Feedback
+from trackerd.sensing.sensors import Sensors
+from trackerd.sensing.wind import WindGuard
+from trackerd.storage import events
+from trackerd.storage.state import State
 from trackerd.text import figure
-from trackerd.wind import WindGuard
 
 _BOOT_FILE = "/boot/firmware/config.txt"
 _LEAST_FREE_MB = 100

@@ -16,7 +16,7 @@ import yaml
 from harness import PULSE_WIND, ROOT, config_text, read_csv, trackerd
 from pytest import approx
 
-from trackerd import paths
+from trackerd.storage import paths
 
 OFF = {17: 0, 27: 0, 22: 0, 23: 0, 5: 1}
 

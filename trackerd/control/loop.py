@@ -7,22 +7,22 @@ from queue import Empty, SimpleQueue
 from typing import Protocol
 
 from trackerd import cooling, mount
-from trackerd.clock import Clock
 from trackerd.config.schema import Config
-from trackerd.events import Log
-from trackerd.faults import Faults
-from trackerd.feedback import Feedback
-from trackerd.gate import Gate
+from trackerd.control.pulsing import Pulser
+from trackerd.control.sprinkler import Sprinkler
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
 from trackerd.motion import Axis
-from trackerd.pulsing import Pulser
-from trackerd.restarts import RestartGuard
-from trackerd.sensors import Sensors
+from trackerd.safety.gate import Gate
+from trackerd.safety.restarts import RestartGuard
+from trackerd.safety.standing import Faults
+from trackerd.sensing.clock import Clock
+from trackerd.sensing.feedback import Feedback
+from trackerd.sensing.sensors import Sensors
+from trackerd.sensing.wind import WindGuard
 from trackerd.snapshot import Goal, Mode, Order, Readings, Snapshot, Totals
-from trackerd.sprinkler import Sprinkler
-from trackerd.state import State
-from trackerd.wind import WindGuard
+from trackerd.storage.events import Log
+from trackerd.storage.state import State
 
 _DAY_SAMPLE_S, _NIGHT_SAMPLE_S, _FAULT_SAMPLE_S = 15.0, 60.0, 5.0
 _IDLE_AXES_S = 20.0  # so every other sample by day

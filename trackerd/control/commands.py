@@ -4,9 +4,9 @@ from collections.abc import Callable
 from math import inf, isfinite
 from typing import Any
 
+from trackerd.control.loop import ControlLoop
+from trackerd.control.pulsing import Pulser
 from trackerd.errors import TrackerError
-from trackerd.loop import ControlLoop
-from trackerd.pulsing import Pulser
 from trackerd.snapshot import Mode
 
 Request = dict[str, Any]

@@ -5,15 +5,15 @@ from datetime import datetime, timedelta
 from math import inf
 
 from trackerd import cooling
-from trackerd.clock import Clock
 from trackerd.config import schema
 from trackerd.errors import TrackerError
-from trackerd.events import Log
-from trackerd.gate import Gate
 from trackerd.mount import Geometry
-from trackerd.sensors import Sensors
+from trackerd.safety.gate import Gate
+from trackerd.sensing.clock import Clock
+from trackerd.sensing.sensors import Sensors
 from trackerd.snapshot import Goal, Mode, Order, PumpState
-from trackerd.state import State
+from trackerd.storage.events import Log
+from trackerd.storage.state import State
 
 _WATCH_S = 2.0
 _DRAIN_S = 120.0

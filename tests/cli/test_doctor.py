@@ -1,7 +1,7 @@
 import pytest
 from harness import make_config
 
-from trackerd import doctor
+from trackerd.cli import doctor
 
 
 def results(findings):

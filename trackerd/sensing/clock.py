@@ -1,14 +1,14 @@
 """Trusted time. Synchronised NTP wins if it is allowed; then the RTC; otherwise there is none."""
 
 from math import inf
-from typing import NamedTuple
 
 from trackerd.config import schema
-from trackerd.events import Log
-from trackerd.faults import Faults
 from trackerd.hardware.host import Host
 from trackerd.hardware.rtc import NoAnswerError, Rtc, RtcError, set_by_hand
-from trackerd.state import State
+from trackerd.safety.standing import Faults
+from trackerd.snapshot import Time
+from trackerd.storage.events import Log
+from trackerd.storage.state import State
 from trackerd.text import duration
 
 _CHECK_S = 60
@@ -18,18 +18,6 @@ _AGREE_S = 2.0  # the RTC counts whole seconds
 _HOLDOVER_S = 600
 _SET_EVERY_S = 3600
 _RESET_BEFORE_UNIX_S = 978_307_200  # 2001: a chip that has lost power counts up from 2000
-
-
-class Time(NamedTuple):
-    source: str  # ntp, rtc or none
-    offset_s: float  # Unix time less monotonic time
-    ntp_synchronised: bool = False
-    rtc_error_s: float | None = None  # against the system's clock
-    rtc_problem: str | None = None
-
-    @property
-    def trusted(self) -> bool:
-        return self.source != "none"
 
 
 class Clock:

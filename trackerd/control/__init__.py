@@ -1,0 +1,1 @@
+"""The control loop, its jobs and the operator's commands."""

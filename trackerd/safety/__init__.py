@@ -1,0 +1,1 @@
+"""The gate to the outputs, the faults that stand, and the checks on motion."""
