@@ -147,7 +147,7 @@ class Array(Simulation):
 
     @property
     def faults(self):
-        return {fault.name for fault in self.daemon.loop.faults.standing}
+        return {fault.name for fault in self.daemon.loop.parts.faults.standing}
 
     @property
     def raised(self):

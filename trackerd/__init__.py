@@ -1,3 +1,3 @@
-"""A solar tracker controller. Its interface is the `trackerd` command; the modules are private."""
+"""A solar tracker controller. Its interface is the `trackerd` command, and `trackerd.sun`."""
 
 __version__ = "0.1.0"

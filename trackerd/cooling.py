@@ -109,7 +109,8 @@ def decide(
     else:
         start_s = max(now_s, pump.end_s + cooling.pause_s)
         soon = start_s - now_s <= check_interval_s(cooling)
-        reason += f"; next pulse in {duration(start_s - now_s)}" * (start_s > now_s)
+        if start_s > now_s:
+            reason += f"; next pulse in {duration(start_s - now_s)}"
         decision = Decision(reason, memory, Spray(start_s, cooling.spray_s) if soon else None)
     return decision
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from trackerd.config.schema import Config
 from trackerd.faults import Fault
+from trackerd.storage.state import State
 
 
 class Mode(StrEnum):
-    """Who commands the axes. This is the order of precedence, highest first."""
+    """Who commands the axes. control/authority.py has the order of precedence."""
 
     STOPPED = "stopped"
     FAULT = "fault"  # every axis is held; a fault on one holds only that one
@@ -107,7 +108,8 @@ class Snapshot(NamedTuple):
     totals: Totals
     pump: PumpState
     faults: tuple[Fault, ...]
-    state_json: bytes
+    state: State
+    state_revision: int
 
     def known_angles_deg(self) -> dict[str, float]:
         return {n: axis.angle_deg for n, axis in self.axes.items() if axis.angle_deg is not None}

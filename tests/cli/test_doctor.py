@@ -1,7 +1,7 @@
 import pytest
 from harness import make_config
 
-from trackerd.cli import doctor
+from trackerd.cli.findings import devices, machine
 
 
 def results(findings):
@@ -15,17 +15,20 @@ def test_the_machines_checks_go_both_ways(tmp_path, healthy):
         "sys/module/pinctrl_rp1/parameters/persist_gpio_outputs": "N" if healthy else "Y",
         "sys/class/hwmon/hwmon1/name": "rpi_volt",
         "sys/class/hwmon/hwmon1/in0_lcrit_alarm": "0" if healthy else "1",
-        "boot/firmware/config.txt": "\n".join(doctor.boot_lines(config) * healthy),
+        "boot/firmware/config.txt": "\n".join(machine.boot_lines(config) * healthy),
     }.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{content}\n")
-    found = results(doctor.machine(config, tmp_path))
+    found = results(machine.check(config, tmp_path))
     wanted = ["ok"] * 3 if healthy else ["FAIL", "FAIL", "warn"]
     assert [found[name] for name in ("strict_gpiod", "Pi's supply", "Boot levels")] == wanted
 
 
 def test_boot_levels_hold_each_output_off():
-    assert doctor.boot_lines(make_config())[-2:] == ["gpio=17,22,23,27=op,dl,pd", "gpio=5=op,dh,pu"]
+    assert machine.boot_lines(make_config())[-2:] == [
+        "gpio=17,22,23,27=op,dl,pd",
+        "gpio=5=op,dh,pu",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -43,9 +46,9 @@ def test_each_sensor_is_judged_alike_with_and_without_the_daemon(array, trouble,
     sim = array(start=False)
     if trouble:
         sim.fail(*trouble)
-    direct = doctor.read_sensors(sim.config, sim.host)
+    direct = devices.read(sim.config, sim.host)
     assert sim.changes == []
     sim.start()
     for status in (direct, sim.command("status")):
-        found = results(doctor.devices(sim.config, status))
+        found = results(devices.check(sim.config, status))
         assert {name for name, result in found.items() if result == "FAIL"} == failing

@@ -73,7 +73,7 @@ def test_nothing_breaks_the_rules_of_safety(script, rtc, master):
             act(sim, *action)
             end_s = sim.now_s + seconds
             while sim.now_s < end_s:
-                gate = sim.run(min(end_s - sim.now_s + 1e-6, 1)).daemon.loop.gate
+                gate = sim.run(min(end_s - sim.now_s + 1e-6, 1)).daemon.loop.parts.gate
                 for switch in (gate.pump, *gate.motors.values()):
                     assert sim.now_s < switch.deadline_s + 0.1
                 for name, axis in sim.axes.items():

@@ -137,7 +137,8 @@ def test_version_1_state_opens_whole(tmp_path):
     )
     (tmp_path / "state.json").write_text(saved)
     found, problem = state.load(tmp_path, Disk())
-    assert (json.loads(found.to_json()), problem) == (json.loads(saved), None)
+    assert problem is None
+    assert json.loads(found.to_json()).items() >= json.loads(saved).items()
 
 
 def test_a_failed_replace_leaves_the_old_file(tmp_path):

@@ -40,6 +40,11 @@ class Sample(NamedTuple):
     wind_m_s: float | None
     irradiance_w_m2: float | None
     reference_energy_wh: float | None
+    gust_m_s: float | None
+    reference_power_w: float | None
+    rotation_deg: float | None
+    frame_tilt_deg: float | None
+    roll_deg: float | None
 
     def to_json(self) -> dict[str, Any]:
         return self._asdict() | {"time": self.time.isoformat()}

@@ -76,7 +76,7 @@ class _Lazy(click.Group):
         except BrokenPipeError:
             raise  # click ends quietly on it
         except OSError as error:
-            advice = " Try it with sudo." * isinstance(error, PermissionError)
+            advice = " Try it with sudo." if isinstance(error, PermissionError) else ""
             click.echo(f"{error.filename or 'trackerd'}: {error.strerror}.{advice}", err=True)
             ctx.exit(1)
 

@@ -51,7 +51,8 @@ def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
 
     Example: sudo trackerd doctor
     """
-    from trackerd.cli import doctor as checks
+    from trackerd.cli.findings import devices, machine
+    from trackerd.cli.findings.finding import Finding
     from trackerd.hardware.host import Host
 
     try:
@@ -61,16 +62,16 @@ def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
     simulated = bool(status and status["simulated"])
     config = load.reference() if simulated and not path else load.load(common.file_of(path)).config
     if boot_lines:
-        click.echo("\n".join(checks.boot_lines(config)))
+        click.echo("\n".join(machine.boot_lines(config)))
         return
-    findings = [checks.Finding("Pi", "warn", "Not checked, as the array is simulated.")]
+    findings = [Finding("Pi", "warn", "Not checked, as the array is simulated.")]
     if not simulated:
-        findings = list(checks.machine(config))
+        findings = list(machine.check(config))
     try:
         # Two programs on one ADC would each get the other's channels, so the daemon is asked.
-        findings += checks.devices(config, status or checks.read_sensors(config, Host()))
+        findings += devices.check(config, status or devices.read(config, Host()))
     except TrackerError as error:
-        findings.append(checks.Finding("Sensors", "FAIL", f"Not read. {error}"))
+        findings.append(Finding("Sensors", "FAIL", f"Not read. {error}"))
     if as_json:
         common.print_json([finding._asdict() for finding in findings])
     else:

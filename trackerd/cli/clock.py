@@ -8,7 +8,8 @@ from typing import Any
 
 import click
 
-from trackerd.cli import common, doctor
+from trackerd.cli import common
+from trackerd.cli.findings import clocks
 from trackerd.config.schema import Config
 from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
@@ -42,11 +43,14 @@ def clock(path: Path | None, as_json: bool, given: str | None) -> None:
         found = {"time": status["time"], **status["clock"], "simulated": status["simulated"]}
     except NoDaemonError:
         host, config = Host(), common.load_config(path) if not path else config
-        found = doctor.read_clocks(config, host, open_rtc(config, host))
+        found = clocks.read(config, host, open_rtc(config, host))
         unix_s = time.time() + (found["rtc_error_s"] if found["source"] == "rtc" else 0)
         now = datetime.fromtimestamp(round(unix_s), config.site.zone)
         found = {"time": now.isoformat(), **found, "simulated": False}
-    common.print_json(found) if as_json else click.echo(_render(found))
+    if as_json:
+        common.print_json(found)
+    else:
+        click.echo(_render(found))
     sys.exit(found["source"] == "none")
 
 
@@ -75,7 +79,7 @@ def _render(found: dict[str, Any]) -> str:
     trusted = {"ntp": "NTP", "rtc": "the RTC", "none": "nothing, so it will not track"}
     return common.aligned(
         [
-            ("Time", found["time"].replace("T", " ") + " (simulated)" * found["simulated"]),
+            ("Time", found["time"].replace("T", " ") + common.simulated_mark(found["simulated"])),
             ("Trusts", trusted[found["source"]]),
             ("NTP", "synchronised" if found["ntp_synchronised"] else "not synchronised"),
             ("RTC", chip),

@@ -111,6 +111,11 @@ def places_of(path: Path | None) -> Places:
     return find(file_of(path)) if path or os.access(paths.CONFIG, os.R_OK) else Places()
 
 
+def log_folder(place: Path) -> Path:
+    """A simulation's --out, or a state directory, stands for the log inside it."""
+    return place / "log" if (place / "log").is_dir() else place
+
+
 def logged_places(path: Path | None) -> tuple[Places, bool]:
     """Where the log is, and whether that is a live simulation's for want of a real one."""
     real = places_of(path)
@@ -145,7 +150,11 @@ def tell(path: Path | None, command: str, **arguments: Any) -> None:
     reply = ask(path, command, **arguments)
     for warning in reply.get("warnings", ()):
         warn(warning)
-    click.echo(reply["message"] + " (simulated)" * reply["simulated"])
+    click.echo(reply["message"] + simulated_mark(reply["simulated"]))
+
+
+def simulated_mark(simulated: bool) -> str:
+    return " (simulated)" if simulated else ""
 
 
 def warn(message: str) -> None:

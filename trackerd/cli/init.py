@@ -7,7 +7,8 @@ from typing import Any
 import click
 import tzlocal
 
-from trackerd.cli import common, doctor
+from trackerd.cli import common
+from trackerd.cli.findings import machine
 from trackerd.cli.sun import LATITUDE, LONGITUDE, ZONE
 from trackerd.config import edit, load, source, template
 from trackerd.errors import TrackerError
@@ -87,7 +88,7 @@ def init(path: Path | None, force: bool, **given: Any) -> None:
     for warning in warnings:
         if "no calibration" not in warning:
             common.warn(warning)
-    lines = "\n".join(f"    {line}" for line in doctor.boot_lines(config))
+    lines = "\n".join(f"    {line}" for line in machine.boot_lines(config))
     click.echo(
         f"Wrote {file}. Check its pins and limits against your array.\n"
         f"On the Pi, put these at the end of /boot/firmware/config.txt and reboot:\n{lines}\n"

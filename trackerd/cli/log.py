@@ -14,15 +14,18 @@ import click
 from trackerd import text
 from trackerd.analysis import chart, logs
 from trackerd.cli import common
+from trackerd.config.places import Places
 from trackerd.errors import TrackerError
+from trackerd.storage import paths
 
 Entry = dict[str, Any]
-_HEADER = "Time                 Mode       Azimuth   Tilt  Panel C  Pump s  Power W      Wh"
+_HEADER = "Time                Mode        Azimuth   Tilt  Panel C  Pump s  Power W      Wh"
 _COLOURS = {"error": "red", "warning": "yellow"}
 
 
 @click.command()
 @common.config_option
+@click.argument("folder", required=False, type=click.Path(True, False, path_type=Path))
 @click.option("-n", "--lines", type=click.IntRange(1), metavar="N", help="How many [default: 20].")
 @click.option("--since", metavar="WHEN", help="A span such as 2h, or a time, a date or both.")
 @click.option("-f", "--follow", is_flag=True, help="Keep printing, until Ctrl-C.")
@@ -32,6 +35,7 @@ _COLOURS = {"error": "red", "warning": "yellow"}
 @common.json_option
 def log(
     path: Path | None,
+    folder: Path | None,
     lines: int | None,
     since: str | None,
     follow: bool,
@@ -42,11 +46,13 @@ def log(
 ) -> None:
     """Show recent rows of the log, its events, or a day's chart.
 
+    FOLDER is a copy of the log, or a simulation's --out. By default it is the config's.
+
     Example: trackerd log --events --since 2h
     """
     if as_chart and (events or follow or since or as_json):
         raise click.UsageError("--chart takes no other option but --date.")
-    places, simulated = common.logged_places(path)
+    places, simulated = _places_in(folder) if folder else common.logged_places(path)
     directory = Path(places.log_directory)
     newest = logs.latest(directory, 1)
     if not newest and not events and not follow:
@@ -58,7 +64,7 @@ def log(
         return
     zone = (newest[0].time.tzinfo if newest else None) or UTC
     now = newest[0].time if simulated and newest else datetime.now(zone)
-    if since:
+    if since and not folder:
         now = common.daemon_time(path) or now
     start = _since(since, now) if since else None
 
@@ -87,6 +93,13 @@ def log(
         click.echo(show(entry))
     if follow:
         _follow(lambda: list(fetch(200)), show)
+
+
+def _places_in(folder: Path) -> tuple[Places, bool]:
+    log_folder = common.log_folder(folder).resolve()
+    home = folder if (folder / paths.EVENTS_NAME).exists() else log_folder.parent
+    places = Places(log_directory=str(log_folder), state_directory=str(home))
+    return places, (home / paths.SIMULATED_CONFIG_NAME).exists()
 
 
 def _since(given: str, now: datetime) -> datetime:
@@ -120,8 +133,10 @@ def _row(row: Entry) -> str:
         ("energy_wh", 2, 8),
     )
     cells = "".join(text.figure(row[key], n).rjust(width) for key, n, width in shown)
-    mode = common.printable(row["mode"][:9]) + "!" * bool(row["faults"])
-    return f"{row['time'][:19].replace('T', ' ')}  {mode:<10}{cells}"
+    line = f"{row['time'][:19].replace('T', ' ')} {row['mode'][:11]:<11}{cells}"
+    if row["faults"]:
+        line += f"  ! {row['faults']}"
+    return common.printable(line)
 
 
 def _event(event: Entry) -> str:

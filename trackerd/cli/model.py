@@ -182,7 +182,10 @@ def trough(
         ),
         ("Longest period", f"{found['longest_period_min']:g} min, aiming half a period ahead"),
     ]
-    common.print_json(found) if as_json else click.echo(common.aligned(rows))
+    if as_json:
+        common.print_json(found)
+    else:
+        click.echo(common.aligned(rows))
 
 
 @model.command()

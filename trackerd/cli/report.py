@@ -54,7 +54,7 @@ def report(
     if not folders:
         found_at, live = common.logged_places(path)
         folders = [Path(found_at.log_directory)]
-    folders = [each / "log" if (each / "log").is_dir() else each for each in folders]
+    folders = [common.log_folder(each) for each in folders]
     beside = folders[0].resolve().parent / paths.SIMULATED_CONFIG_NAME
     simulated = os.path.isfile(beside)
     named = click.get_current_context().get_parameter_source("path") == ParameterSource.COMMANDLINE
@@ -83,7 +83,10 @@ def report(
     found["warnings"] = warnings
     if out:
         _write(found, out, day, files, reader)
-    common.print_json(found) if as_json else _print(found)
+    if as_json:
+        common.print_json(found)
+    else:
+        _print(found)
 
 
 def _print(found: dict[str, Any]) -> None:

@@ -52,8 +52,10 @@ def run(
     try:
         loaded = reread()
     except ConfigError as error:
-        hint = "\nTo try trackerd without a Pi, use `trackerd run --simulate`." * unconfigured
-        raise ConfigError(f"{error}{hint}") from None
+        if not unconfigured:
+            raise
+        hint = "To try trackerd without a Pi, use `trackerd run --simulate`."
+        raise ConfigError(f"{error}\n{hint}") from None
     if loaded.config.gpio.chip == "auto":
         gpio.find_chip()  # off a Pi, say so before making any file
     daemon.serve(loaded, reread, Host())

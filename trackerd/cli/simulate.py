@@ -88,7 +88,7 @@ class _Progress:
     def show(self, done: int) -> None:
         now_s = time.monotonic()
         left_s = (now_s - self._started_s) / done * (self._days - done)
-        line = f"day {done} of {self._days}, about {duration(left_s)} left" * (done < self._days)
+        line = f"day {done} of {self._days}, about {duration(left_s)} left" if left_s else ""
         if sys.stderr.isatty():
             click.echo(f"\r{line:<40}\r", nl=False, err=True)
         elif line and (done == 1 or now_s - self._shown_s > 10):
@@ -111,16 +111,18 @@ def _render(found: dict[str, Any], weather: Path | None, out: Path | None) -> st
         ("Own use, Wh", own),
         ("Fixed panel", f"{kwh('fixed_energy_wh')} at its best tilt, {found['fixed_tilt_deg']}°"),
         ("Net", kwh("net_energy_wh") + gain),
-        ("Motor starts", f"{starts}" + f", {starts / days:.0f} a day" * (days > 1)),
+        ("Motor starts", f"{starts}, {starts / days:.0f} a day" if days > 1 else str(starts)),
         ("Water", f"{found['water_l']:.0f} L in {duration(found['pump_on_s'])} of spray"),
-        *[("Wind stows", str(found["wind_stows"]))] * bool(found["wind_stows"]),
-        ("Faults", faults or "none"),
     ]
+    if found["wind_stows"]:
+        rows.append(("Wind stows", str(found["wind_stows"])))
+    rows.append(("Faults", faults or "none"))
     if (usual_deg := found["pointing_error_p95_deg"]) is not None:
         pointing = f"within {usual_deg:.1f}° for 95% of the time, {worst} at worst (sun over 12°)"
         rows.insert(4, ("Pointing", pointing))
     if out:
         rows.append(("Next", f"trackerd report {shlex.quote(str(out))}"))
     sky = weather.name if weather else "a clear sky"
-    title = f"Simulated {days} day{'s' * (days > 1)} from {found['start']}, under {sky}"
+    span = f"{days} days" if days > 1 else "1 day"
+    title = f"Simulated {span} from {found['start']}, under {sky}"
     return f"{title}\n{common.aligned(rows)}"

@@ -39,7 +39,10 @@ def status(path: Path | None, as_json: bool, watch: bool) -> None:
             found = _fetch(path)
     if watch:
         return
-    common.print_json(found) if as_json else click.echo(render(found))
+    if as_json:
+        common.print_json(found)
+    else:
+        click.echo(render(found))
     sys.exit(0 if found["running"] and not found["faults"] else 1)
 
 
@@ -59,7 +62,7 @@ def _fetch(path: Path | None) -> Status:
 
 
 def render(found: Status) -> str:
-    mark = " (simulated)" * found["simulated"]
+    mark = common.simulated_mark(found["simulated"])
     if not found["running"]:
         row = found["last_row"]
         lines = [(f"Last row{mark}", _time(row["time"]) if row else "nothing has been logged")]
@@ -87,7 +90,9 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
         yield "Fault", f"{fault['message']} ({duration(fault['age_s'])} ago)"
     for warning in found["warnings"]:
         yield "Warning", warning
-    mode = found["mode"] + f": {found['reason']}" * bool(found["faults"])
+    mode = found["mode"]
+    if found["faults"]:
+        mode += f": {found['reason']}"
     if found["hold_left_s"] is not None:
         mode += f"; the hold ends in {duration(found['hold_left_s'])}"
     elif found["mode"] in ("stopped", "manual"):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import inf, isfinite
 from typing import Any
 
+from trackerd.control.authority import Hold
 from trackerd.control.loop import ControlLoop
 from trackerd.control.pulsing import Pulser
 from trackerd.errors import TrackerError
@@ -22,8 +23,12 @@ def _number(request: Request, key: str) -> float:
 
 
 def _axis(loop: ControlLoop, name: Any) -> str:
-    if not isinstance(name, str) or name not in loop.axes:
-        has = f"It has {' and '.join(loop.axes)}" if loop.axes else "It has no motors"
+    if not isinstance(name, str) or name not in loop.parts.axes.named:
+        has = (
+            f"It has {' and '.join(loop.parts.axes.named)}"
+            if loop.parts.axes.named
+            else "It has no motors"
+        )
         raise TrackerError(f"This mount has no {str(name)[:20]} axis. {has}.")
     return name
 
@@ -32,24 +37,28 @@ def _hold_s(request: Request) -> float:
     return inf if request.get("for_s") is None else max(_number(request, "for_s"), 0.0)
 
 
+def _hold(loop: ControlLoop, pose_deg: dict[str, float], purpose: str, for_s: float = inf) -> None:
+    loop.parts.holder.take(Hold(pose_deg, purpose), loop.parts.host.monotonic_s(), for_s)
+
+
 def _require_control(loop: ControlLoop) -> None:
-    if order := loop.gate.above_operator():
+    if order := loop.parts.gate.above_operator():
         advice = " Run `trackerd resume` first." if order.mode == Mode.STOPPED else ""
         raise TrackerError(f"Refused: {order.reason}.{advice}")
 
 
 def _stop(loop: ControlLoop, request: Request) -> str:
-    loop.state.stopped = True
-    loop.sprinkler.end_wash()
+    loop.parts.keeper.update(stopped=True)
+    loop.parts.sprinkler.end_wash()
     return (
         "Stopped: motors and pump are off, and it will not stow in wind, until `trackerd resume`."
     )
 
 
 def _resume(loop: ControlLoop, request: Request) -> str:
-    loop.state.stopped = False
-    loop.hold(None)
-    loop.sprinkler.end_wash()
+    loop.parts.keeper.update(stopped=False)
+    loop.parts.holder.give_up()
+    loop.parts.sprinkler.end_wash()
     return "Back to automatic."
 
 
@@ -65,9 +74,9 @@ def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
         pose_deg[name] = within[0]
         if now.angle_deg is None:
             raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
-        if refusal := loop.gate.motor_refusal(name, 1 if within[0] > now.angle_deg else -1):
+        if refusal := loop.parts.gate.motor_refusal(name, 1 if within[0] > now.angle_deg else -1):
             raise TrackerError(f"Refused: {refusal}. See `trackerd status`.")
-    loop.hold((loop.state.manual_deg or {}) | pose_deg, for_s)
+    _hold(loop, (loop.parts.keeper.state.manual_deg or {}) | pose_deg, "pose", for_s)
     return f"Moving to {', '.join(f'{name} {deg:.1f}°' for name, deg in pose_deg.items())}."
 
 
@@ -86,7 +95,7 @@ def _jog(loop: ControlLoop, request: Request) -> str:
     if now.angle_deg is None:
         _require_control(loop)
         raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
-    to_deg = (loop.state.manual_deg or {}).get(name, now.angle_deg) + by_deg
+    to_deg = (loop.parts.keeper.state.manual_deg or {}).get(name, now.angle_deg) + by_deg
     if not axis.min_deg <= to_deg <= axis.max_deg:
         limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
         raise TrackerError(f"Refused: {name} {to_deg:.1f}° is outside its limits, {limits}.")
@@ -94,83 +103,90 @@ def _jog(loop: ControlLoop, request: Request) -> str:
 
 
 def _stow(loop: ControlLoop, request: Request) -> str:
-    if not loop.axes:
+    if not loop.parts.axes.named:
         raise TrackerError("This mount has no motors.")
-    if loop.state.stopped:
+    if loop.parts.keeper.state.stopped:
         _require_control(loop)
-    loop.faults.hurry_retries()
+    loop.parts.faults.hurry_retries()
     pose_deg = loop.geometry.stowed()
-    loop.hold(pose_deg, _hold_s(request))
-    stuck = [refusal for name in pose_deg if (refusal := loop.gate.motor_refusal(name))]
-    if loop.gate.order.mode == Mode.OVERHEAT:
-        stuck.append(f"it is {loop.gate.order.reason}")
+    _hold(loop, pose_deg, "stow", _hold_s(request))
+    stuck = [refusal for name in pose_deg if (refusal := loop.parts.gate.motor_refusal(name))]
+    if loop.parts.gate.order.mode == Mode.OVERHEAT:
+        stuck.append(f"it is {loop.parts.gate.order.reason}")
     if stuck:
         raise TrackerError(f"Holding the stow, but cannot reach it yet: {stuck[0]}.")
     return f"Stowing at {', '.join(f'{name} {deg:g}°' for name, deg in pose_deg.items())}."
 
 
 def _wash(loop: ControlLoop, request: Request) -> str:
-    if loop.gate.claimed(Mode.MANUAL) and not loop.gate.above_operator():
+    if loop.parts.gate.claimed(Mode.MANUAL) and not loop.parts.gate.above_operator():
         raise TrackerError("Cannot wash under a manual hold. Run `trackerd resume` first.")
-    loop.sprinkler.wash(loop.geometry, loop.host.monotonic_s(), "a wash, for the operator")
+    loop.parts.sprinkler.wash(
+        loop.geometry, loop.parts.host.monotonic_s(), "a wash, for the operator"
+    )
     return "Washing: it tilts to drain, sprays, and goes back."
 
 
 def _clear(loop: ControlLoop, request: Request) -> str:
-    lifted = loop.faults.clear()
-    loop.restarts.reset()
-    loop.sensors.forget_panel()
+    lifted = loop.parts.faults.clear()
+    loop.parts.restarts.reset()
+    loop.parts.sensors.thermometer.forget()
     for fault in lifted:
-        loop.axes[fault.subject].forget_position()
+        loop.parts.axes.named[fault.subject].forget_position()
     lines = [f"Cleared: {fault.title}." for fault in lifted]
-    lines += [f"Clears itself once mended: {fault.title}." for fault in loop.faults.standing]
+    lines += [f"Clears itself once mended: {fault.title}." for fault in loop.parts.faults.standing]
     return "\n".join(lines) or "There was no fault to clear."
 
 
 def _set_rtc(loop: ControlLoop, request: Request) -> str:
-    loop.clock.set_rtc(_number(request, "unix_s"))
-    loop.clock.check(loop.config.clock)
+    loop.parts.clock.set_rtc(_number(request, "unix_s"))
+    loop.parts.clock.check(loop.config.clock)
     return "The RTC is set."
 
 
 def _calibrate(loop: ControlLoop, request: Request) -> str:
     """Holds every axis still, and readies one for pulses."""
     name = _axis(loop, request.get("axis"))
-    if loop.faults.has("runaway", name):
+    if loop.parts.faults.has("runaway", name):
         raise TrackerError(f"Refused: {name} axis moves while not driven. See `trackerd status`.")
-    if order := loop.gate.claimed(Mode.WIND_STOW, Mode.CLOCK, Mode.OVERHEAT):
+    if order := loop.parts.gate.claimed(Mode.WIND_STOW, Mode.CLOCK, Mode.OVERHEAT):
         raise TrackerError(f"Refused: {order.reason}.")
     if request.get("release_stop") is not True:
         _require_control(loop)
-    loop.state.stopped = False
-    loop.hold({})
-    loop.faults.clear(name)
-    if loop.pulser:
-        loop.pulser.cancel()
-        loop.pulser.axis.forget_position()
-        loop.pulser = None
+    loop.parts.keeper.update(stopped=False)
+    _hold(loop, {}, "pose")
+    loop.parts.faults.clear(name)
+    if loop.parts.axes.pulser:
+        loop.parts.axes.pulser.cancel()
+        loop.parts.axes.pulser.axis.forget_position()
+        loop.parts.axes.pulser = None
     return "Holding still."
 
 
 def _pulse(loop: ControlLoop, request: Request) -> str:
     _require_control(loop)
-    if loop.state.manual_deg != {}:
+    if loop.parts.keeper.state.manual_deg != {}:
         raise TrackerError("Refused: another command has ended the calibration's hold.")
-    axis, lease_s = loop.axes[_axis(loop, request.get("axis"))], _number(request, "lease_s")
-    direction, pulser = 1 if lease_s > 0 else -1, loop.pulser
+    axis, lease_s = (
+        loop.parts.axes.named[_axis(loop, request.get("axis"))],
+        _number(request, "lease_s"),
+    )
+    direction, pulser = 1 if lease_s > 0 else -1, loop.parts.axes.pulser
     if not pulser or (pulser.axis, pulser.direction) != (axis, direction):
-        if pulser and pulser.axis is not axis and pulser.due_s < inf:
+        if pulser and pulser.axis is not axis and pulser.timer.is_set:
             raise TrackerError(f"Refused: {pulser.axis.name} is being calibrated.")
         _end_pulse(loop, request)
         supply_v = loop.config.analog.supply_v
-        pulser = loop.pulser = Pulser(axis, direction, loop.gate, supply_v, loop.host.monotonic_s)
+        pulser = loop.parts.axes.pulser = Pulser(
+            axis, direction, loop.parts.gate, supply_v, loop.parts.host.monotonic_s
+        )
     pulser.renew(abs(lease_s))
     return "Running."
 
 
 def _end_pulse(loop: ControlLoop, request: Request) -> str:
-    if loop.pulser:
-        loop.pulser.cancel()
+    if loop.parts.axes.pulser:
+        loop.parts.axes.pulser.cancel()
     return "Motor off."
 
 
@@ -187,3 +203,5 @@ TABLE: dict[str, Callable[[ControlLoop, Request], str]] = {
     "pulse": _pulse,
     "end_pulse": _end_pulse,
 }
+# These answer only once the state is on the disk, so that a crash cannot undo them.
+LASTING = {"stop", "resume", "move", "jog", "stow", "clear", "calibrate"}

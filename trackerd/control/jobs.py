@@ -1,40 +1,29 @@
 """The periodic jobs. Each reads the latest snapshot, decides, and posts the result to the loop."""
 
 import threading
-from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
 from functools import partial
-from pathlib import Path
 
 from trackerd import cooling, logger, tracking
 from trackerd.control.loop import ControlLoop
+from trackerd.control.writing import Writer
 from trackerd.errors import TrackerError
-from trackerd.hardware.outputs import Wiring
 from trackerd.snapshot import Mode, Snapshot
-from trackerd.storage import paths, state
 from trackerd.storage.columns import Row
-from trackerd.storage.events import EventFile
-
-_STALLED_S = 30
 
 
 class Jobs:
-    def __init__(self, loop: ControlLoop, events: EventFile) -> None:
+    """The jobs that decide. Each runs on a thread of its own."""
+
+    def __init__(self, loop: ControlLoop, writer: Writer) -> None:
         self._loop = loop
-        self._events = events
-        self._disk = loop.host.disk
-        self._now_s = loop.host.monotonic_s
-        self._state_directory = Path(loop.config.daemon.state_directory)
+        self._writer = writer
+        self._now_s = loop.parts.host.monotonic_s
         self._cloud = tracking.Cloud()
+        self._logging = threading.RLock()  # the last row is made on another thread
         self._logged, self._row_s = loop.snapshot, 0.0
-        self._saving = threading.Lock()
-        self._writing = threading.Lock()
-        self._on_disk_since_s: dict[str, float] = {}
-        self.csv = logger.CsvLog(Path(loop.config.log.directory), self._disk)
         self.cooling = cooling.Decision("starting")
         self.row: Row = {}
-        self.saved_state: bytes | None = None
 
     def track(self) -> None:
         loop, now_s = self._loop, self._now_s()
@@ -56,7 +45,7 @@ class Jobs:
             now.config, geometry, unix_s, now.axes, overcast=self._cloud.flat, overheating=hot
         )
         if plan != now.order:
-            loop.post(partial(loop.follow, plan))
+            loop.inbox.post(partial(loop.follow, plan))
 
     def cool(self) -> None:
         loop, now_s = self._loop, self._now_s()
@@ -66,81 +55,42 @@ class Jobs:
         before = self.cooling.memory
         self.cooling = cooling.decide(config, before, readings, now.pump, sun, unix_s, now_s)
         if self.cooling.memory.cooling != before.cooling:
-            loop.log.info(
+            loop.parts.log.info(
                 f"cooling {'ended' if before.cooling else 'began'}: {self.cooling.reason}"
             )
         if self.cooling.spray:
-            loop.post(partial(loop.sprinkler.spray, self.cooling.spray))
+            loop.inbox.post(partial(loop.parts.sprinkler.spray, self.cooling.spray))
         elif cooling.wash_due(config, readings, now.pump, sun, unix_s):
-            loop.post(self._wash_at_dawn)
+            loop.inbox.post(self._wash_at_dawn)
 
     def log(self) -> None:
-        loop, now_s = self._loop, self._now_s()
-        now = loop.snapshot
-        # When the trusted time is set back a little, the same minute comes round twice.
-        least_s = now.config.log.interval_s / 2 if self.row.get("interval_s") else 0.6
-        if not self.row or now_s - self._row_s > least_s:
-            self.row = logger.make_row(now, self._logged, loop.geometry, now_s + now.time.offset_s)
-            self._logged, self._row_s = now, now_s
-            self.csv.add(self.row)
-        for subject, since_s in list(self._on_disk_since_s.items()):
-            if now_s - since_s > _STALLED_S:
-                detail = "the disk has stopped answering"
-                loop.post(partial(loop.faults.report, "log_unwritable", subject, detail))
-
-    def write(self) -> None:
-        with self._writing:
-            self._on_disk("the log", self.csv.flush)
-
-    def save(self) -> None:
-        with self._saving:
-            self._on_disk("the state", self._save)
-
-    def housekeeping(self) -> None:
-        now = self._loop.snapshot
-        if now.time.trusted:
-            today = datetime.fromtimestamp(self._now_s() + now.time.offset_s, now.config.site.zone)
-            try:
-                self.csv.tidy(now.config.log, today.date())
-            except OSError as error:
-                self._loop.log.warning(f"cannot tidy {error.filename}: {error.strerror}")
+        with self._logging:
+            now, now_s = self._loop.snapshot, self._now_s()
+            # When the trusted time is set back a little, the same minute comes round twice.
+            least_s = now.config.log.interval_s / 2 if self.row.get("interval_s") else 0.6
+            if not self.row or now_s - self._row_s > least_s:
+                self._add_row(now, now_s)
+        self._writer.look_for_a_stall()
 
     def finish(self) -> None:
         """Logs what has happened since the last row, and writes everything out."""
-        if _did_something(self._loop.snapshot, self._logged):
-            self.row = {}
-            self.log()
-        self.write()
-        self.save()
+        with self._logging:
+            if _did_something(self._loop.snapshot, self._logged):
+                self._add_row(self._loop.snapshot, self._now_s())
+        self._writer.save()  # first, as a stop or a latch matters more than a row
+        self._writer.write()
+
+    def _add_row(self, now: Snapshot, now_s: float) -> None:
+        unix_s = now_s + now.time.offset_s
+        self.row = logger.make_row(now, self._logged, self._loop.geometry, unix_s)
+        self._logged, self._row_s = now, now_s
+        self._writer.csv.add(self.row)
 
     def _wash_at_dawn(self) -> None:
-        loop = self._loop
-        if loop.gate.order.mode in (Mode.NIGHT, Mode.OVERCAST, Mode.TRACKING, Mode.FIXED):
+        parts = self._loop.parts
+        if parts.gate.order.mode in (Mode.NIGHT, Mode.OVERCAST, Mode.TRACKING, Mode.FIXED):
             with suppress(TrackerError):  # something has changed since the job looked
-                loop.sprinkler.wash(loop.geometry, self._now_s(), "the dawn wash")
-
-    def _save(self) -> None:
-        if self.saved_state is None:
-            wiring = Wiring.of(self._loop.config).to_json()
-            self._disk.replace(self._state_directory / paths.OUTPUTS_NAME, wiring)
-        while (data := self._loop.snapshot.state_json) != self.saved_state:
-            self._disk.replace(self._state_directory / state.NAME, data)
-            self.saved_state = data
-        self._events.flush()
-
-    def _on_disk(self, subject: str, action: Callable[[], None]) -> None:
-        loop = self._loop
-        self._on_disk_since_s[subject] = self._now_s()
-        try:
-            action()
-        except OSError as error:
-            detail = f"{error.strerror} ({error.filename})" if error.filename else error.strerror
-            loop.post(partial(loop.faults.report, "log_unwritable", subject, str(detail)))
-        else:
-            if loop.faults.has("log_unwritable", subject):
-                loop.post(partial(loop.faults.recover, "log_unwritable", subject))
-        finally:
-            del self._on_disk_since_s[subject]
+                parts.sprinkler.wash(self._loop.geometry, self._now_s(), "the dawn wash")
 
 
 def _did_something(now: Snapshot, before: Snapshot) -> bool:

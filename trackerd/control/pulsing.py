@@ -10,6 +10,7 @@ from trackerd.config.checks import RAIL_MARGIN_V
 from trackerd.errors import TrackerError
 from trackerd.motion import INRUSH_S, TICK_S, Axis
 from trackerd.safety.gate import Gate
+from trackerd.service.timer import Timer
 
 LONGEST_LEASE_S = 1.5
 _PROGRESS_V = 0.003
@@ -25,7 +26,7 @@ class Pulser:
     ) -> None:
         self.axis = axis
         self.direction = direction
-        self.due_s = inf
+        self.timer = Timer()
         self._gate = gate
         self._motor = gate.motors[axis.name]
         self._supply_v = supply_v
@@ -43,7 +44,7 @@ class Pulser:
 
     def cancel(self) -> None:
         self._wanted_s = 0.0
-        if self.due_s < inf:
+        if self.timer.is_set:
             self._motor.off()
 
     def step(self) -> None:
@@ -60,9 +61,9 @@ class Pulser:
                 self._problem = refusal or "the motor must rest, for its duty limit"
             elif not wait_s:
                 self._wanted_s = 0.0
-        self.due_s = now_s + TICK_S
+        self.timer.set(now_s + TICK_S)
         if not (self._wanted_s or self._motor.is_on) and now_s - self._motor.since_s > _COAST_S:
-            self.due_s = inf
+            self.timer.clear()
             self.axis.forget_position()
 
     def _check(self) -> str | None:

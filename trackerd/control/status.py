@@ -6,6 +6,7 @@ from typing import Any
 from trackerd import __version__, logger
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
+from trackerd.control.writing import Writer
 from trackerd.sensing import wind
 from trackerd.snapshot import Snapshot
 from trackerd.storage import columns
@@ -31,12 +32,12 @@ def verdict(now: Snapshot) -> str:
     return f"OK: {now.order.reason}"
 
 
-def describe(loop: ControlLoop, jobs: Jobs) -> dict[str, Any]:
+def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
     """Call it on the loop's thread."""
-    now, now_s, config = loop.snapshot, loop.host.monotonic_s(), loop.config
-    row = logger.make_row(now, now, loop.geometry, loop.clock.unix_s())
+    now, now_s, config = loop.snapshot, loop.parts.host.monotonic_s(), loop.config
+    row = logger.make_row(now, now, loop.geometry, loop.parts.clock.unix_s())
     row.update({name: jobs.row.get(name) for name in _PER_ROW})
-    today_wh = jobs.csv.day_energy_wh(str(row["time"])[:10]) if config.power else None
+    today_wh = writer.csv.day_energy_wh(str(row["time"])[:10]) if config.power else None
     return {
         **columns.rounded(row),
         "verdict": verdict(now),
@@ -52,25 +53,36 @@ def describe(loop: ControlLoop, jobs: Jobs) -> dict[str, Any]:
             }
             for fault in now.faults
         ],
-        "warnings": [wind.SILENT_WARNING] * loop.wind.silent + [_STOPPED] * loop.state.stopped,
-        "hold_left_s": _left_s(loop.manual_until_s, now_s),
+        "warnings": _warnings(loop),
+        "hold_left_s": _left_s(loop.parts.holder.timer.due_s, now_s),
         "sample_age_s": round(now_s - now.sampled_s, 1),
         "today_energy_wh": _round(today_wh, 1),
         "axes": {name: _axis(loop, name, now_s) for name in now.axes},
         "pump": _pump(loop, jobs, now_s),
-        "wind": {"reason": loop.wind.outlook(config.wind, now_s)} if config.wind else None,
+        "wind": {"reason": loop.parts.sensors.wind.outlook(config.wind, now_s)}
+        if config.wind
+        else None,
         "clock": {
             "source": now.time.source,
             "ntp_synchronised": now.time.ntp_synchronised,
             "rtc": config.clock.rtc,
             "rtc_error_s": _round(now.time.rtc_error_s, 0),
             "rtc_problem": now.time.rtc_problem,
-            "rtc_drift_ppm": loop.state.rtc_drift_ppm,
+            "rtc_drift_ppm": loop.parts.keeper.state.rtc_drift_ppm,
         },
         "log": {"directory": config.log.directory, "last_row": jobs.row.get("time")},
-        "simulated_angles_deg": loop.host.simulated_angles_deg(),
+        "simulated_angles_deg": loop.parts.host.simulated_angles_deg(),
         "version": __version__,
     }
+
+
+def _warnings(loop: ControlLoop) -> list[str]:
+    found = []
+    if loop.parts.sensors.wind.silent:
+        found.append(wind.SILENT_WARNING)
+    if loop.snapshot.state.stopped:
+        found.append(_STOPPED)
+    return found
 
 
 def _round(value: float | None, decimals: int) -> float | None:
@@ -82,7 +94,7 @@ def _left_s(until_s: float, now_s: float) -> int | None:
 
 
 def _axis(loop: ControlLoop, name: str, now_s: float) -> dict[str, Any]:
-    axis, motor = loop.snapshot.axes[name], loop.gate.motors[name]
+    axis, motor = loop.snapshot.axes[name], loop.parts.gate.motors[name]
     return {
         "angle_deg": _round(axis.angle_deg, 2),
         "target_deg": _round(axis.target_deg, 2),

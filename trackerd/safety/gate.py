@@ -12,7 +12,7 @@ from trackerd.hardware.outputs import RELAY_SETTLE_S
 from trackerd.safety.standing import Faults
 from trackerd.snapshot import Mode, Order
 
-_PRECEDENCE = {mode: rank for rank, mode in enumerate(Mode)}
+_STARTING = Order(Mode.FAULT, "starting", {})
 _SETTLE_S = 2 * RELAY_SETTLE_S
 _COIL_RELEASE_S = 10.0  # a correction within this finds the reversing relay still set
 
@@ -101,12 +101,18 @@ class Motor(Switch):
         return duty.max_on_s - used_s - (now_s - self.since_s if self.is_on else 0.0)
 
     def _set_relay(self, relay: Output, active: bool) -> None:
-        if relay.is_on != active:
-            relay.on() if active else relay.off()
-            self._relay_set_s = self._now_s()
+        if relay.is_on == active:
+            return
+        if active:
+            relay.on()
+        else:
+            relay.off()
+        self._relay_set_s = self._now_s()
 
 
 class Gate:
+    """Switches an output on only if the mode and the standing faults allow it."""
+
     def __init__(
         self,
         config: Config,
@@ -118,26 +124,21 @@ class Gate:
         self._now_s = monotonic_s
         self._faults = faults
         self._pump_refusal = pump_refusal
-        self._claims: dict[Mode, Order] = {}
+        self._claims: Mapping[Mode, Order] = {}
         master, pump = config.mount.master_relay, config.cooling and config.cooling.pump
         self._master = outputs[master.pin] if master else None
         self._master_ready_s = -inf
         self._pump_output = outputs[pump.pin] if pump else None
         self.motors = {n: Motor(a, outputs, monotonic_s) for n, a in config.mount.axes.items()}
         self.pump = Switch(monotonic_s)
-        self.order = self._unclaimed = Order(Mode.FAULT, "starting", {})
+        self.order = _STARTING
 
     # Who is in command
 
-    def claim(self, order: Order, *instead_of: Mode) -> None:
-        self._claims[order.mode] = order
-        self.withdraw(*(mode for mode in instead_of if mode != order.mode))
-
-    def withdraw(self, *modes: Mode) -> None:
-        for mode in modes:
-            self._claims.pop(mode, None)
-        first = min(self._claims, key=_PRECEDENCE.__getitem__, default=None)
-        self.order = self._claims[first] if first else self._unclaimed
+    def obey(self, claims: Mapping[Mode, Order]) -> None:
+        """`claims` are in the order of precedence."""
+        self._claims = claims
+        self.order = next(iter(claims.values()), _STARTING)
 
     def claimed(self, *modes: Mode) -> Order | None:
         for mode in modes:

@@ -5,7 +5,7 @@ can do just that, by browning out the Pi.
 """
 
 from trackerd.safety.standing import Faults
-from trackerd.storage.state import State
+from trackerd.storage.state import Keeper
 
 _TOLERATED = 5
 _STEADY_S = 300.0
@@ -13,14 +13,17 @@ _FIRST_WAIT_S, _LONGEST_WAIT_S = 60.0, 3600.0
 
 
 class RestartGuard:
-    def __init__(self, state: State, faults: Faults, now_s: float) -> None:
-        self._state = state
+    """Counts the runs in a row that ended early, and raises `crash_loop`."""
+
+    def __init__(self, keeper: Keeper, faults: Faults, now_s: float) -> None:
+        self._keeper = keeper
         self._faults = faults
         self._wait_until_s = now_s
-        if (excess := state.short_runs - _TOLERATED) >= 0:
+        short_runs = keeper.state.short_runs
+        if (excess := short_runs - _TOLERATED) >= 0:
             self._wait_until_s += min(_FIRST_WAIT_S * 2 ** min(excess, 10), _LONGEST_WAIT_S)
-            faults.report("crash_loop", "", f"{state.short_runs} short runs in a row")
-        state.short_runs += 1  # until it proves otherwise
+            faults.report("crash_loop", "", f"{short_runs} short runs in a row")
+        keeper.update(short_runs=short_runs + 1)  # until it proves otherwise
 
     def check(self, now_s: float) -> None:
         if now_s >= self._wait_until_s:
@@ -29,5 +32,5 @@ class RestartGuard:
             self.reset()
 
     def reset(self) -> None:
-        self._state.short_runs = 0
+        self._keeper.update(short_runs=0)
         self._faults.recover("crash_loop")

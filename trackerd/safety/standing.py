@@ -1,11 +1,11 @@
 """The record of which faults stand, and when each is tried again."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from math import inf
 
 from trackerd.faults import TABLE, Fault, Recovery
 from trackerd.storage.events import Log
-from trackerd.storage.state import SavedFault, State
+from trackerd.storage.state import Keeper, SavedFault
 
 BACK_OFF_S = (120, 900, 3600)
 _STORM_SHARE = 0.25  # of the back-off
@@ -15,8 +15,11 @@ _RELAPSE_S = 3600
 
 
 class Faults:
-    def __init__(self, state: State, monotonic_s: Callable[[], float], log: Log) -> None:
-        self._state = state
+    """Raises, retries and lifts faults. Those that do not clear themselves survive a restart."""
+
+    def __init__(self, keeper: Keeper, monotonic_s: Callable[[], float], log: Log) -> None:
+        self._keeper = keeper
+        state = keeper.state
         self._now_s = monotonic_s
         self._log = log
         self._active: dict[tuple[str, str], Fault] = {}
@@ -49,8 +52,8 @@ class Faults:
             return
         if recovery is Recovery.RETRIED:
             # Counted for the axis, so that two faults taking turns are bounded too.
-            strikes = self._state.strikes.get(subject, 0) + 1
-            self._state.strikes = self._state.strikes | {subject: strikes}
+            strikes = self._keeper.state.strikes.get(subject, 0) + 1
+            self._keeper.update(strikes=self._keeper.state.strikes | {subject: strikes})
             self._struck_s[subject] = now_s
             latch = latch or strikes > len(BACK_OFF_S)
         self._raise(name, subject, detail, latch or recovery is Recovery.LATCHED, was_deg)
@@ -87,10 +90,14 @@ class Faults:
         for fault in lifted:
             self.lift(fault, "cleared by the operator")
         self._relapses.clear()
-        self._state.strikes = {
-            name: count for name, count in self._state.strikes.items() if axis not in (None, name)
-        }
+        strikes = self._keeper.state.strikes
+        self._keeper.update(strikes={n: strikes[n] for n in strikes if axis not in (None, n)})
         return lifted
+
+    def keep_only_axes(self, names: Collection[str]) -> None:
+        for fault in self.standing:
+            if TABLE[fault.name].recovery is not Recovery.PASSING and fault.subject not in names:
+                self.lift(fault, "no longer in the config")
 
     def hurry_retries(self) -> None:
         """A storm cannot wait for a back-off."""
@@ -99,16 +106,18 @@ class Faults:
                 self.lift(fault, "trying again at once, to stow")
 
     def forgive(self) -> None:
-        for axis in self._state.strikes:
+        for axis in self._keeper.state.strikes:
             if axis not in self.held_axes and self._now_s() - self._struck_s[axis] > _FORGIVEN_S:
-                self._state.strikes = {a: n for a, n in self._state.strikes.items() if a != axis}
+                self._keeper.update(
+                    strikes={a: n for a, n in self._keeper.state.strikes.items() if a != axis}
+                )
 
     def _raise(
         self, name: str, subject: str, detail: str, latched: bool, was_deg: float | None
     ) -> None:
         now_s, retry_s = self._now_s(), inf
         if TABLE[name].recovery is Recovery.RETRIED and not latched:
-            strikes = min(max(self._state.strikes.get(subject, 1), 1), len(BACK_OFF_S))
+            strikes = min(max(self._keeper.state.strikes.get(subject, 1), 1), len(BACK_OFF_S))
             retry_s = now_s + BACK_OFF_S[strikes - 1] * (_STORM_SHARE if self.storm else 1)
         fault = Fault(name, subject, detail, now_s, latched, retry_s, was_deg)
         self._active[name, subject] = fault
@@ -118,8 +127,9 @@ class Faults:
     def _changed(self) -> None:
         self.standing = tuple(self._active.values())
         self.held_axes = {f.subject for f in self.standing if TABLE[f.name].holds_axis}
-        self._state.faults = [
+        lasting = [
             SavedFault(fault.name, fault.subject, fault.detail, fault.latched, fault.was_deg)
             for fault in self.standing
             if TABLE[fault.name].recovery is not Recovery.PASSING
         ]
+        self._keeper.update(faults=lasting)

@@ -6,9 +6,10 @@ from trackerd.config import schema
 from trackerd.hardware.host import Host
 from trackerd.hardware.rtc import NoAnswerError, Rtc, RtcError, set_by_hand
 from trackerd.safety.standing import Faults
+from trackerd.service.timer import Timer
 from trackerd.snapshot import Time
 from trackerd.storage.events import Log
-from trackerd.storage.state import State
+from trackerd.storage.state import Keeper
 from trackerd.text import duration
 
 _CHECK_S = 60
@@ -21,17 +22,21 @@ _RESET_BEFORE_UNIX_S = 978_307_200  # 2001: a chip that has lost power counts up
 
 
 class Clock:
-    def __init__(self, host: Host, rtc: Rtc | None, state: State, faults: Faults, log: Log) -> None:
+    """Chooses the source of time, and keeps the RTC set."""
+
+    def __init__(
+        self, host: Host, rtc: Rtc | None, keeper: Keeper, faults: Faults, log: Log
+    ) -> None:
         self._host = host
         self._rtc = rtc
-        self._state = state
+        self._keeper = keeper
         self._faults = faults
         self._log = log
         self._system_offset_s = host.system_time_s() - host.monotonic_s()
         self._rtc_read_s = self._rtc_set_s = -inf
         self.time = Time("none", self._system_offset_s)
         self.ahead_of_system_s = 0.0
-        self.due_s = -inf
+        self.timer = Timer(at_once=True)
 
     def unix_s(self) -> float:
         return self._host.monotonic_s() + self.time.offset_s
@@ -70,14 +75,14 @@ class Clock:
             source, offset_s = "ntp", system_s
         self.time = Time(source, offset_s, synchronised, error_s, problem)
         self.ahead_of_system_s = round(offset_s - system_s, 3)
-        self.due_s = now_s + (_CHECK_S if self.time.trusted else _RECHECK_S)
+        self.timer.set(now_s + (_CHECK_S if self.time.trusted else _RECHECK_S))
         self._tell(config, before)
         if source == "ntp" and config.rtc.startswith("ds"):
             self._keep_rtc_set(now_s, error_s)
 
     def set_rtc(self, unix_s: float) -> None:
         set_by_hand(self._rtc, unix_s)
-        self._state.rtc_set_unix_s = None  # a time that was typed in cannot measure drift
+        self._keeper.update(rtc_set_unix_s=None)  # a time that was typed in cannot measure drift
 
     def _read_rtc_s(self, rtc: Rtc) -> float:
         unix_s = rtc.read_s()
@@ -102,14 +107,15 @@ class Clock:
         right = error_s is not None and abs(error_s) <= _AGREE_S
         if right or not self._rtc or now_s - self._rtc_set_s < _SET_EVERY_S:
             return
-        self._rtc_set_s, unix_s, state = now_s, self.unix_s(), self._state
+        self._rtc_set_s, unix_s, state = now_s, self.unix_s(), self._keeper.state
         try:
             self._rtc.set(unix_s)
         except RtcError:
             return  # the failed read has said why
         if error_s is not None and state.rtc_set_unix_s and unix_s - state.rtc_set_unix_s > 86400:
-            state.rtc_drift_ppm = round(error_s / (unix_s - state.rtc_set_unix_s) * 1e6, 1)
-        state.rtc_set_unix_s = unix_s
-        self.due_s = now_s + _RECHECK_S
+            drift_ppm = error_s / (unix_s - state.rtc_set_unix_s) * 1e6
+            self._keeper.update(rtc_drift_ppm=round(drift_ppm, 1))
+        self._keeper.update(rtc_set_unix_s=unix_s)
+        self.timer.set(now_s + _RECHECK_S)
         was = "had no time" if error_s is None else f"was {error_s:+.0f} s out"
         self._log.info(f"set the RTC from NTP; it {was}")

@@ -30,11 +30,11 @@ class Feedback:
         source, sensors = self._axis.potentiometer.input, self._sensors
         self.volts = None
         for afresh in (False, True):
-            volts = sensors.ratiometric_volts(source, afresh=afresh)
+            volts = sensors.analog.ratiometric_volts(source, afresh=afresh)
             if volts is None:
                 return None
             angle_deg = interpolate(volts, self._volts, self._degs) if self._degs else None
-            lost = sensors.at_rail(volts)
+            lost = sensors.analog.at_rail(volts)
             if not lost and (
                 angle_deg is None
                 or expected_deg is None
@@ -55,7 +55,7 @@ class Feedback:
             return None
         amps = 0.0
         for _ in range(2):
-            amps = (self._sensors.volts(sense.input) or 0.0) / sense.sense_ohm
+            amps = (self._sensors.analog.volts(sense.input) or 0.0) / sense.sense_ohm
             if amps <= sense.max_a:
                 return None
         return f"{amps:.1f} A, where the limit is {sense.max_a:g}"

@@ -1,11 +1,11 @@
 """Runs the job table on APScheduler, in a way that a step of the wall clock cannot upset."""
 
-import logging
+import threading
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from apscheduler.executors.pool import ThreadPoolExecutor
+from apscheduler.executors.debug import DebugExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from apscheduler.triggers.base import BaseTrigger
 
@@ -17,7 +17,7 @@ class Every(BaseTrigger):  # type: ignore[misc]
     every missed run in memory after a forward step.
     """
 
-    def __init__(self, interval_s: float, ahead_s: Callable[[], float] = float) -> None:
+    def __init__(self, interval_s: float, ahead_s: Callable[[], float] = lambda: 0.0) -> None:
         self.interval_s = interval_s
         self._ahead_s = ahead_s
 
@@ -28,45 +28,91 @@ class Every(BaseTrigger):  # type: ignore[misc]
 
 
 class Job(NamedTuple):
+    """A row of the job table."""
+
     name: str
     run: Callable[[], None]
     trigger: Every
     vital: bool = False  # the watchdog is fed only while this one keeps finishing
 
 
+class Scheduler(Protocol):
+    """Runs the job table, in real or in virtual time."""
+
+    def schedule(self, jobs: Sequence[Job]) -> None: ...
+
+    def run_soon(self, job: str) -> None:
+        """A whole run of the job begins after this call, even if one is under way."""
+
+    def realign(self) -> None:
+        """Times every job afresh, after a step of the system's clock."""
+
+    def close(self) -> None: ...
+
+
+class _Worker:
+    """One job's thread. A request that comes during a run is kept for the next.
+
+    APScheduler's own pool would drop it, and with it a save.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._wanted = threading.Event()
+        self._closed = False
+        threading.Thread(target=self._work, name=job.name, daemon=True).start()
+
+    def wake(self) -> None:
+        self._wanted.set()
+
+    def close(self) -> None:
+        self._closed = True
+        self.wake()
+
+    def _work(self) -> None:
+        while self._wanted.wait():
+            self._wanted.clear()
+            if self._closed:
+                return
+            self.job.run()
+
+
 class ThreadedScheduler:
+    """APScheduler keeps the times, and wakes each job's worker."""
+
     def __init__(self) -> None:
-        # Overlapping runs are expected on a stalled disk, and jobs report their own errors.
-        logging.getLogger("apscheduler").setLevel(logging.CRITICAL)
-        self._jobs: dict[str, Job] = {}
+        self._workers: dict[str, _Worker] = {}
         self._scheduler: Any = BackgroundScheduler(
             timezone="UTC",
-            executors={"default": ThreadPoolExecutor(6)},  # one for each job, so none waits
+            executors={"default": DebugExecutor()},  # it calls `wake` on the scheduler's thread
             job_defaults={"coalesce": True, "misfire_grace_time": None, "max_instances": 1},
         )
 
     def schedule(self, jobs: Sequence[Job]) -> None:
         for job in jobs:
-            self._scheduler.add_job(job.run, job.trigger, id=job.name, replace_existing=True)
-        if not self._jobs:
+            worker = self._workers.get(job.name) or _Worker(job)
+            worker.job, self._workers[job.name] = job, worker
+            self._scheduler.add_job(worker.wake, job.trigger, id=job.name, replace_existing=True)
+        if not self._scheduler.running:
             self._scheduler.start()
-        self._jobs = {job.name: job for job in jobs}
 
     def run_soon(self, job: str) -> None:
-        if job in self._jobs:
-            self._scheduler.modify_job(job, next_run_time=datetime.now(UTC))
+        if job in self._workers:
+            self._workers[job].wake()
 
     def realign(self) -> None:
         """After a backward step, every job would otherwise wait out the whole step."""
         now = datetime.now(UTC)
-        for job in self._jobs.values():
-            due = self._scheduler.get_job(job.name).next_run_time
-            if due > (next_due := job.trigger.get_next_fire_time(None, now)):
-                self._scheduler.modify_job(job.name, next_run_time=next_due)
-        if self._jobs:
+        for name, worker in self._workers.items():
+            due = self._scheduler.get_job(name).next_run_time
+            if due > (next_due := worker.job.trigger.get_next_fire_time(None, now)):
+                self._scheduler.modify_job(name, next_run_time=next_due)
+        if self._scheduler.running:
             self._scheduler.wakeup()
 
     def close(self) -> None:
-        if self._jobs:
-            self._jobs = {}
+        if self._scheduler.running:
             self._scheduler.shutdown(wait=False)
+        for worker in self._workers.values():
+            worker.close()
+        self._workers = {}

@@ -81,7 +81,10 @@ def switch(host: SimHost, name: str, axis: str | None, on: bool) -> None:
     troubles = world.axes[axis].trouble if axis else world.trouble
     if (name in troubles) == on:
         return
-    troubles.add(name) if on else troubles.discard(name)
+    if on:
+        troubles.add(name)
+    else:
+        troubles.discard(name)
     host.system_error_s += _CLOCK_STEPS_S.get(name, 0) * (1 if on else -1)
     if name == "clock":
         host.bus.rtc.stopped = on

@@ -111,7 +111,7 @@ class Simulation:
                     self.on_tick()
             elif jobs_s <= due_s:
                 scheduler.run_due()
-                if loop.has_mail:
+                if loop.inbox.has_mail:
                     self.wake()
             else:
                 world.spin_anemometer()

@@ -23,21 +23,37 @@ _ROTATE_BYTES = 1_000_000
 _SYSLOG_LEVELS = {"error": 3, "warning": 4, "info": 6}
 
 
-def open_log(stamp: Callable[[], str], *sinks: Callable[[Event], None]) -> Log:
-    """A logger whose sinks must not block, since the control loop writes to it."""
+class Stamper:
+    """Gives each event its time, and hands it to sinks that must not block.
 
-    def deliver(_logger: Any, _method: str, event: EventDict) -> str:
-        stamped = {"time": stamp(), **event}
-        for sink in sinks:
-            sink(stamped)
+    The first events wait for `start`, since the time is not known until the RTC has been read.
+    """
+
+    def __init__(self, *sinks: Callable[[Event], None]) -> None:
+        self._sinks = sinks
+        self._stamp: Callable[[], str] | None = None
+        self._early: list[EventDict] = []
+        self.log: Log = structlog.wrap_logger(
+            structlog.ReturnLogger(),
+            processors=[structlog.processors.add_log_level, self._take],
+            wrapper_class=structlog.make_filtering_bound_logger("info"),
+        ).bind()
+
+    def start(self, stamp: Callable[[], str]) -> None:
+        self._stamp = stamp
+        while self._early:
+            self._deliver(stamp(), self._early.pop(0))
+
+    def _take(self, _logger: Any, _method: str, event: EventDict) -> str:
+        if self._stamp:
+            self._deliver(self._stamp(), event)
+        else:
+            self._early.append(event)
         raise structlog.DropEvent
 
-    log: Log = structlog.wrap_logger(
-        structlog.ReturnLogger(),
-        processors=[structlog.processors.add_log_level, deliver],
-        wrapper_class=structlog.make_filtering_bound_logger("info"),
-    ).bind()
-    return log
+    def _deliver(self, time: str, event: EventDict) -> None:
+        for sink in self._sinks:
+            sink({"time": time, **event})
 
 
 class Journal:
@@ -84,8 +100,9 @@ class EventFile:
         events = [self._waiting.popleft() for _ in range(len(self._waiting))]
         if not events:
             return
-        # A power cut may have left half a line, so a run starts on a new one.
-        lines = "\n" * self._first + "".join(f"{json.dumps(event)}\n" for event in events)
+        lines = "".join(f"{json.dumps(event)}\n" for event in events)
+        if self._first:
+            lines = f"\n{lines}"  # a power cut may have left half a line
         try:
             if self._path.exists() and self._path.stat().st_size > _ROTATE_BYTES:
                 self._path.replace(self._path.with_suffix(".1.jsonl"))

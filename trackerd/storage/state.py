@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +24,14 @@ class SavedFault:
 
 
 @with_config(ConfigDict(allow_inf_nan=False))
-@dataclass
+@dataclass(frozen=True)
 class State:
-    """Owned by the control loop. Replace a field's value, never change it in place."""
+    """The contents of state.json."""
 
     stopped: bool = False
     manual_deg: dict[str, float] | None = None
     manual_until_unix_s: float | None = None
+    manual_purpose: str = "pose"  # or stow
     wind_hold: bool = False
     water_date: str = ""
     water_l: float = 0.0
@@ -42,17 +43,21 @@ class State:
     strikes: dict[str, int] = field(default_factory=dict)
     faults: list[SavedFault] = field(default_factory=list)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name not in self.__dict__ or self.__dict__[name] != value:
-            self.__dict__[name] = value
-            self.__dict__.pop("_json", None)
-
     def to_json(self) -> bytes:
-        """The same object until a field changes, so that a change is cheap to spot."""
-        if "_json" not in self.__dict__:
-            self.__dict__["_json"] = json.dumps({"version": VERSION, **asdict(self)}).encode()
-        data: bytes = self.__dict__["_json"]
-        return data
+        return json.dumps({"version": VERSION, **asdict(self)}).encode()
+
+
+class Keeper:
+    """Holds the present state for the control loop, and numbers each change for the save job."""
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self.revision = 0
+
+    def update(self, **changes: Any) -> None:
+        if any(getattr(self.state, name) != value for name, value in changes.items()):
+            self.state = replace(self.state, **changes)
+            self.revision += 1
 
 
 def load(directory: Path, disk: Disk) -> tuple[State, str | None]:

@@ -1,0 +1,36 @@
+from trackerd.control import authority
+from trackerd.control.authority import Hold, Situation
+from trackerd.snapshot import Mode, Order
+
+
+def test_each_claim_gives_way_only_to_those_above_it():
+    now = Situation({"tilt": 0}, plan=Order(Mode.TRACKING, "", {}))
+    for mode, change in (
+        ("tracking", {}),
+        ("wash", {"wash": Order(Mode.WASH, "", {})}),
+        ("manual", {"hold": Hold({}, "pose")}),
+        ("overheat", {"plan": Order(Mode.OVERHEAT, "", {})}),
+        ("clock", {"time_trusted": False}),
+        ("wind_stow", {"windy_for": "wind"}),
+        ("stopped", {"stopped": True}),
+    ):
+        now = now._replace(**change)
+        assert next(iter(authority.claims(now))) == mode
+    assert list(authority.TABLE) == list(Mode)
+
+
+def test_only_a_stow_is_called_one(array):
+    sim = array()
+    sim.command("move", pose_deg={"tilt": 0})
+    assert sim.command("status")["reason"].startswith("holding")
+    sim.command("stow")
+    sim.run(1).restart()
+    assert sim.command("status")["reason"].startswith("stowing")
+
+
+def test_the_first_events_carry_the_rtcs_time(array):
+    sim = array(start=False)
+    sim.host.system_error_s = -9e6
+    sim.start()
+    assert "started" in sim.events[0]["event"]
+    assert {event["time"][:16] for event in sim.events} == {"2021-06-15T10:00"}

@@ -1,0 +1,1 @@
+"""What `trackerd doctor` finds. Each finding passes, or says what to do."""

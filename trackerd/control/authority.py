@@ -1,0 +1,88 @@
+"""Who is in command. Pure: the situation in, each mode's claim on the axes out."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from trackerd.snapshot import Goal, Mode, Order
+
+
+class Hold(NamedTuple):
+    """The operator's claim. An axis that is not in the pose stays where it is."""
+
+    pose_deg: Mapping[str, float]
+    purpose: str
+
+
+class Situation(NamedTuple):
+    """None is something that does not apply."""
+
+    stow_deg: Mapping[str, float]
+    stopped: bool = False
+    stuck_for: str | None = None  # why no axis can move
+    windy_for: str | None = None
+    time_trusted: bool = True
+    hold: Hold | None = None
+    wash: Order | None = None
+    plan: Order | None = None  # the track job's latest
+
+
+def _goals(pose_deg: Mapping[str, float]) -> dict[str, Goal]:
+    return {name: Goal(deg) for name, deg in pose_deg.items()}
+
+
+def _stopped(now: Situation, mode: Mode) -> Order | None:
+    return Order(mode, "stopped by the operator", {}) if now.stopped else None
+
+
+def _stuck(now: Situation, mode: Mode) -> Order | None:
+    return Order(mode, f"no axis can move; {now.stuck_for}", {}) if now.stuck_for else None
+
+
+def _wind(now: Situation, mode: Mode) -> Order | None:
+    if not now.windy_for:
+        return None
+    return Order(mode, f"stowed for {now.windy_for}", _goals(now.stow_deg))
+
+
+def _clock(now: Situation, mode: Mode) -> Order | None:
+    if now.time_trusted:
+        return None
+    return Order(mode, "the time cannot be trusted", _goals(now.stow_deg))
+
+
+def _manual(now: Situation, mode: Mode) -> Order | None:
+    if now.hold is None:
+        return None
+    pose_deg = now.hold.pose_deg
+    doing = "stowing" if now.hold.purpose == "stow" else "holding"
+    where = ", ".join(f"{name} {deg:.1f}°" for name, deg in pose_deg.items()) or "still"
+    return Order(mode, f"{doing} {where}, for the operator", _goals(pose_deg))
+
+
+def _wash(now: Situation, mode: Mode) -> Order | None:
+    return now.wash
+
+
+def _planned(now: Situation, mode: Mode) -> Order | None:
+    return now.plan if now.plan and now.plan.mode == mode else None
+
+
+# The order of precedence, highest first.
+TABLE: dict[Mode, Callable[[Situation, Mode], Order | None]] = {
+    Mode.STOPPED: _stopped,
+    Mode.FAULT: _stuck,
+    Mode.WIND_STOW: _wind,
+    Mode.CLOCK: _clock,
+    Mode.OVERHEAT: _planned,
+    Mode.MANUAL: _manual,
+    Mode.WASH: _wash,
+    Mode.NIGHT: _planned,
+    Mode.OVERCAST: _planned,
+    Mode.TRACKING: _planned,
+    Mode.FIXED: _planned,
+}
+
+
+def claims(now: Situation) -> dict[Mode, Order]:
+    """Every claim that stands. The first is in command."""
+    return {mode: order for mode, claim in TABLE.items() if (order := claim(now, mode))}

@@ -1,0 +1,42 @@
+"""The operator's hold on the axes, which may be timed, and which outlives a restart."""
+
+from collections.abc import Collection
+from math import inf
+
+from trackerd.control.authority import Hold
+from trackerd.sensing.clock import Clock
+from trackerd.service.timer import Timer
+from trackerd.storage.state import Keeper
+
+
+class Holder:
+    """Takes, gives up and times out the hold."""
+
+    def __init__(self, keeper: Keeper, clock: Clock, axes: Collection[str]) -> None:
+        self._keeper = keeper
+        self._clock = clock
+        self.timer = Timer()
+        if (pose_deg := keeper.state.manual_deg) is not None:
+            keeper.update(manual_deg={name: pose_deg[name] for name in pose_deg if name in axes})
+
+    def take(self, hold: Hold, now_s: float, for_s: float = inf) -> None:
+        self.timer.set(now_s + for_s)
+        self._keeper.update(
+            manual_deg=dict(hold.pose_deg),
+            manual_purpose=hold.purpose,
+            manual_until_unix_s=self._clock.unix_s() + for_s if for_s < inf else None,
+        )
+
+    def give_up(self) -> None:
+        self.timer.clear()
+        self._keeper.update(manual_deg=None, manual_purpose="pose", manual_until_unix_s=None)
+
+    def standing(self, now_s: float) -> Hold | None:
+        until_unix_s = self._keeper.state.manual_until_unix_s
+        # After a restart, its end can be timed only once the clock is trusted.
+        if until_unix_s is not None and not self.timer.is_set and self._clock.time.trusted:
+            self.timer.set(now_s + until_unix_s - self._clock.unix_s())
+        if self.timer.is_due(now_s):
+            self.give_up()
+        state = self._keeper.state
+        return None if state.manual_deg is None else Hold(state.manual_deg, state.manual_purpose)

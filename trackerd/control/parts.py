@@ -1,0 +1,73 @@
+"""The parts that the control loop runs, and how they are joined."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from trackerd import cooling
+from trackerd.config.schema import Config
+from trackerd.control.axes import Axes
+from trackerd.control.holding import Holder
+from trackerd.control.sprinkler import Sprinkler
+from trackerd.hardware.host import Host
+from trackerd.hardware.rig import Rig
+from trackerd.motion import Axis
+from trackerd.safety.gate import Gate
+from trackerd.safety.restarts import RestartGuard
+from trackerd.safety.standing import Faults
+from trackerd.sensing.clock import Clock
+from trackerd.sensing.feedback import Feedback
+from trackerd.sensing.sensors import Sensors
+from trackerd.storage.events import Log
+from trackerd.storage.state import Keeper, State
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Only the loop's thread may use them, but for `host` and `log`."""
+
+    host: Host
+    log: Log
+    keeper: Keeper
+    faults: Faults
+    restarts: RestartGuard
+    clock: Clock
+    sensors: Sensors
+    gate: Gate
+    sprinkler: Sprinkler
+    axes: Axes
+    holder: Holder
+
+
+def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
+    now_s, keeper = host.monotonic_s, Keeper(state)
+    faults = Faults(keeper, now_s, log)
+    faults.keep_only_axes(config.mount.axes)
+    restarts = RestartGuard(keeper, faults, now_s())
+    clock = Clock(host, rig.rtc, keeper, faults, log)
+    sensors = Sensors(config, rig, keeper, faults, now_s, log)
+    gate = Gate(config, rig.outputs, faults, now_s, partial(_pump_refusal, sensors, faults))
+    axes = {
+        name: Axis(name, gate, Feedback(name, sensors, faults), faults, now_s, log)
+        for name in config.mount.axes
+    }
+    return Parts(
+        host=host,
+        log=log,
+        keeper=keeper,
+        faults=faults,
+        restarts=restarts,
+        clock=clock,
+        sensors=sensors,
+        gate=gate,
+        sprinkler=Sprinkler(gate, sensors, clock, keeper, log),
+        axes=Axes(axes, gate),
+        holder=Holder(keeper, clock, axes),
+    )
+
+
+def _pump_refusal(sensors: Sensors, faults: Faults) -> str | None:
+    section = sensors.config.cooling
+    if not section:
+        return None
+    panel_c, gust_m_s = sensors.thermometer.panel_c, sensors.wind.gust_m_s
+    return cooling.refusal(section, panel_c, gust_m_s, faults.has("tank_empty"))

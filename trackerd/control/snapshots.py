@@ -1,0 +1,42 @@
+"""Copies what the loop knows into one immutable value, for the jobs and the commands."""
+
+from trackerd.config.schema import Config
+from trackerd.control.parts import Parts
+from trackerd.snapshot import Snapshot, Totals
+
+
+def take(parts: Parts, config: Config, sampled_s: float) -> Snapshot:
+    return Snapshot(
+        config=config,
+        monotonic_s=parts.host.monotonic_s(),
+        sampled_s=sampled_s,
+        time=parts.clock.time,
+        order=parts.gate.order,
+        axes={name: axis.state() for name, axis in parts.axes.named.items()},
+        readings=parts.sensors.readings(),
+        totals=_totals(parts),
+        pump=parts.sprinkler.state(),
+        faults=parts.faults.standing,
+        state=parts.keeper.state,
+        state_revision=parts.keeper.revision,
+    )
+
+
+def _totals(parts: Parts) -> Totals:
+    starts, on_s, energy_wh = 0, 0.0, 0.0
+    for motor in parts.gate.motors.values():
+        motor_s = motor.on_s
+        starts += motor.starts
+        on_s += motor_s
+        energy_wh += motor_s * motor.axis.power_w / 3600
+    array, reference = parts.sensors.array, parts.sensors.reference
+    return Totals(
+        energy_wh=array.energy_wh,
+        metered_s=array.metered_s,
+        reference_energy_wh=reference.energy_wh,
+        reference_metered_s=reference.metered_s,
+        pump_on_s=parts.gate.pump.on_s,
+        motor_starts=starts,
+        motor_on_s=on_s,
+        motor_energy_wh=energy_wh,
+    )
