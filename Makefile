@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark pi home-assistant
 
 demo: .venv/base
 	$(BIN)/trackerd simulate --out sim-out
@@ -17,6 +17,12 @@ lint: .venv/dev
 
 benchmark: .venv/dev
 	$(BIN)/python -m benchmarks $(if $(TAINAN),--tainan "$(TAINAN)")
+
+pi: .venv/dev
+	tests/pi/run.sh
+
+home-assistant: .venv/dev
+	tests/bridge/home_assistant/run.sh
 
 .venv/base: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .

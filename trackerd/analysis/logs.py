@@ -45,6 +45,8 @@ class Sample(NamedTuple):
     rotation_deg: float | None
     frame_tilt_deg: float | None
     roll_deg: float | None
+    curtailed_s: float | None
+    battery_v: float | None
 
     def to_json(self) -> dict[str, Any]:
         return self._asdict() | {"time": self.time.isoformat()}

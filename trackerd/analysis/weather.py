@@ -11,7 +11,7 @@ from trackerd import sun
 from trackerd.analysis import weather_formats
 from trackerd.analysis.table import Table, readings_of
 from trackerd.analysis.weather_file import RANGES, WeatherFile
-from trackerd.config.schema import Site
+from trackerd.config.site import Site
 from trackerd.errors import TrackerError
 from trackerd.physics import sky
 from trackerd.physics.geometry import angle_between_deg, interpolate, toward

@@ -1,13 +1,12 @@
 """Checks that span sections. Each runs when the sections that it names are themselves valid."""
 
 from collections.abc import Callable, Iterator
-from datetime import UTC, datetime
 from math import sqrt
 from typing import Any
 
-from trackerd import sun
 from trackerd.config import schema
 from trackerd.config.mounts import Mount, SingleAxis
+from trackerd.config.site import Site
 from trackerd.config.source import Key, Problem, dotted
 from trackerd.physics import pv, trough
 
@@ -123,7 +122,7 @@ def _power(
     power: schema.Power | None,
     reference_panel: schema.ReferencePanel | None,
     array: schema.Array,
-    site: schema.Site,
+    site: Site,
     analog: schema.Analog,
 ) -> Iterator[Problem]:
     volts, amps = pv.cold_open_circuit_v(array.module.sheet, site.coldest_c), array.module.i_mp_a
@@ -202,16 +201,6 @@ ERRORS: tuple[Callable[..., Iterator[Problem]], ...] = (
 
 
 def warnings(config: schema.Config) -> Iterator[Problem]:
-    site = config.site
-    offset = datetime(2025, 1, 15, tzinfo=UTC).astimezone(site.zone).utcoffset()
-    zone_deg = offset.total_seconds() * _SUN_DEG_S if offset else 0.0
-    apart_h = abs(sun.wrap_deg(site.longitude_deg - zone_deg)) / 15
-    if apart_h > 3.2:
-        yield Problem(
-            ("site", "longitude_deg"),
-            f"is {apart_h:.0f} hours from the time zone {site.timezone}. "
-            "Is a minus sign missing? West is negative.",
-        )
     for name, axis in config.mount.axes.items():
         key = ("mount", name, "potentiometer")
         if not axis.potentiometer.calibration:

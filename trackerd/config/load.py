@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
-from trackerd.config import checks, source
+from trackerd.config import checks, doubts, source
 from trackerd.config.schema import Config
 from trackerd.config.source import Key, Problem, Source
 from trackerd.config.values import Section, choice, sections_in
@@ -74,7 +74,8 @@ def validate(given: Source) -> Loaded:
             problems += check(*(sections[name] for name in names))
     if problems or config is None:
         raise given.error(problems)
-    return Loaded(config, [given.describe(found) for found in checks.warnings(config)])
+    warnings = [*doubts.warnings(config), *checks.warnings(config)]
+    return Loaded(config, [given.describe(found) for found in warnings])
 
 
 def keys_needing_restart(old: Config, new: Config) -> list[str]:

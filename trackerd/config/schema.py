@@ -1,11 +1,12 @@
 """Every config key, with its bounds and default. The docstrings become the config reference."""
 
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
 from trackerd.config.mounts import Input, Mount
+from trackerd.config.network import Alerts, Mqtt
+from trackerd.config.site import Site
 from trackerd.config.values import (
     Chip,
     ClockTime,
@@ -14,7 +15,6 @@ from trackerd.config.values import (
     Pin,
     Section,
     Whole,
-    Zone,
     address_between,
     must_be,
 )
@@ -22,21 +22,6 @@ from trackerd.physics import pv
 from trackerd.physics.thermistor import Curve
 from trackerd.physics.trough import Trough
 from trackerd.storage import paths
-
-
-class Site(Section):
-    latitude_deg: Number = Field(ge=-90, le=90)
-    """North is positive."""
-    longitude_deg: Number = Field(ge=-180, le=180)
-    """East is positive."""
-    timezone: Zone
-    """An IANA name. It sets the log's days and the times shown."""
-    coldest_c: Number = Field(-10, ge=-60, le=25)
-    """The coldest morning, which sets the array's highest voltage."""
-
-    @property
-    def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.timezone)
 
 
 class Clock(Section):
@@ -370,6 +355,10 @@ class Config(Section):
     """A sunlight sensor, for overcast tracking and the performance ratio."""
     concentrator: Concentrator | None = None
     """V-trough mirrors, running along the axis that the panel sits on."""
+    mqtt: Mqtt | None = None
+    """A broker, for Home Assistant and for a shared anemometer."""
+    alerts: Alerts | None = None
+    """Messages to the owner."""
     log: Log = Field(default_factory=Log)
     """The CSV log."""
     daemon: Daemon = Field(default_factory=Daemon)

@@ -27,6 +27,8 @@ DECIMALS: dict[str, int | None] = {
     "rotation_deg": 2,
     "frame_tilt_deg": 2,
     "roll_deg": 2,
+    "curtailed_s": 0,
+    "battery_v": 2,
     "faults": None,
 }
 
