@@ -32,22 +32,76 @@ uninstall() {
     echo "Kept: /etc/trackerd, /var/lib/trackerd and the trackerd user that owns it."
 }
 
+apt_install() {
+    [ $# != 0 ] || return 0
+    { apt-get update && apt-get install -y --no-install-recommends "$@"; } ||
+        fail "apt could not install $*. Check the network."
+}
+
 install_packages() {
-    # PyPI has no ARM wheel of lgpio for every Python, so it comes from the system.
-    wanted=
-    python3 -c 'import ensurepip' 2>/dev/null || wanted="python3-venv"
-    if grep -qs "Raspberry Pi" /proc/device-tree/model; then
-        python3 -c 'import importlib.util as u; exit(not u.find_spec("lgpio"))' 2>/dev/null ||
-            wanted="$wanted python3-lgpio"
-        python3 -c 'import yaml' 2>/dev/null || wanted="$wanted python3-yaml"
-    fi
-    if [ -n "$wanted" ]; then
-        apt-get update
-        # shellcheck disable=SC2086
-        apt-get install -y $wanted
-    fi
     python3 -c 'import sys; exit(sys.version_info < (3, 11))' ||
         fail "it needs Python 3.11 or later: Raspberry Pi OS bookworm or trixie."
+    set --
+    python3 -c 'import ensurepip' 2>/dev/null || set -- python3-venv
+    # PyPI has no ARM wheel of lgpio for every Python, so it comes from the system.
+    if grep -qs "Raspberry Pi" /proc/device-tree/model; then
+        python3 -c 'import importlib.util as u; exit(not u.find_spec("lgpio"))' 2>/dev/null ||
+            set -- "$@" python3-lgpio
+    fi
+    apt_install "$@"
+}
+
+# Only what is named in COMPILE is built here: anything else could take a Pi hours, and then fail.
+pip_install() {
+    "$VENV/bin/pip" install --quiet --disable-pip-version-check \
+        --only-binary :all: ${COMPILE:+--no-binary "$COMPILE"} "$@"
+}
+
+is_ready_built() {
+    pip_install --dry-run --no-deps "$@" >/dev/null 2>&1
+}
+
+debian_version() {
+    LC_ALL=C apt-cache policy "$1" | sed -n 's/^ *Candidate: \([0-9]\)/\1/p'
+}
+
+debian_has() {
+    [ -n "$(debian_version python3-yaml)" ] || apt-get update # a fresh image has no lists
+    dpkg --compare-versions "$(debian_version "$1")" ge "$2"
+}
+
+# PyPI has no wheels of these for some 32-bit Pis. Debian's are taken where they are new enough.
+supply_missing_wheels() {
+    is_ready_built --ignore-installed hatchling ||
+        fail "pip cannot reach its index, and nothing was changed. Check the network and the date."
+    set --
+    to_compile=
+    while read -r name version package package_version <&3; do
+        if is_ready_built "$name>=$version"; then
+            continue
+        elif debian_has "$package" "$package_version"; then
+            set -- "$@" "$package"
+        elif [ "$name" = pydantic-core ]; then
+            fail "there is no pydantic-core for this Pi on this system, and Debian's Rust is too" \
+                "old to build it. Nothing was changed. Use Raspberry Pi OS trixie, which has it."
+        else
+            to_compile="$to_compile,$name"
+        fi
+    done 3<<END
+pydantic-core 2.27 python3-pydantic 2.10
+PyYAML 6 python3-yaml 6
+sysv_ipc 1.1 python3-sysv-ipc 1.1
+gpiod 2.2 python3-libgpiod 2.2
+END
+    COMPILE=${to_compile#,}
+    if [ -n "$COMPILE" ]; then
+        echo "To be compiled, for want of a wheel or a Debian package: $COMPILE."
+        for package in gcc libc6-dev python3-dev; do
+            dpkg-query -W -f '${Status}' $package 2>/dev/null | grep -q 'ok installed' ||
+                set -- "$@" $package
+        done
+    fi
+    apt_install "$@"
 }
 
 # A new venv is built beside the old one, so a failed upgrade leaves the service as it was.
@@ -61,8 +115,11 @@ build_venv() {
     chmod 755 "$VENV"
     echo "Installing into $HOME_DIR. On a Pi Zero this takes some minutes."
     python3 -m venv --system-site-packages "$VENV"
-    "$VENV/bin/pip" install --quiet --prefer-binary --disable-pip-version-check "$SOURCE$EXTRA" ||
-        fail "pip failed, and nothing was changed. Check the network."
+    if ! pip_install "$SOURCE$EXTRA" 2>/dev/null; then
+        supply_missing_wheels
+        pip_install "$SOURCE$EXTRA" || fail "pip failed, and trackerd was not changed." \
+            ${EXTRA:+"The analysis extra needs a 64-bit system, or another computer."}
+    fi
     if [ -e "$CONFIG" ] && systemd is-active --quiet trackerd; then
         "$VENV/bin/trackerd" check --config "$CONFIG" >/dev/null ||
             fail "a restart would fail on this config, so nothing was changed. Mend it first."
@@ -98,6 +155,7 @@ install_files() {
 }
 
 EXTRA=
+COMPILE=
 case "${1:-}" in
 "" | --uninstall) ;;
 --analysis) EXTRA='[analysis]' ;;
