@@ -1,13 +1,16 @@
-"""Scores a simulation's truth.csv with pvlib. Nothing here uses trackerd's own models."""
+"""Scores a simulation's truth.csv with pvlib. No sun or sky here is trackerd's own."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import pandas as pd
 import pvlib
 
 from benchmarks.sites import Site
+from trackerd.config.schema import Config
+from trackerd.physics.geometry import tilt_and_azimuth
+from trackerd.sim.world import World
 
 _RATED_W, _PUMP_W, _FLOW_L_MIN = 13 * 17.4 * 4.6, 30, 4
 _POWER_PER_C = -0.0045
@@ -76,3 +79,18 @@ def score(site: Site, truth: Any, sky: Any = None) -> dict[str, float]:
         "net_wh_l": net_wh.sum() / water_l if water_l else 0.0,
         "worst_month_wh": net_wh.groupby(truth.month).sum().min(),
     }
+
+
+def surface_tilt_deg(world: World) -> float:
+    return tilt_and_azimuth(world.geometry.facing(world.angles_deg()))[0]
+
+
+def under_a_clear_sky(file: TextIO, config: Config) -> dict[str, float]:
+    """Tracking alone, under Ineichen's sky, where a pointing error costs the most."""
+    truth = pd.read_csv(file)
+    truth.index = pd.DatetimeIndex(pd.to_datetime(truth.time, utc=True))
+    place = pvlib.location.Location(config.site.latitude_deg, config.site.longitude_deg, altitude=0)
+    sun = place.get_solarposition(truth.index)
+    sky = place.get_clearsky(truth.index, solar_position=sun, linke_turbidity=3).join(sun)
+    pose = truth.surface_tilt_deg, truth.surface_azimuth_deg
+    return _tracking(sky, *pose, truth.motor_starts.sum())

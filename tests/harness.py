@@ -16,6 +16,7 @@ from trackerd.physics.geometry import angle_between_deg, toward
 from trackerd.physics.heat import Air
 from trackerd.physics.weather import ClearSky, Conditions
 from trackerd.sim import trouble
+from trackerd.sim.flaws import Flaws
 from trackerd.sim.virtual import Simulation, relocated
 
 ROOT = Path(__file__).parent.parent
@@ -75,12 +76,16 @@ class Dials:
 
 
 class Array(Simulation):
-    def __init__(self, folder, at="2021-06-15T10:00", weather=None, start=True, **changes):
+    def __init__(
+        self, folder, at="2021-06-15T10:00", weather=None, start=True, flaws=None, **changes
+    ):
         config = relocated(make_config(**changes), folder)
         moment = datetime.fromisoformat(at)
         moment = moment if moment.tzinfo else moment.replace(tzinfo=config.site.zone)
         self.weather = weather or Dials()
-        super().__init__(config, self.weather, moment.timestamp())
+        super().__init__(
+            config, self.weather, moment.timestamp(), flaws=Flaws.model_validate(flaws or {})
+        )
         self.folder, self.events, self.changes = folder, [], []
         self.axes = self.world.axes
         self._set_level, self.world.set_level = self.world.set_level, self._watch_pin

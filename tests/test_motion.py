@@ -75,7 +75,7 @@ def test_sway_does_not_make_a_settled_axis_hunt(array, tilt):
 @pytest.mark.parametrize("offset_deg", [1.5, 4, 10, -10])
 def test_a_reading_that_is_wrong_only_under_power_ends_in_bounded_tries(array, offset_deg):
     sim = array()
-    sim.axes["tilt"].driven_offset_deg = offset_deg
+    sim.world.wipers["tilt"].driven_offset_deg = offset_deg
     sim.command("move", pose_deg={"tilt": 50})
     axis = sim.run(3 * 3600).axes["tilt"]
     assert axis.starts <= 12

@@ -26,6 +26,7 @@ from trackerd.storage import paths
 @click.option("--fresh", is_flag=True, help="With --simulate: forget the last run's log and state.")
 @scenario.weather_option
 @scenario.fault_option
+@scenario.flaws_option
 def run(
     path: Path | None,
     simulate: bool,
@@ -33,6 +34,7 @@ def run(
     fresh: bool,
     weather: Path | None,
     faults: tuple[str, ...],
+    flaws_file: Path | None,
 ) -> None:
     """Run the daemon until Ctrl-C or SIGTERM. On a Pi, systemd does this for you.
 
@@ -45,10 +47,10 @@ def run(
     unconfigured = not path and not os.path.exists(paths.CONFIG)
     if simulate:
         read = (lambda: load.Loaded(load.reference(), [])) if unconfigured else reread
-        _simulated(read, at, fresh, weather, faults)
+        _simulated(read, at, fresh, weather, faults, flaws_file)
         return
-    if at or fresh or weather or faults:
-        raise click.UsageError("--at, --fresh, --weather and --fault go with --simulate.")
+    if at or fresh or weather or faults or flaws_file:
+        raise click.UsageError("--at, --fresh, --weather, --fault and --flaws go with --simulate.")
     try:
         loaded = reread()
     except ConfigError as error:
@@ -67,6 +69,7 @@ def _simulated(
     fresh: bool,
     weather: Path | None,
     faults: tuple[str, ...],
+    flaws_file: Path | None,
 ) -> None:
     from trackerd.sim import live, virtual
 
@@ -81,6 +84,7 @@ def _simulated(
     start = common.moment(at, zone, "--at") if at else datetime.now(zone)
     sky = scenario.sky(real, scenario.read(real, weather), start, start.timestamp() + 3600, True)
     troubles = scenario.troubles(real, faults, start)
+    flaws = scenario.flaws(real, flaws_file)
     if fresh and home.exists():
         try:
             client.ask(loaded.config.daemon.socket, "status")
@@ -91,4 +95,4 @@ def _simulated(
     home.mkdir(0o700, exist_ok=True)
     click.echo(f"Simulating, with its files in {home}.", err=True)
     click.echo("In another terminal, try `trackerd status`, with the same --config.", err=True)
-    daemon.serve(loaded, reread, live.start(loaded.config, sky, start.timestamp(), troubles))
+    daemon.serve(loaded, reread, live.start(loaded.config, sky, start.timestamp(), troubles, flaws))

@@ -13,6 +13,7 @@ from trackerd.config.schema import Config
 if TYPE_CHECKING:
     from trackerd.analysis.weather_file import WeatherFile
     from trackerd.physics.weather import Weather
+    from trackerd.sim.flaws import Flaws
     from trackerd.sim.trouble import Trouble
 
 
@@ -36,6 +37,20 @@ fault_option = click.option(
     metavar="NAME[:AXIS][@TIME][+FOR]",
     help="Break something, as in stall:tilt@10:30+5m. `--fault list` names them all.",
 )
+
+flaws_option = click.option(
+    "--flaws",
+    "flaws_file",
+    type=click.Path(path_type=Path, readable=False),
+    metavar="FILE",
+    help="How the array differs from its config: noise, backlash, wear.",
+)
+
+
+def flaws(config: Config, path: Path | None) -> "Flaws | None":
+    from trackerd.sim.flaws import read
+
+    return read(path, config) if path else None
 
 
 def read(config: Config, path: Path | None) -> "WeatherFile | None":

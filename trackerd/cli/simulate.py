@@ -28,6 +28,7 @@ from trackerd.text import duration, figure
     help="Keep the log, and the truth, here.",
 )
 @scenario.fault_option
+@scenario.flaws_option
 @click.option("--events", is_flag=True, help="Print every event. With --fault, the main ones are.")
 @common.json_option
 def simulate(
@@ -37,6 +38,7 @@ def simulate(
     days: int,
     out: Path | None,
     faults: tuple[str, ...],
+    flaws_file: Path | None,
     events: bool,
     as_json: bool,
 ) -> None:
@@ -47,6 +49,7 @@ def simulate(
     Example: trackerd simulate --start 2026-06-21 --fault stall:tilt@10:30
     """
     config = common.config_or_reference(path)
+    flaws = scenario.flaws(config, flaws_file)
     zone, file = config.site.zone, scenario.read(config, weather)
     if start is None:
         start = file.first_day(zone) if file and not file.typical else datetime.now(zone).date()
@@ -70,7 +73,15 @@ def simulate(
     with tempfile.TemporaryDirectory() as scratch:
         folder, progress = out or Path(scratch), _Progress(days)
         summary = run.simulate(
-            config, sky, start, days, folder, troubles=troubles, on_event=show, on_day=progress.show
+            config,
+            sky,
+            start,
+            days,
+            folder,
+            troubles=troubles,
+            flaws=flaws,
+            on_event=show,
+            on_day=progress.show,
         )
     if as_json:
         common.print_json(summary)

@@ -5,15 +5,17 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
+from trackerd import text
 from trackerd.config import checks, doubts, source
 from trackerd.config.schema import Config
 from trackerd.config.source import Key, Problem, Source
 from trackerd.config.values import Section, choice, sections_in
+from trackerd.errors import ConfigError
 
 _MESSAGES = {
     "float_parsing": "must be a plain number, such as 12.5, with no unit",
@@ -35,12 +37,15 @@ _MESSAGES = {
     "model_type": "must hold keys, indented under it or in {{braces}}",
     "model_attributes_type": "must hold keys, indented under it or in {{braces}}",
     "tuple_type": "must be a list, with a dash before each item",
+    "too_long": "has too many items",
     "value_error": "{error}",
 }
 # A key with one of these names is wired to the hardware or to a file that is held open.
 _RESTART_NAMES = {"active_low", "normally_closed", "address", "channel", "type", "sensor"}
 _RESTART_NAMES |= {"chip", "bus", "rtc", "supply_v", "directory", "state_directory", "socket"}
 _RESTART_KEYS = {("site", "timezone")}
+
+_Kind = TypeVar("_Kind", bound=Section)
 
 
 class Loaded(NamedTuple):
@@ -54,8 +59,8 @@ def load(path: Path) -> Loaded:
 
 def reference() -> Config:
     """The array that a simulation uses when it is given no config."""
-    text = files(__package__).joinpath("reference.yaml").read_text("utf-8")
-    return validate(source.parse(text, "the reference array")).config
+    content = files(__package__).joinpath("reference.yaml").read_text("utf-8")
+    return validate(source.parse(content, "the reference array")).config
 
 
 def validate(given: Source) -> Loaded:
@@ -66,7 +71,7 @@ def validate(given: Source) -> Loaded:
         config = Config.model_validate(data)
         sections = dict(config)
     except ValidationError as error:
-        problems += [found for each in error.errors() for found in _problem(each, given)]
+        problems += [found for each in error.errors() for found in _problem(each, given, Config)]
         sections = dict(_valid_sections(data))
     for check in checks.ERRORS:
         names = inspect.signature(check).parameters
@@ -76,6 +81,22 @@ def validate(given: Source) -> Loaded:
         raise given.error(problems)
     warnings = [*doubts.warnings(config), *checks.warnings(config)]
     return Loaded(config, [given.describe(found) for found in warnings])
+
+
+def load_other(path: Path, kind: type[_Kind]) -> tuple[_Kind, Source]:
+    """Reads another YAML file with the same care, and the same kind of errors."""
+    if not path.exists():
+        raise ConfigError(f"{path}: no such file.")
+    given = source.parse(text.decode(source.read_bytes(path)), str(path), may_be_empty=True)
+    problems = list(given.problems)
+    try:
+        found = kind.model_validate(given.data)
+    except ValidationError as error:
+        problems += [found for each in error.errors() for found in _problem(each, given, kind)]
+        raise given.error(problems) from None
+    if problems:
+        raise given.error(problems)
+    return found, given
 
 
 def keys_needing_restart(old: Config, new: Config) -> list[str]:
@@ -109,11 +130,11 @@ def _valid_sections(data: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             continue
 
 
-def _locate(place: Key) -> tuple[Key, list[type[Section]]]:
+def _locate(place: Key, root: type[Section]) -> tuple[Key, list[type[Section]]]:
     """The key without pydantic's names for a union's members, and the sections it may be in."""
     key: list[str | int] = []
     parents: list[type[Section]] = []
-    current: list[type[Section]] = [Config]
+    current: list[type[Section]] = [root]
     for part in place:
         if isinstance(part, int):
             key.append(part)
@@ -132,8 +153,8 @@ def _is_named(section: type[Section], tag: str) -> bool:
     return repr(tag) in str(field.annotation) if field else section.__name__ in tag
 
 
-def _problem(error: ErrorDetails, given: Source) -> Iterator[Problem]:
-    key, parents = _locate(error["loc"])
+def _problem(error: ErrorDetails, given: Source, root: type[Section]) -> Iterator[Problem]:
+    key, parents = _locate(error["loc"], root)
     kind, context = error["type"], error.get("ctx", {})
     if key[:2] == ("wind", "anemometer"):
         meter = given.value(key[:2])

@@ -91,7 +91,7 @@ def read(path: Path) -> Source:
     return parse(text.decode(read_bytes(path)), str(path))
 
 
-def parse(content: str, name: str) -> Source:
+def parse(content: str, name: str, *, may_be_empty: bool = False) -> Source:
     source = Source(name, content)
     source.problems = [
         Problem((), "this line is indented with a tab. Use spaces.", number)
@@ -114,6 +114,10 @@ def parse(content: str, name: str) -> Source:
         raise source.error([Problem((), message, mark.line + 1 if mark else 1)]) from None
     except RecursionError:
         raise ConfigError(f"{name}: nested too deeply to be a config.") from None
+    if may_be_empty and source.root is None:
+        return source
+    if may_be_empty and not isinstance(source.root, yaml.MappingNode):
+        raise source.error([Problem((), "must hold keys, each with a colon and a value.")])
     if not isinstance(source.root, yaml.MappingNode):
         message = "holds no settings. It needs `site:`, `array:` and `mount:`; try `trackerd init`."
         raise source.error([Problem((), message)])

@@ -12,6 +12,13 @@ from trackerd.physics.geometry import clamp
 _NOISE_V = 0.0003
 
 
+def open_input_v(pull_down_ohm: float | None) -> float:
+    """An ADS1115's input is about 6 MΩ to 0.7 V, so a cut wire does not read 0."""
+    if pull_down_ohm is None:
+        return 0.55
+    return min(0.55, 0.7 * pull_down_ohm / (pull_down_ohm + 6.37e6))
+
+
 class Chip(Protocol):
     def write(self, data: bytes) -> None: ...
 
@@ -63,7 +70,7 @@ class Ads1115:
             plus, minus = ((0, 1), (0, 3), (1, 3), (2, 3))[multiplexer]
             return self._input_v(4 + plus) - self._input_v(4 + minus)
         source = self.inputs.get(multiplexer - 4)
-        return min(source(), self._supply_v + 0.3) if source else 0.58  # an open input floats
+        return min(source(), self._supply_v + 0.3) if source else open_input_v(None)
 
 
 class Ina:

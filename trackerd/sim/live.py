@@ -9,6 +9,7 @@ from typing import Any
 from trackerd.config.schema import Config
 from trackerd.physics.weather import Weather
 from trackerd.sim.board import SimHost
+from trackerd.sim.flaws import Flaws
 from trackerd.sim.trouble import Script, Trouble
 from trackerd.sim.world import World
 
@@ -16,9 +17,13 @@ _TICK_S = 0.25
 
 
 def start(
-    config: Config, weather: Weather, start_unix_s: float, troubles: Sequence[Trouble] = ()
+    config: Config,
+    weather: Weather,
+    start_unix_s: float,
+    troubles: Sequence[Trouble] = (),
+    flaws: Flaws | None = None,
 ) -> SimHost:
-    world = World(config, weather, start_unix_s, time.monotonic)
+    world = World(config, weather, start_unix_s, time.monotonic, flaws=flaws)
     host = SimHost(world, time.sleep)
     script, lock = Script(host, troubles), threading.RLock()
 

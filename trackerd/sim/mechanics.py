@@ -1,39 +1,45 @@
-"""One axis: a motor that takes time to start and stop, loose gears, and hard end stops."""
+"""One axis: a motor that takes time to start and stop, loose gears, sway, and hard end stops."""
 
 from collections.abc import Callable
-from math import exp, sin, tau
+from math import exp, inf, sin, tau
+from random import Random
 
 from trackerd.config import mounts
-from trackerd.physics.geometry import clamp, interpolate
+from trackerd.physics.geometry import clamp
+from trackerd.sim.flaws import AxisFlaws
 
 END_STOP_DEG = 3.0  # beyond each soft limit
 _SWITCH_DEG = 1.0
-_SWAY_PERIOD_S = 3.1
-_JUMP_DEG = 25.0
+_FRAME_SHARE = 0.7  # of the sway is the frame's own ringing, and the rest slower gusts
 
 
 class SimAxis:
-    def __init__(self, config: mounts.Axis, supply_v: float, now_s: Callable[[], float]) -> None:
+    """It knows only which way its pins drive it."""
+
+    def __init__(
+        self, config: mounts.Axis, flaws: AxisFlaws, random: Random, now_s: Callable[[], float]
+    ) -> None:
         self.config = config
         self.trouble: set[str] = set()
-        self.speed_deg_s = 0.96 * config.speed_deg_s  # no motor runs at its label's speed
-        self.lag_s = 0.6  # so it coasts for 0.6 s worth of travel
-        self.backlash_deg = 0.2
-        self.sway_deg = 0.0
-        self.driven_offset_deg = 0.0  # what motor current in a shared ground adds to the reading
+        self.speeds_deg_s = {
+            1: flaws.increase_share * config.speed_deg_s,
+            -1: -flaws.decrease_share * config.speed_deg_s,
+            0: 0.0,
+        }
+        self.lag_s = flaws.coast_s
+        self.backlash_deg = flaws.backlash_deg
+        self.sway_deg = flaws.sway_deg
+        self.cutouts_deg = flaws.cutouts_deg or (-inf, inf)
         self.commanded = 0
         self.powered = True
         self.starts = 0
         self.on_s = 0.0
-        # With no calibration in the config, there is still a potentiometer to be found.
-        points = config.potentiometer.calibration or ()
-        self._track_deg = [point.deg for point in points] or [config.min_deg, config.max_deg]
-        self._track_shares = [point.volts / supply_v for point in points] or [0.17, 0.81]
+        self._sway_periods_s = (random.uniform(2, 4), random.uniform(5, 11))
         self._now_s = now_s
         self._at_s = self._started_s = now_s()
         self._last_way = 1
         self._velocity_deg_s = 0.0
-        self._shaft_deg = self._angle_deg = config.park_deg
+        self.place(config.park_deg)
 
     def place(self, angle_deg: float) -> None:
         self._shaft_deg = self._angle_deg = angle_deg
@@ -45,10 +51,12 @@ class SimAxis:
         self.commanded, self.powered = way, powered
 
     @property
-    def _way(self) -> int:
+    def way(self) -> int:
+        """Which way the motor has power to turn."""
         way = self._last_way if "runaway" in self.trouble else self.commanded
-        backwards = self.config.drive.reversed != ("wrong_direction" in self.trouble)
-        return (-way if backwards else way) * self.powered
+        if self.config.drive.reversed != ("wrong_direction" in self.trouble):
+            way = -way
+        return way if self.powered and not self._cut_out(self._shaft_deg, way) else 0
 
     def advance(self) -> None:
         now_s = self._now_s()
@@ -59,32 +67,26 @@ class SimAxis:
         if "stall" in self.trouble:
             self._velocity_deg_s = 0.0
             return
-        steady, decay = self._way * self.speed_deg_s, exp(-step_s / self.lag_s)
-        excess = self._velocity_deg_s - steady
-        shaft_deg = self._shaft_deg + steady * step_s + excess * self.lag_s * (1 - decay)
-        self._velocity_deg_s = steady + excess * decay if abs(excess * decay) > 1e-4 else steady
-        play_deg = self.backlash_deg / 2
-        low, high = self.config.min_deg - END_STOP_DEG, self.config.max_deg + END_STOP_DEG
-        self._shaft_deg = clamp(shaft_deg, low - play_deg, high + play_deg)
-        self._angle_deg = clamp(
-            self._angle_deg, self._shaft_deg - play_deg, self._shaft_deg + play_deg
-        )
+        way = self.way
+        if self._cut_out(self._after(way, step_s)[0], way):
+            powered_s = self._time_to_cutout_s(way, step_s)
+            self._run(way, powered_s)
+            way, step_s = 0, step_s - powered_s
+        self._run(way, step_s)
 
     @property
     def angle_deg(self) -> float:
         self.advance()
-        if self.sway_deg:
-            return self._angle_deg + self.sway_deg * sin(tau * self._at_s / _SWAY_PERIOD_S)
-        return self._angle_deg
+        if not self.sway_deg:
+            return self._angle_deg
+        frame, gusts = (sin(tau * self._at_s / period_s) for period_s in self._sway_periods_s)
+        return self._angle_deg + self.sway_deg * (_FRAME_SHARE * frame + (1 - _FRAME_SHARE) * gusts)
 
-    def wiper_share(self) -> float:
-        """The wiper's share of the supply."""
-        angle_deg = self.angle_deg
-        if "feedback_lost" in self.trouble:
-            return 0.0
-        angle_deg += self.driven_offset_deg * abs(self.commanded)
-        angle_deg += _JUMP_DEG * ("feedback_jump" in self.trouble)
-        return clamp(interpolate(angle_deg, self._track_deg, self._track_shares), 0.0, 1.0)
+    @property
+    def on_its_stop(self) -> bool:
+        self.advance()
+        low, high = self._stops_deg()
+        return not low + 0.01 < self._angle_deg < high - 0.01
 
     def switch_pressed(self, end: str) -> bool:
         if end == "max":
@@ -95,9 +97,44 @@ class SimAxis:
 
     def current_a(self, limit_a: float) -> float:
         """Half the limit when running free, and twice the limit at a standstill."""
-        margin_deg = min(self.angle_deg - self.config.min_deg, self.config.max_deg - self.angle_deg)
-        if not self._way:
+        jammed = "overcurrent" in self.trouble or self.on_its_stop
+        if not self.way:
             return 0.0
-        if "overcurrent" in self.trouble or margin_deg <= 0.01 - END_STOP_DEG:
+        if jammed:
             return 2 * limit_a
         return limit_a * (0.5 + 1.5 * exp((self._started_s - self._at_s) / 0.15))
+
+    def _stops_deg(self) -> tuple[float, float]:
+        return self.config.min_deg - END_STOP_DEG, self.config.max_deg + END_STOP_DEG
+
+    def _cut_out(self, shaft_deg: float, way: int) -> bool:
+        """The actuator's own switches. Each has a diode, so it can be driven back."""
+        angle_deg = shaft_deg - way * self.backlash_deg / 2
+        if way > 0:
+            return angle_deg >= self.cutouts_deg[1]
+        return way < 0 and angle_deg <= self.cutouts_deg[0]
+
+    def _time_to_cutout_s(self, way: int, within_s: float) -> float:
+        early_s, late_s = 0.0, within_s
+        while late_s - early_s > 1e-4:
+            middle_s = (early_s + late_s) / 2
+            if self._cut_out(self._after(way, middle_s)[0], way):
+                late_s = middle_s
+            else:
+                early_s = middle_s
+        return late_s
+
+    def _after(self, way: int, step_s: float) -> tuple[float, float]:
+        """The shaft's angle and velocity."""
+        steady, decay = self.speeds_deg_s[way], exp(-step_s / self.lag_s)
+        excess = self._velocity_deg_s - steady
+        shaft_deg = self._shaft_deg + steady * step_s + excess * self.lag_s * (1 - decay)
+        return shaft_deg, steady + excess * decay if abs(excess * decay) > 1e-4 else steady
+
+    def _run(self, way: int, step_s: float) -> None:
+        shaft_deg, self._velocity_deg_s = self._after(way, step_s)
+        play_deg, (low, high) = self.backlash_deg / 2, self._stops_deg()
+        self._shaft_deg = clamp(shaft_deg, low - play_deg, high + play_deg)
+        self._angle_deg = clamp(
+            self._angle_deg, self._shaft_deg - play_deg, self._shaft_deg + play_deg
+        )

@@ -12,6 +12,7 @@ from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.physics.heat import Wetting
 from trackerd.physics.weather import Weather
+from trackerd.sim.flaws import Flaws
 from trackerd.sim.trouble import Trouble
 from trackerd.sim.truth import Recorder
 from trackerd.sim.virtual import Simulation, relocated
@@ -35,6 +36,7 @@ def simulate(
     *,
     troubles: Sequence[Trouble] = (),
     wetting: Wetting | None = None,
+    flaws: Flaws | None = None,
     on_event: Callable[[Event], None] = lambda event: None,
     on_day: Callable[[int], None] = lambda done: None,
 ) -> dict[str, Any]:
@@ -47,7 +49,7 @@ def simulate(
         _MARK + yaml.safe_dump(settings, sort_keys=False), "utf-8"
     )
     start_s = midnight(config, start).timestamp()
-    simulation = Simulation(config, weather, start_s, troubles, wetting)
+    simulation = Simulation(config, weather, start_s, troubles, wetting, flaws)
     with (out / "truth.csv").open("w") as file:
         recorder = Recorder(simulation.world, file)
         simulation.on_tick = recorder.tick

@@ -12,6 +12,7 @@ from trackerd.physics.heat import Wetting
 from trackerd.physics.weather import Weather
 from trackerd.service.scheduling import Job
 from trackerd.sim.board import SimHost
+from trackerd.sim.flaws import Flaws
 from trackerd.sim.trouble import Script, Trouble
 from trackerd.sim.world import World
 from trackerd.storage.events import Event
@@ -78,10 +79,11 @@ class Simulation:
         start_unix_s: float,
         troubles: Sequence[Trouble] = (),
         wetting: Wetting | None = None,
+        flaws: Flaws | None = None,
     ) -> None:
         self.config = config
         self.now_s = self._loop_due_s = 0.0
-        self.world = World(config, weather, start_unix_s, lambda: self.now_s, wetting)
+        self.world = World(config, weather, start_unix_s, lambda: self.now_s, wetting, flaws)
         self.host = SimHost(self.world, self._sleep)
         self.on_tick: Callable[[], None] | None = None
         self._script = Script(self.host, troubles)

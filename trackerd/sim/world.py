@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from math import inf
+from random import Random
 
 from trackerd import mount, sun
 from trackerd.config import mounts, schema
@@ -10,8 +11,10 @@ from trackerd.physics import heat, planning, sky
 from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, toward
 from trackerd.physics.thermistor import Curve, divider_ratio
 from trackerd.physics.weather import Weather
+from trackerd.sim.flaws import Flaws
 from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.panel import Mirrors, Panel
+from trackerd.sim.wiper import Wiper
 
 _PRIMING_S = 1.0  # from the pump's start to water on the glass
 _GUST_S = 6.0
@@ -30,7 +33,9 @@ class World:
         start_unix_s: float,
         now_s: Callable[[], float],
         wetting: heat.Wetting | None = None,
+        flaws: Flaws | None = None,
     ) -> None:
+        self.flaws = flaws = flaws or Flaws()
         self.config, self.weather, self.now_s = config, weather, now_s
         self.unix_offset_s = start_unix_s - now_s()
         self.geometry = mount.geometry(config)
@@ -40,10 +45,20 @@ class World:
         self.supply_v = config.analog.supply_v * (
             _SUPPLY_SHARE if config.analog.supply_input else 1
         )
-        self.axes = {
-            name: SimAxis(axis, config.analog.supply_v, now_s)
-            for name, axis in config.mount.axes.items()
-        }
+        self.axes: dict[str, SimAxis] = {}
+        self.wipers: dict[str, Wiper] = {}
+        for name, axis in config.mount.axes.items():
+            own, random = getattr(flaws.axes, name), Random(f"{flaws.seed} {name}")
+            self.axes[name] = moving = SimAxis(axis, own, random, now_s)
+            self.wipers[name] = Wiper(
+                moving,
+                axis.potentiometer,
+                config.analog.supply_v,
+                own,
+                flaws.mains_hz,
+                random,
+                now_s,
+            )
         self.pump = config.cooling.pump if config.cooling else None
         self.pump_is_on = False
         self.pump_on_s = 0.0
@@ -152,8 +167,8 @@ class World:
             found[config.analog.supply_input] = lambda: (
                 self.supply_v * ("supply_lost" not in self.trouble)
             )
-        for axis in self.axes.values():
-            found[axis.config.potentiometer.input] = partial(self._wiper_v, axis)
+        for name, axis in self.axes.items():
+            found[axis.config.potentiometer.input] = partial(self._wiper_v, self.wipers[name])
             if sense := axis.config.current:
                 found[sense.input] = partial(self._sense_v, axis, sense)
         if config.cooling:
@@ -189,8 +204,8 @@ class World:
             found.append((config.reference_panel.power, reference))
         return list(found)
 
-    def _wiper_v(self, axis: SimAxis) -> float:
-        return axis.wiper_share() * self.supply_v
+    def _wiper_v(self, wiper: Wiper) -> float:
+        return wiper.volts(0.0 if "supply_lost" in self.trouble else self.supply_v)
 
     def _sense_v(self, axis: SimAxis, sense: mounts.MotorCurrent) -> float:
         return axis.current_a(sense.max_a) * sense.sense_ohm
