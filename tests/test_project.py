@@ -81,11 +81,23 @@ def test_no_imports_go_in_a_circle(depth):
 @pytest.mark.parametrize(
     ("module", "spared"),
     [
-        ("run", {"numpy", "pvlib", "matplotlib", "trackerd.sim", "trackerd.analysis", "board"}),
+        (
+            "run",
+            {
+                "numpy",
+                "pvlib",
+                "matplotlib",
+                "trackerd.sim",
+                "trackerd.analysis",
+                "board",
+                "paho",
+                "apprise",
+            },
+        ),
         ("simulate", {"numpy", "pvlib", "matplotlib"}),
         ("report", {"numpy", "pvlib", "matplotlib"}),
         ("status", {"pydantic", "gpiozero", "apscheduler", "structlog"}),
-        ("outputs_off", {"pydantic", "apscheduler"}),
+        ("outputs_off", {"pydantic", "apscheduler", "gpiozero", "yaml"}),
     ],
 )
 def test_commands_import_only_what_they_need(module, spared):

@@ -103,13 +103,16 @@ class Daemon:
     def execute(self, request: commands.Request) -> Reply:
         """Carries out a command. Call it on the loop's thread."""
         name = request["command"]
-        if name != "status" and name not in commands.TABLE:
-            raise TrackerError(f"There is no command {name[:40]!r}.")
+        # These two come every second or so, and must not cost a sample.
+        if name == "brief":
+            return status.brief(self.loop)
+        if name == "wind":
+            return {"message": commands.take_wind(self.loop, request)}
         self.loop.refresh()
         if name == "status":
             return status.describe(self.loop, self._jobs, self._writer)
         try:
-            return {"message": commands.TABLE[name](self.loop, request)}
+            return {"message": commands.carry_out(self.loop, request)}
         finally:
             self.loop.refresh()  # a stow that cannot be reached yet is held all the same
 
@@ -217,7 +220,8 @@ def serve(loaded: load.Loaded, reread: Reread, host: Host) -> None:
             realtime.run(daemon, lambda: bool(signals))
         finally:
             disk_answered = daemon.close()
-        record.unlink(missing_ok=True)
+        if "RUNTIME_DIRECTORY" not in os.environ:  # systemd removes it, after ExecStopPost
+            record.unlink(missing_ok=True)
     if not disk_answered:
         os._exit(1)  # the last rows or the state may be lost
 

@@ -27,7 +27,9 @@ class Mode(StrEnum):
 
 
 class Time(NamedTuple):
-    source: str  # ntp, rtc or none
+    """Where the time comes from, and how the RTC compares."""
+
+    source: str  # ntp, rtc, system or none
     offset_s: float  # Unix time less monotonic time
     ntp_synchronised: bool = False
     rtc_error_s: float | None = None  # against the system's clock
@@ -50,6 +52,7 @@ class Order(NamedTuple):
     mode: Mode
     reason: str
     goals: Mapping[str, Goal]
+    stows: bool = False
 
 
 class AxisState(NamedTuple):
@@ -103,6 +106,7 @@ class Snapshot(NamedTuple):
     sampled_s: float
     time: Time
     order: Order
+    wanted_stow_deg: Mapping[str, float]  # empty unless something calls for a stow
     axes: Mapping[str, AxisState]
     readings: Readings
     totals: Totals

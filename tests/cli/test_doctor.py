@@ -13,6 +13,7 @@ def test_the_machines_checks_go_both_ways(tmp_path, healthy):
     config = make_config(gpio__chip=0, log__directory=str(tmp_path / "log"))
     for name, content in {
         "sys/module/pinctrl_rp1/parameters/persist_gpio_outputs": "N" if healthy else "Y",
+        "sys/module/pinctrl_bcm2835/parameters/persist_gpio_outputs": "Y",
         "sys/class/hwmon/hwmon1/name": "rpi_volt",
         "sys/class/hwmon/hwmon1/in0_lcrit_alarm": "0" if healthy else "1",
         "boot/firmware/config.txt": "\n".join(machine.boot_lines(config) * healthy),
@@ -52,3 +53,13 @@ def test_each_sensor_is_judged_alike_with_and_without_the_daemon(array, trouble,
     for status in (direct, sim.command("status")):
         found = results(devices.check(sim.config, status))
         assert {name for name, result in found.items() if result == "FAIL"} == failing
+
+
+@pytest.mark.parametrize(
+    ("rtc", "error_s", "result"),
+    [("ds3231", 0, "ok"), ("ds3231", -677_000_000, "FAIL"), ("kernel", 0, "warn")],
+)
+def test_an_rtc_reset_to_2000_fails_and_the_kernels_is_doubted(array, rtc, error_s, result):
+    sim = array(start=False, clock__rtc=rtc)
+    sim.host.bus.rtc.error_s = error_s
+    assert results(devices.check(sim.config, devices.read(sim.config, sim.host)))["RTC"] == result

@@ -78,9 +78,10 @@ def test_a_stopped_or_garbled_rtc_gives_no_time(time, status):
 
 
 def test_setting_the_rtc_writes_utc_and_clears_the_stop_flag():
-    bus = Registers({0x0F: "88"})
+    bus = Registers({0x0E: "9c", 0x0F: "88"})
     rtc.Ds3231(bus).set(datetime(2026, 12, 19, 21, 5, 9, tzinfo=UTC).timestamp())
     assert (bus.contents[0].hex(), bus.contents[0x0F].hex()) == ("09052106191226", "08")
+    assert bus.contents[0x0E].hex() == "1c"  # or it would halt on its battery
 
 
 def test_an_rtc_that_the_kernel_holds_says_what_to_set():
@@ -92,12 +93,9 @@ def test_an_rtc_that_the_kernel_holds_says_what_to_set():
         rtc.Ds3231(Busy()).read_s()
 
 
-def test_the_kernels_rtc_is_found_by_name(tmp_path):
-    for folder, name, unix_s in (
-        ("rtc0", "rpi-rtc soc:rpi_rtc", 9),
-        ("rtc1", "rtc-ds1307 1-0068", 77),
-    ):
+@pytest.mark.parametrize(("own_s", "wanted_s"), [(9, 1_700_000_000), (1_700_000_555,) * 2])
+def test_a_pi_5s_own_rtc_is_read_unless_it_has_lost_its_time(tmp_path, own_s, wanted_s):
+    for folder, unix_s in (("rtc0", own_s), ("rtc1", 1_700_000_000)):
         (tmp_path / folder).mkdir()
-        (tmp_path / folder / "name").write_text(name)
         (tmp_path / folder / "since_epoch").write_text(f"{unix_s}\n")
-    assert rtc.KernelRtc(tmp_path).read_s() == 77
+    assert rtc.KernelRtc(tmp_path).read_s() == wanted_s

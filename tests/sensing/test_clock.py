@@ -134,3 +134,17 @@ def test_apscheduler_itself_keeps_running_jobs_after_a_step(monkeypatch, shift):
     finally:
         tracemalloc.stop()
         scheduler.close()
+
+
+@pytest.mark.parametrize("ended_by", ["a step", "a reboot"])
+def test_with_no_rtc_it_goes_on_offline_until_the_clock_is_in_doubt(array, ended_by):
+    sim = array(clock__rtc="none").run(70)
+    sim.fail("offline")
+    sim.run(120).restart()
+    status = sim.run(120).command("status")
+    assert (status["mode"], status["faults"]) == ("tracking", [])
+    assert "no longer synchronised" in status["warnings"][0]
+    step(sim, -90)  # after a reboot too, the system's time stands elsewhere against the monotonic
+    if ended_by == "a reboot":
+        sim.restart()
+    assert sim.run(10).mode == "clock"

@@ -145,6 +145,27 @@ def test_the_active_level_never_appears_at_start(pi, active_low):
     daemon.send_signal(signal.SIGINT)
     assert daemon.wait(30) == 0
     assert set(pi.history()) == {(pin, active_low) for pin in OFF}
+    pulls = set((pi.home / "pulls").read_text().splitlines())
+    assert pulls == {f"{pin} {'up' if active_low else 'down'}" for pin in OFF}
+
+
+def test_a_chip_that_is_not_the_header_is_named(pi):
+    pi.write(gpio__chip=1)
+    for command in ("doctor", "run", "outputs-off"):
+        output, status = pi.call(command)
+        assert (status, "is not the header" in output, "Traceback" in output) == (1, True, False)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+def test_the_services_outputs_off_needs_no_config(pi, ending):
+    pi.env["RUNTIME_DIRECTORY"] = str(pi.socket.parent)
+    daemon = pi.start()
+    pi.wait_for_motor_and_pump()
+    daemon.send_signal(ending)
+    daemon.wait(30)
+    pi.env |= {"SERVICE_RESULT": "success", "PYTHONPROFILEIMPORTTIME": "1"}
+    output, status = pi.call("outputs-off")
+    assert (status, pi.levels(), "pydantic" in output, "yaml" in output) == (0, OFF, False, False)
 
 
 def test_a_bad_config_touches_no_pin(pi):

@@ -1,7 +1,8 @@
 """Stands in for lgpio, and for the kernel under smbus2, so that the real drivers can run off a Pi.
 
 Like a Pi's kernel, it keeps a line's level after its process dies, and lets one process claim a
-line at a time. Every level is appended to $STANDIN/pins. $STANDIN/world.yaml is the array.
+line at a time. Every level is appended to $STANDIN/pins, and every pull to $STANDIN/pulls.
+$STANDIN/world.yaml is the array.
 """
 
 import fcntl
@@ -17,6 +18,7 @@ from smbus2 import smbus2
 
 SET_PULL_UP, SET_PULL_DOWN, SET_PULL_NONE = 32, 64, 128
 RISING_EDGE, FALLING_EDGE, BOTH_EDGES = 1, 2, 3
+_PULLS = {SET_PULL_UP: "up", SET_PULL_DOWN: "down", SET_PULL_NONE: "none"}
 HOME = Path(os.environ["STANDIN"])
 HEADER_CHIP = int(os.environ.get("STANDIN_CHIP", "0"))
 _claims, _modes, _levels = {}, {}, {}
@@ -42,7 +44,7 @@ def _host():
 
 
 def gpiochip_open(number):
-    if number > HEADER_CHIP:
+    if number > HEADER_CHIP + 1:
         raise error("can not open gpiochip")
     return number
 
@@ -53,7 +55,8 @@ def gpiochip_close(handle):
 
 
 def gpio_get_chip_info(handle):
-    return [0, 54, f"gpiochip{handle}", "pinctrl-rp1" if handle == HEADER_CHIP else "gpio-brcmstb"]
+    lines, label = (54, "pinctrl-rp1") if handle == HEADER_CHIP else (8, "raspberrypi-exp-gpio")
+    return [0, lines, f"gpiochip{handle}", label]
 
 
 def _claim(handle, pin, mode):
@@ -66,18 +69,17 @@ def _claim(handle, pin, mode):
             raise error("GPIO busy") from None
         _claims[pin] = lock
     _modes[pin] = mode
+    if pull := _PULLS.get(mode & ~2):  # a claim with no flag leaves the pull as it was
+        with (HOME / "pulls").open("a") as file:
+            file.write(f"{pin} {pull}\n")
 
 
 def gpio_claim_input(handle, pin, flags=0):
     _claim(handle, pin, flags)
 
 
-def gpio_claim_alert(handle, pin, edges, flags=0):
-    _claim(handle, pin, flags)
-
-
 def gpio_claim_output(handle, pin, level=0, flags=0):
-    _claim(handle, pin, 2)
+    _claim(handle, pin, 2 | flags)
     gpio_write(handle, pin, level)
 
 
@@ -87,10 +89,6 @@ def gpio_free(handle, pin):
 
 def gpio_get_mode(handle, pin):
     return _modes.get(pin, 0)
-
-
-def gpio_set_debounce_micros(handle, pin, micros):
-    pass
 
 
 def gpio_read(handle, pin):
@@ -103,11 +101,6 @@ def gpio_write(handle, pin, level):
         file.write(f"{pin} {int(level)} {time.monotonic()}\n")
     if _host.cache_info().currsize:
         _host().world.set_level(pin, bool(level))
-
-
-def callback(handle, pin, edges, function):
-    _host().world.on_pulse = lambda stamp_s: function(handle, pin, 0, int(stamp_s * 1e9))
-    return SimpleNamespace(cancel=lambda: None)
 
 
 def _ioctl(descriptor, request, argument, _chosen=SimpleNamespace(address=0)):  # noqa: B008

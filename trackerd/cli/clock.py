@@ -76,7 +76,12 @@ def _render(found: dict[str, Any]) -> str:
     elif found["rtc_error_s"] is not None:
         chip = f"{found['rtc']}, {found['rtc_error_s']:+z.0f} s from the system's clock"
     drift = found["rtc_drift_ppm"]
-    trusted = {"ntp": "NTP", "rtc": "the RTC", "none": "nothing, so it will not track"}
+    trusted = {
+        "ntp": "NTP",
+        "rtc": "the RTC",
+        "system": "the system's clock",
+        "none": "nothing, so it will not track",
+    }
     return common.aligned(
         [
             ("Time", found["time"].replace("T", " ") + common.simulated_mark(found["simulated"])),

@@ -1,4 +1,7 @@
-"""`trackerd outputs-off`, which must work when nothing else does."""
+"""`trackerd outputs-off`, which must work when nothing else does, and quickly.
+
+After a crash it imports neither the config's reader nor gpiozero: each takes seconds on a small Pi.
+"""
 
 import os
 from contextlib import suppress
@@ -6,18 +9,21 @@ from pathlib import Path
 
 import click
 
-from trackerd.cli import common
-from trackerd.config.places import Places
 from trackerd.errors import ConfigError
-from trackerd.hardware.gpio import NoGpioError
-from trackerd.hardware.host import Host
+from trackerd.hardware.header import NoGpioError
 from trackerd.hardware.outputs import Wiring
-from trackerd.service import client
 from trackerd.storage import paths
 
 
 @click.command("outputs-off")
-@common.config_option
+@click.option(
+    "--config",
+    "path",
+    type=click.Path(path_type=Path, readable=False),
+    envvar="TRACKERD_CONFIG",
+    metavar="FILE",
+    help=f"The config [default: $TRACKERD_CONFIG, then {paths.CONFIG}].",
+)
 def outputs_off(path: Path | None) -> None:
     """Drive every output to off. A running daemon is told to stop instead.
 
@@ -25,6 +31,26 @@ def outputs_off(path: Path | None) -> None:
 
     Example: sudo trackerd outputs-off
     """
+    if left := _left_by_the_service():
+        _switch_off(left)
+    else:
+        _by_the_config(path)
+
+
+def _left_by_the_service() -> Wiring | None:
+    """systemd sets SERVICE_RESULT for ExecStopPost, when the daemon is known to be gone."""
+    if "SERVICE_RESULT" in os.environ:
+        for name in ("RUNTIME_DIRECTORY", "STATE_DIRECTORY"):
+            if name in os.environ and (wiring := _recorded(Path(os.environ[name]))):
+                return wiring
+    return None
+
+
+def _by_the_config(path: Path | None) -> None:
+    from trackerd.cli import common
+    from trackerd.config.places import Places
+    from trackerd.service import client
+
     places = Places()
     with suppress(ConfigError):
         places = common.places_of(path)
@@ -32,7 +58,8 @@ def outputs_off(path: Path | None) -> None:
         click.echo(client.ask(places.socket, "stop")["message"])
         return
     try:
-        _switch_off(_wiring(path, places))
+        left = _recorded(Path(places.socket).parent)  # by a daemon that died
+        _switch_off(left or _configured(common.file_of(path), Path(places.state_directory)))
     except (NoGpioError, ConfigError) as error:
         try:
             click.echo(client.ask(places.simulated().socket, "stop")["message"] + " (simulated)")
@@ -40,33 +67,24 @@ def outputs_off(path: Path | None) -> None:
             raise error from None
 
 
-def _switch_off(wiring: Wiring) -> None:
-    host = Host()
-    if wiring.pins:
-        factory = host.open_pins(wiring.chip)
-        try:
-            for output in wiring.claim(factory, host.sleep).values():
-                output.close()
-        finally:
-            factory.close()
-    pins = ", ".join(str(pin.pin) for pin in wiring.pins)
-    click.echo(f"Off: GPIO {pins}." if pins else "This config has no outputs.")
-
-
-def _wiring(path: Path | None, places: Places) -> Wiring:
-    """A daemon that died left its own list. Failing that, the config; failing that, an old list."""
-    runtime = os.environ.get("RUNTIME_DIRECTORY") or Path(places.socket).parent
-    if left := _recorded(Path(runtime)) or _recorded(Path(places.socket).parent):
-        return left
+def _configured(file: Path, state_directory: Path) -> Wiring:
     from trackerd.config import load
 
     try:
-        return Wiring.of(load.load(common.file_of(path)).config)
+        return Wiring.of(load.load(file).config)
     except ConfigError as error:
-        if old := _recorded(Path(places.state_directory)):
-            common.warn(f"going by the last wiring that ran, since the config is bad:\n{error}")
+        if old := _recorded(state_directory):
+            why = f"going by the last wiring that ran, since the config is bad:\n{error}"
+            click.echo(f"warning: {why}", err=True)
             return old
         raise
+
+
+def _switch_off(wiring: Wiring) -> None:
+    if wiring.pins:
+        wiring.drive_off()
+    pins = ", ".join(str(pin.pin) for pin in wiring.pins)
+    click.echo(f"Off: GPIO {pins}." if pins else "This config has no outputs.")
 
 
 def _recorded(directory: Path) -> Wiring | None:

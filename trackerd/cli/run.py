@@ -13,7 +13,7 @@ from trackerd import daemon
 from trackerd.cli import common, scenario
 from trackerd.config import load
 from trackerd.errors import ConfigError, TrackerError
-from trackerd.hardware import gpio
+from trackerd.hardware import header
 from trackerd.hardware.host import Host
 from trackerd.service import client
 from trackerd.storage import paths
@@ -59,7 +59,7 @@ def run(
         hint = "To try trackerd without a Pi, use `trackerd run --simulate`."
         raise ConfigError(f"{error}\n{hint}") from None
     if loaded.config.gpio.chip == "auto":
-        gpio.find_chip()  # off a Pi, say so before making any file
+        header.find_chip()  # off a Pi, say so before making any file
     daemon.serve(loaded, reread, Host())
 
 

@@ -15,7 +15,12 @@ from trackerd.service.client import NoDaemonError
 from trackerd.text import duration, figure
 
 Status = dict[str, Any]
-_SOURCES = {"ntp": "from NTP", "rtc": "from the RTC", "none": "NOT TRUSTED"}
+_SOURCES = {
+    "ntp": "from NTP",
+    "rtc": "from the RTC",
+    "system": "from the system's clock",
+    "none": "NOT TRUSTED",
+}
 
 
 @click.command()

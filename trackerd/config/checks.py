@@ -6,6 +6,7 @@ from typing import Any
 
 from trackerd.config import schema
 from trackerd.config.mounts import Mount, SingleAxis
+from trackerd.config.network import Mqtt
 from trackerd.config.site import Site
 from trackerd.config.source import Key, Problem, dotted
 from trackerd.physics import pv, trough
@@ -134,7 +135,9 @@ def _power(
         yield from _sensor_range(key, reference_panel.power, volts, amps, analog)
 
 
-def _wind(wind: schema.Wind | None, analog: schema.Analog) -> Iterator[Problem]:
+def _wind(wind: schema.Wind | None, analog: schema.Analog, mqtt: Mqtt | None) -> Iterator[Problem]:
+    if wind and isinstance(wind.anemometer, schema.TopicAnemometer) and not mqtt:
+        yield Problem(("wind", "anemometer", "topic"), "needs a broker. Add an `mqtt` section.")
     if wind and isinstance(meter := wind.anemometer, schema.AnalogAnemometer):
         most_m_s = (analog.supply_v - meter.zero_v) * meter.m_s_per_v
         if most_m_s <= wind.stow_m_s:

@@ -37,9 +37,11 @@ _MESSAGES = {
     "model_type": "must hold keys, indented under it or in {{braces}}",
     "model_attributes_type": "must hold keys, indented under it or in {{braces}}",
     "tuple_type": "must be a list, with a dash before each item",
+    "string_pattern_mismatch": "must be one topic, with no + or #",
     "too_long": "has too many items",
     "value_error": "{error}",
 }
+_ANEMOMETERS = {"input": "Analog", "topic": "Topic"}
 # A key with one of these names is wired to the hardware or to a file that is held open.
 _RESTART_NAMES = {"active_low", "normally_closed", "address", "channel", "type", "sensor"}
 _RESTART_NAMES |= {"chip", "bus", "rtc", "supply_v", "directory", "state_directory", "socket"}
@@ -158,8 +160,9 @@ def _problem(error: ErrorDetails, given: Source, root: type[Section]) -> Iterato
     kind, context = error["type"], error.get("ctx", {})
     if key[:2] == ("wind", "anemometer"):
         meter = given.value(key[:2])
-        analog = isinstance(meter, dict) and "input" in meter
-        if analog != ("AnalogAnemometer" in str(error["loc"])):
+        given_keys = meter if isinstance(meter, dict) else {}
+        meant = next((_ANEMOMETERS[name] for name in _ANEMOMETERS if name in given_keys), "Pulse")
+        if f"{meant}Anemometer" not in str(error["loc"]):
             return  # an error against the kind of anemometer that was not meant
     if "discriminator" in context:
         key = (*key, context["discriminator"].strip("'"))

@@ -259,6 +259,11 @@ class PulseAnemometer(Section):
     m_s_per_hz: Number = Field(ge=0.01, le=10)
     """Wind speed for one pulse a second."""
 
+    @property
+    def debounce_s(self) -> float:
+        """A little over a third of a cycle at 60 m/s, the fastest wind that is counted true."""
+        return 0.35 * self.m_s_per_hz / 60
+
 
 class AnalogAnemometer(Section):
     input: Input
@@ -269,9 +274,19 @@ class AnalogAnemometer(Section):
     """Its output in still air. Under half of this, it counts as lost."""
 
 
+class TopicAnemometer(Section):
+    topic: str = Field(pattern=r"^[^+#]+$")
+    """The MQTT topic on which another tracker or a weather station gives the wind, in m/s."""
+    timeout_s: Number = Field(120, ge=1, le=3600)
+    """With no fresh value for this long, the array stows."""
+
+
+Anemometer = PulseAnemometer | AnalogAnemometer | TopicAnemometer
+
+
 class Wind(Section):
-    anemometer: PulseAnemometer | AnalogAnemometer
-    """Give `pin` for a pulse type, or `input` for an analogue one."""
+    anemometer: Anemometer
+    """Give `pin` for a pulse type, `input` for an analogue one, or `topic` for a shared one."""
     stow_m_s: Number = Field(15, gt=0, le=60)
     """Stow when a 3 s mean is over this."""
     release_m_s: Annotated[Number, Field(gt=0), must_be("under", "stow_m_s")] = 10

@@ -11,6 +11,7 @@ class Hold(NamedTuple):
 
     pose_deg: Mapping[str, float]
     purpose: str
+    source: str | None = None  # None is the array itself
 
 
 class Situation(NamedTuple):
@@ -41,22 +42,23 @@ def _stuck(now: Situation, mode: Mode) -> Order | None:
 def _wind(now: Situation, mode: Mode) -> Order | None:
     if not now.windy_for:
         return None
-    return Order(mode, f"stowed for {now.windy_for}", _goals(now.stow_deg))
+    return Order(mode, f"stowed for {now.windy_for}", _goals(now.stow_deg), stows=True)
 
 
 def _clock(now: Situation, mode: Mode) -> Order | None:
     if now.time_trusted:
         return None
-    return Order(mode, "the time cannot be trusted", _goals(now.stow_deg))
+    return Order(mode, "the time cannot be trusted", _goals(now.stow_deg), stows=True)
 
 
 def _manual(now: Situation, mode: Mode) -> Order | None:
     if now.hold is None:
         return None
     pose_deg = now.hold.pose_deg
-    doing = "stowing" if now.hold.purpose == "stow" else "holding"
+    stows = now.hold.purpose == "stow"
+    doing = "stowing" if stows else "holding"
     where = ", ".join(f"{name} {deg:.1f}°" for name, deg in pose_deg.items()) or "still"
-    return Order(mode, f"{doing} {where}, for the operator", _goals(pose_deg))
+    return Order(mode, f"{doing} {where}, for the operator", _goals(pose_deg), stows=stows)
 
 
 def _wash(now: Situation, mode: Mode) -> Order | None:

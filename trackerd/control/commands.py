@@ -4,6 +4,8 @@ from collections.abc import Callable
 from math import inf, isfinite
 from typing import Any
 
+from trackerd.config.schema import TopicAnemometer
+from trackerd.control import remote
 from trackerd.control.authority import Hold
 from trackerd.control.loop import ControlLoop
 from trackerd.control.pulsing import Pulser
@@ -37,8 +39,8 @@ def _hold_s(request: Request) -> float:
     return inf if request.get("for_s") is None else max(_number(request, "for_s"), 0.0)
 
 
-def _hold(loop: ControlLoop, pose_deg: dict[str, float], purpose: str, for_s: float = inf) -> None:
-    loop.parts.holder.take(Hold(pose_deg, purpose), loop.parts.host.monotonic_s(), for_s)
+def _hold(loop: ControlLoop, hold: Hold, for_s: float = inf) -> None:
+    loop.parts.holder.take(hold, loop.parts.host.monotonic_s(), for_s)
 
 
 def _require_control(loop: ControlLoop) -> None:
@@ -76,7 +78,7 @@ def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
             raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
         if refusal := loop.parts.gate.motor_refusal(name, 1 if within[0] > now.angle_deg else -1):
             raise TrackerError(f"Refused: {refusal}. See `trackerd status`.")
-    _hold(loop, (loop.parts.keeper.state.manual_deg or {}) | pose_deg, "pose", for_s)
+    _hold(loop, Hold((loop.parts.keeper.state.manual_deg or {}) | pose_deg, "pose"), for_s)
     return f"Moving to {', '.join(f'{name} {deg:.1f}°' for name, deg in pose_deg.items())}."
 
 
@@ -109,7 +111,7 @@ def _stow(loop: ControlLoop, request: Request) -> str:
         _require_control(loop)
     loop.parts.faults.hurry_retries()
     pose_deg = loop.geometry.stowed()
-    _hold(loop, pose_deg, "stow", _hold_s(request))
+    _hold(loop, Hold(pose_deg, "stow", request.get("source")), _hold_s(request))
     stuck = [refusal for name in pose_deg if (refusal := loop.parts.gate.motor_refusal(name))]
     if loop.parts.gate.order.mode == Mode.OVERHEAT:
         stuck.append(f"it is {loop.parts.gate.order.reason}")
@@ -154,7 +156,7 @@ def _calibrate(loop: ControlLoop, request: Request) -> str:
     if request.get("release_stop") is not True:
         _require_control(loop)
     loop.parts.keeper.update(stopped=False)
-    _hold(loop, {}, "pose")
+    _hold(loop, Hold({}, "pose"))
     loop.parts.faults.clear(name)
     if loop.parts.axes.pulser:
         loop.parts.axes.pulser.cancel()
@@ -188,6 +190,38 @@ def _end_pulse(loop: ControlLoop, request: Request) -> str:
     if loop.parts.axes.pulser:
         loop.parts.axes.pulser.cancel()
     return "Motor off."
+
+
+def take_wind(loop: ControlLoop, request: Request) -> str:
+    """A shared anemometer's value, from the bridge. It is judged at once, so no gust is missed."""
+    section, speed_m_s = loop.config.wind, _number(request, "m_s")
+    if not section or not isinstance(section.anemometer, TopicAnemometer):
+        raise TrackerError("Refused: wind.anemometer is not a topic.")
+    if speed_m_s < 0:
+        raise TrackerError("Refused: a wind speed cannot be negative.")
+    wind, now_s = loop.parts.sensors.wind, loop.parts.host.monotonic_s()
+    wind.anemometer.receive(speed_m_s, now_s)
+    wind.sample(section, now_s)
+    return "Noted."
+
+
+def carry_out(loop: ControlLoop, request: Request) -> str:
+    name, source = request["command"], request.get("source")
+    if name not in TABLE:
+        raise TrackerError(f"There is no command {name[:40]!r}.")
+    if source is None:
+        return TABLE[name](loop, request)
+    if not isinstance(source, str) or not source.isidentifier() or len(source) > 20:
+        raise TrackerError("source must be a short name, such as mqtt.")
+    asked = "steep" if request.get("steep") else name
+    try:
+        remote.admit(name, source, loop.parts.keeper.state)
+        message = TABLE[name](loop, request)
+    except TrackerError as error:
+        loop.parts.log.warning(f"{asked}, from {source}: {error}", source=source)
+        raise
+    loop.parts.log.info(f"{asked}, from {source}: {message}", source=source)
+    return message
 
 
 TABLE: dict[str, Callable[[ControlLoop, Request], str]] = {

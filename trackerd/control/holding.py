@@ -24,12 +24,15 @@ class Holder:
         self._keeper.update(
             manual_deg=dict(hold.pose_deg),
             manual_purpose=hold.purpose,
+            manual_source=hold.source,
             manual_until_unix_s=self._clock.unix_s() + for_s if for_s < inf else None,
         )
 
     def give_up(self) -> None:
         self.timer.clear()
-        self._keeper.update(manual_deg=None, manual_purpose="pose", manual_until_unix_s=None)
+        self._keeper.update(
+            manual_deg=None, manual_purpose="pose", manual_source=None, manual_until_unix_s=None
+        )
 
     def standing(self, now_s: float) -> Hold | None:
         until_unix_s = self._keeper.state.manual_until_unix_s
@@ -39,4 +42,6 @@ class Holder:
         if self.timer.is_due(now_s):
             self.give_up()
         state = self._keeper.state
-        return None if state.manual_deg is None else Hold(state.manual_deg, state.manual_purpose)
+        if state.manual_deg is None:
+            return None
+        return Hold(state.manual_deg, state.manual_purpose, state.manual_source)

@@ -12,6 +12,7 @@ def take(parts: Parts, config: Config, sampled_s: float) -> Snapshot:
         sampled_s=sampled_s,
         time=parts.clock.time,
         order=parts.gate.order,
+        wanted_stow_deg=parts.gate.wanted_stow_deg(),
         axes={name: axis.state() for name, axis in parts.axes.named.items()},
         readings=parts.sensors.readings(),
         totals=_totals(parts),

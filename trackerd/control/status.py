@@ -4,12 +4,15 @@ from math import inf
 from typing import Any
 
 from trackerd import __version__, logger
+from trackerd.config.schema import Config, TopicAnemometer
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.writing import Writer
-from trackerd.sensing import wind
-from trackerd.snapshot import Snapshot
+from trackerd.sensing.anemometer import SILENT_WARNING
+from trackerd.sensing.clock import OFFLINE_WARNING
+from trackerd.snapshot import Snapshot, Time
 from trackerd.storage import columns
+from trackerd.storage.state import State
 
 _PER_ROW = (
     "pump_on_s",
@@ -22,10 +25,25 @@ _PER_ROW = (
     "own_use_wh",
     "reference_energy_wh",
 )
+_STOWED_WITHIN_DEG = 6
 _STOPPED = "while it is stopped, it will not stow in wind"
 
 
+def unstowed(now: Snapshot) -> str | None:
+    """Why the array should be stowed and is not. A sound axis on its way is no cause."""
+    for name, stow_deg in now.wanted_stow_deg.items():
+        axis = now.axes[name]
+        if axis.angle_deg is not None and abs(axis.angle_deg - stow_deg) <= _STOWED_WITHIN_DEG:
+            continue
+        if axis.note:
+            where = "an unknown angle" if axis.angle_deg is None else f"{axis.angle_deg:.0f}°"
+            return f"{name} is at {where}, and should be at {stow_deg:g}°: {axis.note}"
+    return None
+
+
 def verdict(now: Snapshot) -> str:
+    if standing := unstowed(now):
+        return f"NOT STOWED: {standing}"
     if now.faults:
         more = f" (and {len(now.faults) - 1} more)" if len(now.faults) > 1 else ""
         return f"FAULT: {now.faults[0].title}{more}"
@@ -42,6 +60,7 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
         **columns.rounded(row),
         "verdict": verdict(now),
         "reason": now.order.reason,
+        "unstowed": unstowed(now),
         "faults": [
             {
                 "name": fault.name,
@@ -62,24 +81,45 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
         "wind": {"reason": loop.parts.sensors.wind.outlook(config.wind, now_s)}
         if config.wind
         else None,
-        "clock": {
-            "source": now.time.source,
-            "ntp_synchronised": now.time.ntp_synchronised,
-            "rtc": config.clock.rtc,
-            "rtc_error_s": _round(now.time.rtc_error_s, 0),
-            "rtc_problem": now.time.rtc_problem,
-            "rtc_drift_ppm": loop.parts.keeper.state.rtc_drift_ppm,
-        },
+        "clock": clock(config, now.time, now.state),
         "log": {"directory": config.log.directory, "last_row": jobs.row.get("time")},
         "simulated_angles_deg": loop.parts.host.simulated_angles_deg(),
         "version": __version__,
     }
 
 
+def brief(loop: ControlLoop) -> dict[str, Any]:
+    """What the bridge asks for often. It reads no sensor."""
+    now, wind = loop.snapshot, loop.parts.sensors.wind
+    section = now.config.wind
+    own = section is not None and not isinstance(section.anemometer, TopicAnemometer)
+    return {
+        "verdict": verdict(now),
+        "mode": str(now.order.mode),
+        "faults": [fault.name for fault in now.faults],
+        "unstowed": unstowed(now),
+        "wind_m_s": _round(wind.speed_m_s, 1) if own else None,
+        "wind_age_s": _round(wind.age_s(loop.parts.host.monotonic_s()), 2),
+    }
+
+
+def clock(config: Config, time: Time, state: State) -> dict[str, Any]:
+    return {
+        "source": time.source,
+        "ntp_synchronised": time.ntp_synchronised,
+        "rtc": config.clock.rtc,
+        "rtc_error_s": _round(time.rtc_error_s, 0),
+        "rtc_problem": time.rtc_problem,
+        "rtc_drift_ppm": state.rtc_drift_ppm,
+    }
+
+
 def _warnings(loop: ControlLoop) -> list[str]:
     found = []
-    if loop.parts.sensors.wind.silent:
-        found.append(wind.SILENT_WARNING)
+    if loop.parts.sensors.wind.anemometer.silent:
+        found.append(SILENT_WARNING)
+    if loop.snapshot.time.source == "system":
+        found.append(OFFLINE_WARNING)
     if loop.snapshot.state.stopped:
         found.append(_STOPPED)
     return found

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from trackerd.hardware import gpio, i2c, rtc
+from trackerd.hardware import gpio, i2c, pulses, rtc
 from trackerd.storage.disk import Disk
 
 _TIME_ERROR = 5  # adjtimex's answer while the clock is not synchronised
@@ -13,6 +13,8 @@ _TIMEX_BYTES = 512  # larger than struct timex on every ABI; all zeros asks to c
 
 
 class Host:
+    """Clocks, pins, buses and the disk."""
+
     def __init__(self) -> None:
         self.disk = Disk()
         self._libc = ctypes.CDLL(None)
@@ -34,6 +36,9 @@ class Host:
 
     def open_pins(self, chip: int | str) -> Any:
         return gpio.open_factory(chip)
+
+    def open_line(self, chip: int | str, pin: int) -> pulses.Line:
+        return pulses.KernelLine(chip, pin)
 
     def open_bus(self, number: int) -> i2c.Bus:
         return i2c.open_bus(number)

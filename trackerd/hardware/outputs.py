@@ -1,11 +1,12 @@
 """The list of output pins, which is also saved so that they can be switched off with no config."""
 
 import json
+import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from trackerd.errors import TrackerError
-from trackerd.hardware.gpio import Output
+from trackerd.hardware import header
 
 if TYPE_CHECKING:  # `outputs-off` may have a motor to stop, and cannot wait for pydantic to load
     from trackerd.config.schema import Config
@@ -15,12 +16,16 @@ RELAY_SETTLE_S = 0.05
 
 
 class OutputPin(NamedTuple):
+    """An output, and the level that is off."""
+
     pin: int
     active_low: bool
     reversing: bool = False  # a reversing relay, which may switch only with the power off
 
 
 class Wiring(NamedTuple):
+    """The contents of outputs.json."""
+
     chip: int | str
     pins: list[OutputPin]
 
@@ -67,12 +72,18 @@ class Wiring(NamedTuple):
         if failures:
             raise TrackerError(str(failures[0]))
 
-    def claim(self, factory: Any, sleep: Callable[[float], None]) -> dict[int, Output]:
-        """Takes every output, off. A dead daemon may have left any of them on."""
-        outputs = {}
+    def drive_off(self) -> None:
+        """With no daemon, and as soon as can be."""
+        lgpio = header.import_lgpio()
+        handle = lgpio.gpiochip_open(header.chip_number(self.chip))
 
-        def take(pin: OutputPin) -> None:
-            outputs[pin.pin] = Output(factory, pin.pin, pin.active_low)
+        def switch_off(pin: OutputPin) -> None:
+            try:
+                header.claim_output(handle, pin.pin, pin.active_low)
+            except lgpio.error as error:
+                raise header.cannot_claim(pin.pin, error) from None
 
-        self.each_power_first(take, sleep)
-        return outputs
+        try:
+            self.each_power_first(switch_off, time.sleep)
+        finally:
+            lgpio.gpiochip_close(handle)

@@ -6,11 +6,12 @@ from trackerd.config import checks
 from trackerd.config.mounts import Input
 from trackerd.config.schema import Config, PowerChip, PulseAnemometer
 from trackerd.hardware.ads1115 import Adc
-from trackerd.hardware.gpio import Contact, Output, PulseCounter
+from trackerd.hardware.gpio import Contact, Output
 from trackerd.hardware.host import Host
 from trackerd.hardware.i2c import Bus
 from trackerd.hardware.ina import PowerMonitor
-from trackerd.hardware.outputs import Wiring
+from trackerd.hardware.outputs import OutputPin, Wiring
+from trackerd.hardware.pulses import PulseCounter
 from trackerd.hardware.rtc import Ds3231, Rtc
 
 
@@ -42,16 +43,24 @@ class Rig:
         self.contacts: dict[int, Contact] = {}
         self.adcs: dict[int, Adc] = {}
         self.monitors: dict[int, PowerMonitor] = {}
-        self.anemometer: PulseCounter | None = None
+        self.counters: dict[int, PulseCounter] = {}
         self.rtc: Rtc | None = None
         try:
             if not inputs_only:
-                self.outputs = self._wiring.claim(self._factory, host.sleep)
+                self._claim_outputs()
             self._open_contacts(config)
             self._open_chips(config)
         except BaseException:
             self.close()
             raise
+
+    def _claim_outputs(self) -> None:
+        """Each is taken at its off level. A dead daemon may have left any of them on."""
+
+        def take(pin: OutputPin) -> None:
+            self.outputs[pin.pin] = Output(self._factory, pin.pin, pin.active_low)
+
+        self._wiring.each_power_first(take, self._host.sleep)
 
     def _open_contacts(self, config: Config) -> None:
         wanted = []
@@ -65,8 +74,11 @@ class Rig:
             if pin is not None:
                 self.contacts[pin] = Contact(self._factory, pin, active_low)
         if config.wind and isinstance(meter := config.wind.anemometer, PulseAnemometer):
-            self.anemometer = PulseCounter(self._factory, meter.pin, self._host.monotonic_s)
-            self.contacts[meter.pin] = self.anemometer
+            self._open_counter(meter.pin, meter.debounce_s)
+
+    def _open_counter(self, pin: int, debounce_s: float) -> None:
+        line = self._host.open_line(self._wiring.chip, pin)
+        self.counters[pin] = PulseCounter(line, debounce_s, self._host.monotonic_s)
 
     def _open_chips(self, config: Config) -> None:
         def bus() -> Bus:
@@ -83,7 +95,7 @@ class Rig:
     def close(self) -> None:
         """Switches everything off, then lets go."""
         try:
-            if self.outputs:
+            if len(self.outputs) == len(self._wiring.pins):  # or none was ever on
                 self._wiring.each_power_first(
                     lambda pin: self.outputs[pin.pin].off(), self._host.sleep
                 )
@@ -92,7 +104,9 @@ class Rig:
                 output.close()
             for contact in self.contacts.values():
                 contact.close()
-            self.outputs, self.contacts = {}, {}
+            for counter in self.counters.values():
+                counter.close()
+            self.outputs, self.contacts, self.counters = {}, {}, {}
             self._factory.close()
             if self._bus:
                 self._bus.close()

@@ -9,8 +9,10 @@ from trackerd.errors import TrackerError
 from trackerd.hardware.i2c import Bus
 
 ADDRESS = 0x68
-_STATUS = 0x0F
-_STOPPED = 0x80
+RESET_BEFORE_UNIX_S = 978_307_200  # 2001: a chip that has lost power counts up from 2000
+_CONTROL, _STATUS = 0x0E, 0x0F
+_HALTS_ON_BATTERY = 0x80  # EOSC, in the control register
+_STOPPED = 0x80  # OSF, in the status register
 _STOPPED_MESSAGE = "its oscillator has stopped, so its battery may be flat"
 
 
@@ -52,6 +54,8 @@ def _bus_error(error: OSError) -> RtcError:
 
 
 class Ds3231:
+    """A DS3231 or DS3232 that no kernel driver has claimed."""
+
     def __init__(self, bus: Bus) -> None:
         self._bus = bus
 
@@ -80,27 +84,36 @@ class Ds3231:
         fields = (at.second, at.minute, at.hour, at.isoweekday(), at.day, at.month, at.year % 100)
         try:
             self._bus.write_i2c_block_data(ADDRESS, 0, [n // 10 << 4 | n % 10 for n in fields])
-            status = self._bus.read_i2c_block_data(ADDRESS, _STATUS, 1)[0]
-            self._bus.write_i2c_block_data(ADDRESS, _STATUS, [status & ~_STOPPED])
+            for register, flag in ((_CONTROL, _HALTS_ON_BATTERY), (_STATUS, _STOPPED)):
+                bits = self._bus.read_i2c_block_data(ADDRESS, register, 1)[0]
+                self._bus.write_i2c_block_data(ADDRESS, register, [bits & ~flag])
         except OSError as error:
             raise _bus_error(error) from None
 
 
 class KernelRtc:
+    """Read through sysfs, which does not say whether the chip has been stopped."""
+
     def __init__(self, directory: Path) -> None:
         self._directory = directory
 
     def read_s(self) -> int:
-        try:
-            clocks = sorted(self._directory.glob("rtc*"))
-            # A Pi 5's own RTC may have no battery, so any other comes first.
-            clocks.sort(key=lambda clock: "rpi" in (clock / "name").read_text())
-            if not clocks:
-                raise RtcError("the kernel has no RTC; check dtoverlay=i2c-rtc in config.txt")
-            return int((clocks[0] / "since_epoch").read_text())
-        except OSError as error:
-            stopped = error.errno == errno.EINVAL
-            raise RtcError(_STOPPED_MESSAGE if stopped else str(error.strerror)) from None
+        """The kernel sets only rtc0. On a Pi 5 that is its own, which may have no battery."""
+        failure = RtcError("the kernel has no RTC; check dtoverlay=i2c-rtc in config.txt")
+        for clock in sorted(self._directory.glob("rtc*")):
+            try:
+                unix_s = int((clock / "since_epoch").read_text())
+            except OSError as error:
+                stopped = error.errno == errno.EINVAL
+                failure = RtcError(_STOPPED_MESSAGE if stopped else str(error.strerror))
+                continue
+            if unix_s >= RESET_BEFORE_UNIX_S:
+                return unix_s
+            failure = RtcError("it has lost its time, so its battery may be flat")
+        raise failure
 
     def set(self, unix_s: float) -> None:
-        raise RtcError("the kernel owns it. Set the system's time, then run `sudo hwclock -w`")
+        raise RtcError(
+            "the kernel owns it. Set the system's time, then run `sudo hwclock -w -f /dev/rtc0`, "
+            "and on a Pi 5 the same for rtc1. hwclock is in util-linux-extra"
+        )

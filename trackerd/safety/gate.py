@@ -146,6 +146,10 @@ class Gate:
                 return self._claims[mode]
         return None
 
+    def wanted_stow_deg(self) -> dict[str, float]:
+        stow = next((order for order in self._claims.values() if order.stows), None)
+        return {name: goal.deg for name, goal in stow.goals.items()} if stow else {}
+
     def above_operator(self) -> Order | None:
         return self.claimed(Mode.STOPPED, Mode.WIND_STOW, Mode.CLOCK, Mode.OVERHEAT)
 

@@ -1,10 +1,11 @@
-"""Trusted time. Synchronised NTP wins if it is allowed; then the RTC; otherwise there is none."""
+"""Trusted time. Synchronised NTP wins if it is allowed; then the RTC; then a system
+clock that NTP set since the last reboot and that has not stepped; otherwise there is none."""
 
 from math import inf
 
 from trackerd.config import schema
 from trackerd.hardware.host import Host
-from trackerd.hardware.rtc import NoAnswerError, Rtc, RtcError, set_by_hand
+from trackerd.hardware.rtc import RESET_BEFORE_UNIX_S, NoAnswerError, Rtc, RtcError, set_by_hand
 from trackerd.safety.standing import Faults
 from trackerd.service.timer import Timer
 from trackerd.snapshot import Time
@@ -16,9 +17,14 @@ _CHECK_S = 60
 _RECHECK_S = 5
 _STEP_S = 1.0
 _AGREE_S = 2.0  # the RTC counts whole seconds
+_FAR_OUT_S = 600
 _HOLDOVER_S = 600
 _SET_EVERY_S = 3600
-_RESET_BEFORE_UNIX_S = 978_307_200  # 2001: a chip that has lost power counts up from 2000
+OFFLINE_WARNING = (
+    "NTP is no longer synchronised, so the time is the system's own. It drifts by a few seconds "
+    "a day, and will not be trusted after a reboot"
+)
+_SOURCES = {"ntp": "NTP", "rtc": "the RTC", "system": "the system's clock"}
 
 
 class Clock:
@@ -52,6 +58,19 @@ class Clock:
         return True
 
     def check(self, config: schema.Clock) -> None:
+        before = self.time
+        self.time = time = self.judge(config)
+        now_s = self._host.monotonic_s()
+        self.ahead_of_system_s = round(time.offset_s - (self._host.system_time_s() - now_s), 3)
+        self.timer.set(now_s + (_CHECK_S if time.trusted else _RECHECK_S))
+        self._tell(config, before)
+        if time.source == "ntp" and not self._is_as_synchronised(time.offset_s):
+            self._keeper.update(synchronised_offset_s=time.offset_s)
+        if time.source == "ntp" and config.rtc.startswith("ds"):
+            self._keep_rtc_set(now_s, time.rtc_error_s)
+
+    def judge(self, config: schema.Clock) -> Time:
+        """Reads every source, and sets none."""
         now_s, before = self._host.monotonic_s(), self.time
         system_s = self._host.system_time_s() - now_s
         synchronised = self._host.ntp_synchronised()
@@ -71,14 +90,24 @@ class Clock:
             silent = isinstance(error, NoAnswerError)
             if silent and before.trusted and now_s - self._rtc_read_s < _HOLDOVER_S:
                 source, offset_s = "rtc", before.offset_s
-        if synchronised and config.use_ntp:
+        # A kernel RTC that nothing sets may be far worse than a clock that NTP once set.
+        rtc_is_poor = source == "none" or abs(error_s or 0.0) > _FAR_OUT_S
+        if config.use_ntp and synchronised:
             source, offset_s = "ntp", system_s
-        self.time = Time(source, offset_s, synchronised, error_s, problem)
-        self.ahead_of_system_s = round(offset_s - system_s, 3)
-        self.timer.set(now_s + (_CHECK_S if self.time.trusted else _RECHECK_S))
-        self._tell(config, before)
-        if source == "ntp" and config.rtc.startswith("ds"):
-            self._keep_rtc_set(now_s, error_s)
+        elif config.use_ntp and rtc_is_poor and self._is_as_synchronised(system_s):
+            source, offset_s = "system", system_s
+        return Time(
+            source=source,
+            offset_s=offset_s,
+            ntp_synchronised=synchronised,
+            rtc_error_s=error_s,
+            rtc_problem=problem,
+        )
+
+    def _is_as_synchronised(self, system_offset_s: float) -> bool:
+        """A reboot or a step moves the system's time against the monotonic. Drift moves both."""
+        saved_s = self._keeper.state.synchronised_offset_s
+        return saved_s is not None and abs(saved_s - system_offset_s) < _STEP_S
 
     def set_rtc(self, unix_s: float) -> None:
         set_by_hand(self._rtc, unix_s)
@@ -86,7 +115,7 @@ class Clock:
 
     def _read_rtc_s(self, rtc: Rtc) -> float:
         unix_s = rtc.read_s()
-        if unix_s < _RESET_BEFORE_UNIX_S:
+        if unix_s < RESET_BEFORE_UNIX_S:
             raise RtcError("it has been reset to the year 2000")
         return unix_s + 0.5
 
@@ -99,7 +128,9 @@ class Clock:
             return
         self._faults.recover("clock")
         if time.source != before.source:
-            self._log.info(f"time now comes from {'NTP' if time.source == 'ntp' else 'the RTC'}")
+            self._log.info(f"time now comes from {_SOURCES[time.source]}")
+            if time.source == "system":
+                self._log.warning(OFFLINE_WARNING)
         if time.rtc_problem and not before.rtc_problem:
             self._log.warning(f"the RTC fails: {time.rtc_problem}")
 

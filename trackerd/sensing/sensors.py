@@ -7,6 +7,7 @@ from trackerd.hardware.rig import Rig
 from trackerd.safety.standing import Faults
 from trackerd.sensing import light
 from trackerd.sensing.analog import Analog
+from trackerd.sensing.anemometer import Anemometer
 from trackerd.sensing.power import Meter
 from trackerd.sensing.temperature import Thermometer
 from trackerd.sensing.wind import WindGuard
@@ -35,7 +36,7 @@ class Sensors:
         self.thermometer = Thermometer(analog, faults, now_s)
         self.array = Meter("array's", rig.monitors, analog, faults)
         self.reference = Meter("reference panel's", rig.monitors, analog, faults)
-        self.wind = WindGuard(rig.anemometer, analog, keeper, faults, log)
+        self.wind = WindGuard(Anemometer(rig.counters, analog, faults, now_s(), log), keeper)
         self.configure(config)
 
     def configure(self, config: schema.Config) -> None:

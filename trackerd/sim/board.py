@@ -13,6 +13,7 @@ from trackerd.config.schema import PowerChip
 from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
 from trackerd.sim import chips
+from trackerd.sim.reed import Reed
 from trackerd.sim.world import World
 from trackerd.storage.disk import Disk
 
@@ -49,18 +50,8 @@ class SimPin(PiPin):  # type: ignore[misc]
     def _set_pull(self, value: str) -> None:
         self._settings["pull"] = value
 
-    def _set_bounce(self, value: float | None) -> None:
-        """Simulated contacts do not bounce."""
-
-    def _set_edges(self, value: str) -> None:
-        """Only falling edges are simulated."""
-
-    def _enable_event_detect(self) -> None:
-        changed = self.when_changed
-        self._world.on_pulse = lambda stamp_s: changed(stamp_s, 0)
-
     def _disable_event_detect(self) -> None:
-        self._world.on_pulse = None
+        """gpiozero calls it on closing. Edges come through `Reed`."""
 
 
 class SimFactory(PiFactory):  # type: ignore[misc]
@@ -160,10 +151,13 @@ class SimHost(Host):
         return self.world.unix_s() + self.system_error_s
 
     def ntp_synchronised(self) -> bool:
-        return self.online and "clock" not in self.world.trouble
+        return self.online and not {"clock", "offline"} & self.world.trouble
 
     def open_pins(self, chip: int | str) -> Any:
         return SimFactory(self.world)
+
+    def open_line(self, chip: int | str, pin: int) -> Reed:
+        return self.world.reeds[pin].open()
 
     def open_bus(self, number: int) -> SimBus:
         return self.bus

@@ -115,6 +115,7 @@ class Ina:
 class Ds3231:
     def __init__(self, true_unix_s: Callable[[], float]) -> None:
         self.stopped = False  # the OSF flag
+        self.control = 0x1C
         self.error_s = 0.0
         self.drift_ppm = -2.0  # its rated limit; slow, so that a run logs nothing past its last day
         self._true_unix_s = true_unix_s
@@ -132,6 +133,8 @@ class Ds3231:
             at = datetime(2000 + year, month, day, hour, minute, second, tzinfo=UTC)
             self._set_unix_s = self._true_unix_s()
             self.error_s = at.timestamp() - self._set_unix_s
+        elif self._pointer == 0x0E and len(data) == 2:
+            self.control = data[1]
         elif self._pointer == 0x0F and len(data) == 2:
             self.stopped = self.stopped and bool(data[1] & 0x80)  # it can only be cleared
 
@@ -141,5 +144,5 @@ class Ds3231:
             at = datetime.fromtimestamp(self.unix_s(), UTC)
             date = (at.isoweekday(), at.day, at.month, at.year % 100)
             time = bytes(n + 6 * (n // 10) for n in (at.second, at.minute, at.hour, *date))
-        registers = time + bytes(7) + bytes([0x1C, 0x08 | self.stopped << 7, 0, 25, 0])
+        registers = time + bytes(7) + bytes([self.control, 0x08 | self.stopped << 7, 0, 25, 0])
         return registers[self._pointer : self._pointer + length]

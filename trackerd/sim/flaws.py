@@ -53,6 +53,8 @@ class Flaws(Section):
 
     seed: Whole = 1
     mains_hz: Number = Field(60, ge=1, le=1000)
+    reed_bounces_s: tuple[Annotated[Number, Field(gt=0, le=0.1)], ...] = ()
+    pull_down_ohm: Number | None = Field(1e5, ge=1000)  # on the wind and light sensors
     axes: Axes = Field(default_factory=Axes)
 
 

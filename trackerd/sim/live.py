@@ -39,13 +39,13 @@ def start(
     parts: list[Any] = [world, *world.axes.values()]
     for part in parts:
         part.advance = locked(part.advance)
+    parts[0].spin_anemometer = locked(world.spin_anemometer)
 
     def pass_time() -> None:
         while True:
             time.sleep(_TICK_S)
             with lock:
                 script.play()
-                world.spin_anemometer()
                 if time.monotonic() >= world.due_s:
                     world.tick()
 

@@ -36,6 +36,7 @@ NEEDS = {
     "wind_sensor": "wind",
     "storm": "wind",
     "clock": "",
+    "offline": "",
     "clock_back": "",
     "clock_forward": "",
     "log_unwritable": "",
@@ -77,6 +78,7 @@ def parse(spec: str, config: Config, start: datetime) -> Trouble:
 def switch(host: SimHost, name: str, axis: str | None, on: bool) -> None:
     world = host.world
     world.advance()
+    world.spin_anemometer()
     world.angles_deg()  # so that what has happened until now happened without it
     troubles = world.axes[axis].trouble if axis else world.trouble
     if (name in troubles) == on:

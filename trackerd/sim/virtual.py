@@ -107,7 +107,6 @@ class Simulation:
                 script.play()
                 self.wake(1.0)
             elif world.due_s <= due_s:
-                world.spin_anemometer()
                 world.tick()
                 if self.on_tick:
                     self.on_tick()
@@ -116,7 +115,6 @@ class Simulation:
                 if loop.inbox.has_mail:
                     self.wake()
             else:
-                world.spin_anemometer()
                 self._loop_due_s = loop.step()
                 self.now_s += _STEP_COSTS_S
 

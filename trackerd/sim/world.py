@@ -11,9 +11,11 @@ from trackerd.physics import heat, planning, sky
 from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, toward
 from trackerd.physics.thermistor import Curve, divider_ratio
 from trackerd.physics.weather import Weather
+from trackerd.sim.chips import open_input_v
 from trackerd.sim.flaws import Flaws
 from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.panel import Mirrors, Panel
+from trackerd.sim.reed import Reed
 from trackerd.sim.wiper import Wiper
 
 _PRIMING_S = 1.0  # from the pump's start to water on the glass
@@ -62,9 +64,10 @@ class World:
         self.pump = config.cooling.pump if config.cooling else None
         self.pump_is_on = False
         self.pump_on_s = 0.0
-        self.on_pulse: Callable[[float], None] | None = None
+        self.reeds: dict[int, Reed] = {}
+        if config.wind and isinstance(meter := config.wind.anemometer, schema.PulseAnemometer):
+            self.reeds[meter.pin] = Reed(flaws.reed_bounces_s, lambda: self.spin_anemometer())
         self._pump_started_s = self._panel_s = self._spun_s = now_s()
-        self._turn = 0.0
         self._mirrors = Mirrors(config.concentrator.trough) if config.concentrator else None
         latitude_deg = config.site.latitude_deg
         self.fixed_tilt_deg = planning.best_tilt_deg(latitude_deg)
@@ -80,6 +83,7 @@ class World:
         return self.now_s() + self.unix_offset_s
 
     def tick(self) -> None:
+        self.spin_anemometer()
         self.advance()
         if self.unix_s() - self._minute_unix_s >= 29.999:
             now_s = self.now_s()
@@ -146,18 +150,14 @@ class World:
         return found
 
     def spin_anemometer(self) -> None:
-        """Gives the pulses since the last call, each with its own time."""
-        wind, pulse = self.config.wind, self.on_pulse
-        if not pulse or not wind or not isinstance(wind.anemometer, schema.PulseAnemometer):
+        """Turns it through the time since the last call."""
+        wind, since_s, now_s = self.config.wind, self._spun_s, self.now_s()
+        self._spun_s = now_s
+        if "wind_sensor" in self.trouble or not wind:
             return
-        since_s, now_s = self._spun_s, self.now_s()
-        rate_hz = self._wind_m_s((since_s + now_s) / 2) / wind.anemometer.m_s_per_hz
-        if "wind_sensor" in self.trouble:
-            rate_hz = 0.0
-        turn = self._turn + rate_hz * (now_s - since_s)
-        for count in range(1, int(turn) + 1):
-            pulse(since_s + (count - self._turn) / rate_hz)
-        self._spun_s, self._turn = now_s, turn % 1
+        if isinstance(meter := wind.anemometer, schema.PulseAnemometer):
+            rate_hz = self._wind_m_s((since_s + now_s) / 2) / meter.m_s_per_hz
+            self.reeds[meter.pin].turn(rate_hz * (now_s - since_s), since_s, now_s)
 
     # Analogue inputs
 
@@ -222,8 +222,9 @@ class World:
         return divider_ratio(ohm, thermistor.series_ohm, low_side) * self.supply_v
 
     def _anemometer_v(self, meter: schema.AnalogAnemometer) -> float:
-        volts = meter.zero_v + self._wind_m_s(self.now_s()) / meter.m_s_per_v
-        return volts * ("wind_sensor" not in self.trouble)
+        if "wind_sensor" in self.trouble:
+            return open_input_v(self.flaws.pull_down_ohm)
+        return meter.zero_v + self._wind_m_s(self.now_s()) / meter.m_s_per_v
 
     def _irradiance_v(self, sensor: schema.Irradiance) -> float:
         light = self.conditions.light

@@ -32,6 +32,7 @@ class State:
     manual_deg: dict[str, float] | None = None
     manual_until_unix_s: float | None = None
     manual_purpose: str = "pose"  # or stow
+    manual_source: str | None = None  # None is the array itself
     wind_hold: bool = False
     water_date: str = ""
     water_l: float = 0.0
@@ -39,6 +40,7 @@ class State:
     clean_unix_s: float | None = None
     rtc_set_unix_s: float | None = None
     rtc_drift_ppm: float | None = None
+    synchronised_offset_s: float | None = None  # system less monotonic time, under NTP
     short_runs: int = 0
     strikes: dict[str, int] = field(default_factory=dict)
     faults: list[SavedFault] = field(default_factory=list)

@@ -3,37 +3,50 @@
 from collections.abc import Iterator
 from typing import Any
 
-from trackerd.cli.findings.finding import Finding, judge
+from trackerd.cli.findings.finding import Finding
 from trackerd.config.schema import Config
+from trackerd.control import status
 from trackerd.hardware.host import Host
-from trackerd.hardware.rtc import Rtc, RtcError
+from trackerd.hardware.rtc import Rtc
+from trackerd.safety.standing import Faults
+from trackerd.sensing.clock import OFFLINE_WARNING, Clock
+from trackerd.storage.events import Stamper
+from trackerd.storage.state import Keeper, State
 from trackerd.text import figure
+
+_ADRIFT_S = 60
+_KERNEL_LIMIT = (
+    "The kernel does not say if it has been stopped, so a stale time would be trusted. "
+    "For a DS3231, remove its overlay and set clock.rtc to ds3231."
+)
 
 
 def read(config: Config, host: Host, rtc: Rtc | None) -> dict[str, Any]:
     """The `clock` part of the status, for when no daemon is running."""
-    error_s, problem = None, None
-    try:
-        error_s = round(rtc.read_s() + 0.5 - host.system_time_s()) if rtc else None
-    except RtcError as error:
-        problem = str(error)
-    synchronised = host.ntp_synchronised()
-    source = "none" if error_s is None else "rtc"
-    return {
-        "source": "ntp" if synchronised and config.clock.use_ntp else source,
-        "ntp_synchronised": synchronised,
-        "rtc": config.clock.rtc,
-        "rtc_error_s": error_s,
-        "rtc_problem": problem,
-        "rtc_drift_ppm": None,
-    }
+    keeper, log = Keeper(State()), Stamper().log
+    clock = Clock(host, rtc, keeper, Faults(keeper, host.monotonic_s, log), log)
+    return status.clock(config, clock.judge(config.clock), keeper.state)
 
 
 def check(clock: dict[str, Any]) -> Iterator[Finding]:
-    advice = "Mend that, then run `trackerd clock --set`."
     if clock["rtc"] != "none":
-        problem = clock["rtc_problem"] and f"It fails: {clock['rtc_problem']}. {advice}"
-        yield judge("RTC", f"{figure(clock['rtc_error_s'], 0)} s from the system's clock", problem)
-    problem = "None can be trusted. Connect to a network, or fit and set an RTC."
-    source = clock["source"]
-    yield judge("Time", f"from {source.upper()}", problem if source == "none" else None)
+        yield _rtc(clock)
+    if clock["source"] == "none":
+        advice = "None can be trusted. Connect to a network, or fit and set an RTC."
+        yield Finding("Time", "FAIL", advice)
+    elif clock["source"] == "system":
+        yield Finding("Time", "warn", f"{OFFLINE_WARNING}.")
+    else:
+        yield Finding("Time", "ok", f"from {clock['source'].upper()}")
+
+
+def _rtc(clock: dict[str, Any]) -> Finding:
+    if problem := clock["rtc_problem"]:
+        advice = "Mend that, then run `trackerd clock --set`."
+        return Finding("RTC", "FAIL", f"It fails: {problem}. {advice}")
+    shown = f"{figure(clock['rtc_error_s'], 0)} s from the system's clock"
+    if clock["ntp_synchronised"] and abs(clock["rtc_error_s"]) > _ADRIFT_S:
+        return Finding("RTC", "warn", f"{shown}, which NTP has set. Run `trackerd clock --set`.")
+    if clock["rtc"] == "kernel":
+        return Finding("RTC", "warn", f"{shown}. {_KERNEL_LIMIT}")
+    return Finding("RTC", "ok", shown)

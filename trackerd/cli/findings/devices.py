@@ -28,7 +28,7 @@ def read(config: Config, host: Host) -> dict[str, Any]:
             feedback = Feedback(name, sensors, faults)
             feedback.configure(axis)
             axes[name] = {"angle_deg": feedback.read_deg(None, 0), "wiper_v": feedback.volts}
-        host.sleep(3 if rig.anemometer else 0)
+        host.sleep(3 if rig.counters else 0)
         sensors.wind.sample(config.wind, host.monotonic_s())
         return {
             "faults": [

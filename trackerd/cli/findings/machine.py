@@ -12,7 +12,7 @@ from pathlib import Path
 from trackerd.cli.findings.finding import Finding, judge
 from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
-from trackerd.hardware import gpio
+from trackerd.hardware import header
 from trackerd.hardware.outputs import Wiring
 
 _BOOT_FILE = "/boot/firmware/config.txt"
@@ -34,13 +34,14 @@ def boot_lines(config: Config) -> list[str]:
 def check(config: Config, root: Path = Path("/")) -> Iterator[Finding]:
     yield _groups()
     try:
-        chip = gpio.find_chip() if config.gpio.chip == "auto" else config.gpio.chip
+        chip = header.chip_number(config.gpio.chip)
         yield Finding("GPIO chip", "ok", f"gpiochip{chip}")
     except TrackerError as error:
         yield Finding("GPIO chip", "FAIL", str(error))
+    # A 64-bit kernel has both pinctrl drivers, and the setting clears only the board's own.
     kept = [p.read_text().strip() for p in root.glob("sys/module/pinctrl_*/*/persist_gpio_outputs")]
     advice = f"Outputs may stay on after a crash. Add dtparam=strict_gpiod to {_BOOT_FILE}; reboot."
-    yield judge("strict_gpiod", "on", None if kept and "Y" not in kept else advice)
+    yield judge("strict_gpiod", "on", None if "N" in kept else advice)
     yield _boot_levels(config, root)
     yield _supply(root)
     yield _space(Path(config.log.directory))
