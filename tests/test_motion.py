@@ -27,7 +27,7 @@ def test_a_screw_that_is_not_linear_arrives_between_its_points(array):
 
 
 def test_a_long_coast_is_learnt_so_that_one_start_is_enough(array):
-    sim = array(mount__tilt__speed_deg_s=3)
+    sim = array(mount__tilt__speed_deg_s=3, flaws={"axes": {"tilt": {"coast_s": 1.2}}})
     starts = []
     for tilt in (60, 20, 50, 30):
         sim.command("move", pose_deg={"tilt": tilt})
@@ -181,7 +181,7 @@ def test_short_pulses_cannot_grind_against_an_end_stop(array):
 
     with pytest.raises(TrackerError, match="end stop"):
         push()
-    assert sim.axes["tilt"].on_s < 5.1
+    assert sim.axes["tilt"].on_s < 13  # three stall windows, for the backlash
     sim.command("calibrate", axis="tilt")  # a new try starts with a clean slate
     assert sim.command("pulse", axis="tilt", lease_s=-1)
 

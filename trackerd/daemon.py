@@ -13,9 +13,10 @@ from pathlib import Path
 from trackerd import __version__, cooling
 from trackerd.config import load
 from trackerd.config.schema import Config
-from trackerd.control import commands, parts, status
+from trackerd.control import by_hand, commands, parts, status
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
+from trackerd.control.requests import Request
 from trackerd.control.writing import Writer
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.hardware.host import Host
@@ -100,14 +101,16 @@ class Daemon:
             if job.vital
         )
 
-    def execute(self, request: commands.Request) -> Reply:
+    def execute(self, request: Request) -> Reply:
         """Carries out a command. Call it on the loop's thread."""
         name = request["command"]
-        # These two come every second or so, and must not cost a sample.
+        # These come every second or so, and must not cost a sample.
         if name == "brief":
             return status.brief(self.loop)
         if name == "wind":
             return {"message": commands.take_wind(self.loop, request)}
+        if name == "measure":
+            return by_hand.measure(self.loop, request)
         self.loop.refresh()
         if name == "status":
             return status.describe(self.loop, self._jobs, self._writer)
@@ -116,7 +119,7 @@ class Daemon:
         finally:
             self.loop.refresh()  # a stow that cannot be reached yet is held all the same
 
-    def answer(self, reread: Reread, request: commands.Request) -> Reply:
+    def answer(self, reread: Reread, request: Request) -> Reply:
         """Runs on a client's thread, which may wait for the disk as the loop may not."""
         if request["command"] == "reload":
             return self.reload(reread)

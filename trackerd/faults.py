@@ -8,12 +8,16 @@ from trackerd.text import duration
 
 
 class Recovery(Enum):
+    """How a fault ends."""
+
     PASSING = "Clears itself"
     RETRIED = "Retries, then latches"
     LATCHED = "Latches"
 
 
 class Kind(NamedTuple):
+    """A row of the table."""
+
     title: str
     recovery: Recovery
     response: str
@@ -27,7 +31,7 @@ TABLE = {
         "{} axis stalled",
         Recovery.RETRIED,
         "Motor off",
-        "Check the fuse, the gears and the potentiometer's coupling",
+        "Check the fuse, the gears, and the sensor's coupling and wires",
         holds_axis=True,
     ),
     "wrong_direction": Kind(
@@ -55,7 +59,7 @@ TABLE = {
         "{} axis's reading jumped",
         Recovery.RETRIED,
         "Motor off",
-        "Check the potentiometer's coupling and wiper",
+        "Check how the sensor is fixed",
         holds_axis=True,
     ),
     "runaway": Kind(
@@ -68,9 +72,8 @@ TABLE = {
     "feedback_lost": Kind(
         "{} axis lost its feedback",
         Recovery.PASSING,
-        "Motor off",
-        "Check the potentiometer's three wires",
-        holds_axis=True,
+        "Motor off; it will stow blind if it can",
+        "Check the sensor and its wires",
     ),
     "uncalibrated": Kind(
         "{} axis has no calibration",
@@ -89,13 +92,13 @@ TABLE = {
     "adc_lost": Kind(
         "ADS1115 at {} is lost",
         Recovery.PASSING,
-        "Motors and the pump that rely on it are off",
+        "The pump is off, and an axis that relies on it will stow blind",
         "Check its power and the I2C wires",
     ),
     "supply_lost": Kind(
         "sensor supply is out of range",
         Recovery.PASSING,
-        "Motors and pump off",
+        "Pump off; the axes will stow blind",
         "Check the sensors' supply, analog.supply_v and analog.supply_input",
     ),
     "thermistor": Kind(
@@ -149,9 +152,12 @@ TABLE = {
         calm_s=0,
     ),
 }
+JAMS = ("stall", "overcurrent")  # ice can cause these, and can thaw
 
 
 class Fault(NamedTuple):
+    """One that stands."""
+
     name: str
     subject: str
     detail: str
@@ -159,6 +165,7 @@ class Fault(NamedTuple):
     latched: bool = False
     retry_s: float = inf
     was_deg: float | None = None  # the reading before a jump
+    direction: int = 0  # in which it jammed; 0 is both
 
     @property
     def title(self) -> str:

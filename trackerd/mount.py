@@ -10,6 +10,7 @@ from trackerd.physics.geometry import Vector, clamp, dot, equator_azimuth_deg, n
 from trackerd.sun import wrap_deg
 
 Angles = Mapping[str, float]
+_NEARLY = 0.8  # of the steepest slope: near enough not to cross flat for it
 
 
 class Aim(NamedTuple):
@@ -49,9 +50,27 @@ class Geometry:
         """The angles nearest to a slope. An axis that has no say in it is left out."""
         return {}
 
-    def stowed(self) -> dict[str, float]:
-        chosen = {n: axis.stow_deg for n, axis in self.axes.items() if axis.stow_deg is not None}
-        return self.sloped(0.0) | chosen
+    def stows_deg(self, name: str) -> tuple[float, ...]:
+        """Where an axis may be in a storm. With none, it stays where it is."""
+        flat = self.sloped(0.0)
+        return self.axes[name].stows_deg or ((flat[name],) if name in flat else ())
+
+    def stowed(self, angles: Angles) -> dict[str, float]:
+        """The nearest stow pose, so that a row does not cross flat in the wind."""
+        return {
+            name: min(choices, key=lambda deg: abs(deg - angles.get(name, choices[0])))
+            for name in self.axes
+            if (choices := self.stows_deg(name))
+        }
+
+    def steepest(self, angles: Angles) -> dict[str, float]:
+        """For snow and hail. An axis that has no say in the slope is left out."""
+        pose = {}
+        for name in self.sloped(0.0):
+            ends = (self.axes[name].min_deg, self.axes[name].max_deg)
+            steep = [end for end in ends if abs(end) >= _NEARLY * max(map(abs, ends))]
+            pose[name] = min(steep, key=lambda end: abs(end - angles.get(name, 0.0)))
+        return pose
 
     def within(self, name: str, angle_deg: float) -> float:
         return clamp(angle_deg, self.axes[name].min_deg, self.axes[name].max_deg)
@@ -78,8 +97,9 @@ class _Turntable(Geometry):
     def sloped(self, slope_deg: float) -> dict[str, float]:
         return {"tilt": self.within("tilt", slope_deg)} if "tilt" in self.axes else {}
 
-    def stowed(self) -> dict[str, float]:
-        return super().stowed() or {"azimuth": self.axes["azimuth"].park_deg}
+    def stows_deg(self, name: str) -> tuple[float, ...]:
+        usual = () if "tilt" in self.axes else (self.axes[name].park_deg,)
+        return super().stows_deg(name) or usual
 
 
 class _Roller(Geometry):

@@ -1,7 +1,7 @@
 """What the control loop knows, as immutable values that jobs and commands can read at any time."""
 
 from collections.abc import Mapping
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from math import inf
 from typing import NamedTuple
 
@@ -14,8 +14,8 @@ class Mode(StrEnum):
     """Who commands the axes. control/authority.py has the order of precedence."""
 
     STOPPED = "stopped"
-    FAULT = "fault"  # every axis is held; a fault on one holds only that one
     WIND_STOW = "wind_stow"
+    FAULT = "fault"  # no axis can track; a fault on one holds only that one
     CLOCK = "clock"
     OVERHEAT = "overheat"
     MANUAL = "manual"
@@ -40,10 +40,22 @@ class Time(NamedTuple):
         return self.source != "none"
 
 
+class Purpose(Enum):
+    """Why an axis is sent somewhere, which decides how hard it tries."""
+
+    FOLLOW = auto()  # the sun. The next move mends any error in this one
+    POSE = auto()
+    PARK = auto()  # for the night, when an axis with no absolute sensor homes
+    HOLD = auto()  # for the operator
+    LIE_DOWN = auto()  # the axis's own choice, when a fault lasts
+    STOW = auto()  # now, whatever the faults
+
+
 class Goal(NamedTuple):
+    """Where one axis is wanted."""
+
     deg: float
-    # Once there, the axis goes back only if it strays this far, so that sway cannot make it hunt.
-    slack_deg: float = 3.0
+    purpose: Purpose = Purpose.POSE
 
 
 class Order(NamedTuple):
@@ -56,13 +68,19 @@ class Order(NamedTuple):
 
 
 class AxisState(NamedTuple):
-    angle_deg: float | None
+    """One axis, as the jobs and the status see it."""
+
+    angle_deg: float | None  # None unless it can be steered by
+    reckoned_deg: float | None = None  # the estimate, even with its sensor lost
+    doubt_deg: float | None = None
     volts: float | None = None
     target_deg: float | None = None  # only while it is on its way
     direction: int = 0
-    note: str = ""
+    note: str = ""  # what holds it
+    band_deg: float = 0.0  # nearer than this, a move is not worth a start
     coast_deg: float = 0.0
     on_s: float = 0.0
+    untried_way: int = 0  # toward its stow, if its speed that way is still unknown
 
 
 class Readings(NamedTuple):

@@ -6,7 +6,6 @@ tolerance ahead. That is the V-trough paper's period/8 rule, applied to each axi
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from math import inf
 from typing import NamedTuple
 
 from trackerd import sun
@@ -14,12 +13,13 @@ from trackerd.config.schema import Config
 from trackerd.mount import Aim, Geometry
 from trackerd.physics import sky
 from trackerd.physics.geometry import Vector, clamp, toward
-from trackerd.snapshot import AxisState, Goal, Mode, Order
+from trackerd.snapshot import AxisState, Goal, Mode, Order, Purpose
 
 _LEAD_SHARE = 0.95
 _LOOK_AHEAD_STEP_S = 20
 _LOOK_AHEAD_S = 7200
 _OFF_SUN_DEG = 50.0
+_PRACTICE_DEG = 15.0
 # Clearness under which the sky is taken as even, and over which the sun is back.
 _OVERCAST, _BRIGHT = 0.27, 0.33
 _FLATTEN_AFTER_S, _RESUME_AFTER_S = 600, 120
@@ -83,7 +83,7 @@ def plan(
 ) -> Order:
     here, beam = sun_at(config, unix_s)
     if not here.is_up and not sun_at(config, unix_s + _wake_ahead_s(config))[0].is_up:
-        goals = {name: Goal(axis.park_deg) for name, axis in geometry.axes.items()}
+        goals = {name: Goal(axis.park_deg, Purpose.PARK) for name, axis in geometry.axes.items()}
         return Order(Mode.NIGHT, "the sun is down", goals)
     if not geometry.axes:
         return Order(Mode.FIXED, "this mount has no motors", {})
@@ -93,8 +93,23 @@ def plan(
     if overcast and (flat := geometry.sloped(0.0)):
         goals = {name: Goal(angle_deg) for name, angle_deg in flat.items()}
         return Order(Mode.OVERCAST, "lying flat under heavy cloud", goals)
-    reason = "following the sun" if here.is_up else "facing the sunrise"
-    return Order(Mode.TRACKING, reason, _follow(config, geometry, unix_s, axes))
+    goals = _follow(config, geometry, unix_s, axes)
+    if here.is_up:
+        return Order(Mode.TRACKING, "following the sun", goals)
+    return Order(Mode.TRACKING, "facing the sunrise", _with_practice(goals, axes))
+
+
+def _with_practice(goals: dict[str, Goal], axes: Mapping[str, AxisState]) -> dict[str, Goal]:
+    """An axis that has never come down does so a little. A blind stow needs its speed."""
+    goals = dict(goals)
+    for name, axis in axes.items():
+        if not axis.untried_way or axis.angle_deg is None:
+            continue
+        if axis.target_deg is not None:
+            goals.pop(name, None)
+        elif name not in goals:
+            goals[name] = Goal(axis.angle_deg + axis.untried_way * _PRACTICE_DEG, Purpose.FOLLOW)
+    return goals
 
 
 def _wake_ahead_s(config: Config) -> float:
@@ -124,9 +139,9 @@ def _follow(
             angles[name] = aim_in(0).deg  # the best guess, for the axis that it carries
             continue
         angles[name] = bound_deg = state.angle_deg if state.target_deg is None else state.target_deg
-        target_deg = _next_stop_deg(config, aim_in, bound_deg, axis.dead_band_deg)
+        target_deg = _next_stop_deg(config, aim_in, bound_deg, state.band_deg)
         if target_deg is not None:
-            goals[name] = Goal(target_deg, slack_deg=inf)
+            goals[name] = Goal(target_deg, Purpose.FOLLOW)
             bound_deg = target_deg
         # The carried axis aims from where this one will really be, in a long swing or a fault.
         reach_deg = 0.0 if state.note else axis.speed_deg_s * max(config.tracking.interval_s, 60)

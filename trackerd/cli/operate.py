@@ -68,12 +68,13 @@ def jog(path: Path | None, axis: str, degrees: float, for_s: float | None) -> No
 @click.command()
 @common.config_option
 @_for_option
-def stow(path: Path | None, for_s: float | None) -> None:
-    """Go to the storm pose and hold it.
+@click.option("--steep", is_flag=True, help="The steepest pose instead, for snow or hail.")
+def stow(path: Path | None, for_s: float | None, steep: bool) -> None:
+    """Go to the storm pose and hold it. An axis that has a fault is tried all the same.
 
     Example: trackerd stow --for 2d
     """
-    common.tell(path, "stow", for_s=for_s)
+    common.tell(path, "stow", for_s=for_s, steep=steep)
 
 
 @click.command()

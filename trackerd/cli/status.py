@@ -30,7 +30,7 @@ _SOURCES = {
 def status(path: Path | None, as_json: bool, watch: bool) -> None:
     """Show what the daemon is doing, and why.
 
-    The exit status is 1 if there is a fault or no daemon.
+    The exit status is 1 if there is a fault, no daemon, or a stow that has failed.
 
     Example: trackerd status --watch
     """
@@ -48,7 +48,11 @@ def status(path: Path | None, as_json: bool, watch: bool) -> None:
         common.print_json(found)
     else:
         click.echo(render(found))
-    sys.exit(0 if found["running"] and not found["faults"] else 1)
+    sys.exit(1 if _is_bad(found) else 0)
+
+
+def _is_bad(found: Status) -> bool:
+    return not found["running"] or bool(found["faults"] or found["unstowed"])
 
 
 def _fetch(path: Path | None) -> Status:
@@ -75,7 +79,7 @@ def render(found: Status) -> str:
             pose = ", ".join(f"{n} {figure(row[f'{n}_deg'], 1, '°')}" for n in ("azimuth", "tilt"))
             lines += [("Mode", row["mode"]), ("Pose", pose), *_readings(row)]
         return f"{common.paint(found['verdict'], 'red')}\n{common.printable(common.aligned(lines))}"
-    verdict = common.paint(found["verdict"] + mark, "red" if found["faults"] else "green")
+    verdict = common.paint(found["verdict"] + mark, "red" if _is_bad(found) else "green")
     return f"{verdict}\n{common.aligned(list(_lines(found)))}"
 
 
@@ -109,6 +113,8 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
         yield "Sun", f"azimuth {found['sun_azimuth_deg']:.1f}°, {elevation}"
     for name, axis in found["axes"].items():
         yield name.title(), _axis(axis)
+        if learnt := learnt_line(axis):
+            yield "  learnt", learnt
     yield from _readings(found)
     if found["today_energy_wh"] is not None:
         yield "Energy", f"{found['today_energy_wh'] / 1000:z.2f} kWh today"
@@ -134,12 +140,30 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
 def _axis(axis: Status) -> str:
     where = figure(axis["angle_deg"], 1, "°")
     if axis["angle_deg"] is None:
-        where = "no reading" if axis["wiper_v"] is None else f"{axis['wiper_v']:.3f} V"
+        where = "unknown" if axis["wiper_v"] is None else f"{axis['wiper_v']:.3f} V"
+        if axis["reckoned_deg"] is not None:
+            where = f"about {axis['reckoned_deg']:z.0f}°"
+    elif axis["sensor"] == "timed":
+        where += f" ± {axis['doubt_deg']:.0f}"
     if axis["direction"] and axis["target_deg"] is None:
         return f"{where}, running"
-    if axis["note"]:
+    if axis["note"] and not axis["direction"]:
         return f"{where}, held: {axis['note']}"
     if axis["target_deg"] is not None:
         return f"{where}, moving to {axis['target_deg']:z.1f}°"
     last = "" if axis["idle_s"] is None else f"; last moved {duration(axis['idle_s'])} ago"
     return f"{where}, at rest{last}"
+
+
+def learnt_line(axis: Status) -> str:
+    parts = []
+    if axis["increase_deg_s"] or axis["decrease_deg_s"]:
+        up, down = (figure(axis[key], 2) for key in ("increase_deg_s", "decrease_deg_s"))
+        parts.append(f"{up}°/s up, {down} down")
+    for word in ("backlash", "noise"):
+        if axis[f"{word}_deg"] is not None:
+            parts.append(f"{word} {axis[f'{word}_deg']:.2f}°")
+    parts += [f"dead spot {low:g} to {high:g}°" for low, high in axis["dead_spots_deg"]]
+    if axis["lost_counts"] is not None:
+        parts.append(f"{axis['lost_counts']} counts lost at the last homing")
+    return ", ".join(parts)

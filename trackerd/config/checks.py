@@ -4,14 +4,13 @@ from collections.abc import Callable, Iterator
 from math import sqrt
 from typing import Any
 
-from trackerd.config import schema
+from trackerd.config import axis_checks, schema
 from trackerd.config.mounts import Mount, SingleAxis
 from trackerd.config.network import Mqtt
 from trackerd.config.site import Site
 from trackerd.config.source import Key, Problem, dotted
 from trackerd.physics import pv, trough
 
-RAIL_MARGIN_V = 0.03
 # The most bus volts and shunt volts that each chip can measure.
 _CHIP_LIMITS_V = {"ina219": (26, 0.32), "ina226": (36, 0.08192), "ina228": (85, 0.16384)}
 _SUN_DEG_S = 1 / 240
@@ -71,28 +70,6 @@ def shared_wires(data: dict[str, Any]) -> Iterator[Problem]:
 def _clock(clock: schema.Clock) -> Iterator[Problem]:
     if clock.rtc == "none" and not clock.use_ntp:
         yield Problem(("clock", "use_ntp"), "leaves no clock to trust. Name an rtc, or allow NTP.")
-
-
-def _axes(mount: Mount, analog: schema.Analog) -> Iterator[Problem]:
-    for name, axis in mount.axes.items():
-        key = ("mount", name)
-        for end in ("min_deg", "max_deg"):
-            if name != "azimuth" and abs(getattr(axis, end)) > 90:
-                yield Problem((*key, end), "must be from -90 to 90. 0 is flat.")
-            if axis.potentiometer.calibration:
-                volts = axis.potentiometer.volts_at(getattr(axis, end))
-                if not -1e-6 <= volts <= analog.supply_v + 1e-6:
-                    yield Problem(
-                        (*key, end),
-                        f"is beyond the potentiometer, which would read {volts:.2f} V there. "
-                        "Narrow the limits, or calibrate again.",
-                    )
-        if axis.duty and axis.duty.max_on_s < (least_s := 2 * axis.stall_window_s + 2):
-            message = f"is too short to tell a stall at this speed. Use {least_s:.0f} or more."
-            yield Problem((*key, "duty", "max_on_s"), message)
-        if axis.current and axis.current.max_a * axis.current.sense_ohm >= analog.supply_v:
-            message = "is more than the input can read, so it would never trip. Lower sense_ohm."
-            yield Problem((*key, "current", "max_a"), message)
 
 
 def _sensor_range(
@@ -194,7 +171,8 @@ def _concentrator(
 
 ERRORS: tuple[Callable[..., Iterator[Problem]], ...] = (
     _clock,
-    _axes,
+    axis_checks.errors,
+    axis_checks.inclinometers,
     _power,
     _wind,
     _overcast,
@@ -204,14 +182,6 @@ ERRORS: tuple[Callable[..., Iterator[Problem]], ...] = (
 
 
 def warnings(config: schema.Config) -> Iterator[Problem]:
-    for name, axis in config.mount.axes.items():
-        key = ("mount", name, "potentiometer")
-        if not axis.potentiometer.calibration:
-            advice = f"Run `trackerd calibrate {name}`."
-            yield Problem(key, f"has no calibration, so it will not track. {advice}")
-            continue
-        ends = [axis.potentiometer.volts_at(end) for end in (axis.min_deg, axis.max_deg)]
-        if min(ends) < 2 * RAIL_MARGIN_V or max(ends) > config.analog.supply_v - 2 * RAIL_MARGIN_V:
-            yield Problem(key, "travels to the end of its track, where a broken wire reads alike.")
+    yield from axis_checks.warnings(config)
     if config.concentrator and not config.cooling:
         yield Problem(("concentrator",), "has no `cooling.thermistor`, so overheating goes unseen.")

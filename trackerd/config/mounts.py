@@ -1,21 +1,51 @@
 """The `mount` section: its five types, their axes, and each axis's motor and sensors."""
 
-from itertools import pairwise
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
-from trackerd.config.values import Number, Pin, Section, Whole, address_between, must_be
-from trackerd.physics.geometry import interpolate
+from trackerd.config.position import (
+    Angle,
+    Cutouts,
+    Inclinometer,
+    Input,
+    Potentiometer,
+    Pulses,
+    Timed,
+)
+from trackerd.config.values import Number, Pin, Section, must_be
 
-Angle = Annotated[Number, Field(ge=-360, le=720)]
+
+def _stow_angles(value: Any) -> Any:
+    """Read here, so that a mistake gets one error and not one for each form."""
+    try:
+        if isinstance(value, list | tuple) and value:
+            return tuple(TypeAdapter(Angle).validate_python(each) for each in value)
+        return TypeAdapter(Angle).validate_python(value)
+    except ValidationError:
+        raise ValueError("must be an angle, or a list such as [-30, 30]") from None
 
 
-class Input(Section):
-    address: Annotated[Whole, address_between(0x48, 0x4B)] = 0x48
-    """The ADS1115's I2C address."""
-    channel: Whole = Field(ge=0, le=3)
-    """Its input, A0 to A3."""
+def _within_limits(value: float | tuple[float, ...], info: ValidationInfo) -> Any:
+    for angle_deg in value if isinstance(value, tuple) else (value,):
+        for relation, limit, sign in (("at least", "min_deg", 1), ("at most", "max_deg", -1)):
+            if sign * (angle_deg - info.data.get(limit, angle_deg)) < 0:
+                raise ValueError(f"must be {relation} {limit}, which is {info.data[limit]:g}")
+    return value
+
+
+StowAngles = Annotated[
+    float | tuple[float, ...], BeforeValidator(_stow_angles), AfterValidator(_within_limits)
+]
+SENSORS = ("potentiometer", "timed", "pulses", "inclinometer")
 
 
 class _Drive(Section):
@@ -41,43 +71,6 @@ class DirectionEnable(_Drive):
     """GPIO of the reversing relay. Active raises the angle."""
     enable_pin: Pin
     """GPIO of the power switch."""
-
-
-class CalibrationPoint(Section):
-    volts: Number = Field(ge=0, le=5.5)
-    """The wiper's voltage, with the supply at `analog.supply_v`."""
-    deg: Angle
-    """The angle measured there."""
-
-
-class Potentiometer(Section):
-    input: Input
-    """Where the wiper is wired."""
-    calibration: tuple[CalibrationPoint, ...] | None = None
-    """Two or more points. Without them the axis moves only for `trackerd calibrate`."""
-
-    @field_validator("calibration")
-    @classmethod
-    def _monotonic(
-        cls, points: tuple[CalibrationPoint, ...] | None
-    ) -> tuple[CalibrationPoint, ...] | None:
-        if points is None:
-            return None
-        if len(points) < 2:
-            raise ValueError("needs two or more points. Run `trackerd calibrate`")
-        ordered = sorted(points, key=lambda point: point.deg)
-        rising = ordered[-1].volts > ordered[0].volts
-        for a, b in pairwise(ordered):
-            if a.deg == b.deg or a.volts == b.volts or (b.volts > a.volts) != rising:
-                raise ValueError(
-                    f"is not monotonic: {a.volts:g} V at {a.deg:g}°, then {b.volts:g} V at "
-                    f"{b.deg:g}°. Volts must only rise, or only fall, with the angle"
-                )
-        return tuple(ordered)
-
-    def volts_at(self, angle_deg: float) -> float:
-        points = self.calibration or ()
-        return interpolate(angle_deg, [p.deg for p in points], [p.volts for p in points])
 
 
 class LimitSwitches(Section):
@@ -112,12 +105,10 @@ class Axis(Section):
     """The upper soft limit, on an unbroken scale: through north is -120 to 120."""
     park_deg: Annotated[Angle, must_be("at least", "min_deg"), must_be("at most", "max_deg")]
     """Where it waits at night."""
-    stow_deg: (
-        Annotated[Angle, must_be("at least", "min_deg"), must_be("at most", "max_deg")] | None
-    ) = None
-    """Where it goes in wind. By default as flat as it can; an azimuth above a tilt stays put."""
+    stow_deg: StowAngles | None = None
+    """Where it goes in wind; of a list, the nearest. By default flat, and an azimuth stays put."""
     speed_deg_s: Number = Field(ge=0.01, le=20)
-    """How fast it turns. The stall check and each move's deadline follow from it."""
+    """Roughly how fast it turns. It learns the true speed in each direction."""
     dead_band_deg: Number = Field(0.5, ge=0.05, le=5)
     """This close to its target, it has arrived."""
     reverse_pause_s: Number = Field(1.0, ge=0.1, le=30)
@@ -126,14 +117,43 @@ class Axis(Section):
     """The motor's draw, for the estimate of own use."""
     drive: Annotated[HBridge | DirectionEnable, Field(discriminator="type")]
     """How the motor is switched."""
-    potentiometer: Potentiometer
-    """The angle sensor."""
+    potentiometer: Potentiometer | None = None
+    """The usual angle sensor. Give it, or one of the next three."""
+    timed: Timed | None = None
+    """No sensor: the angle follows from the running time. Needs both `cutouts`."""
+    pulses: Pulses | None = None
+    """The actuator's own reed or Hall sensor. Needs both `cutouts`."""
+    inclinometer: Inclinometer | None = None
+    """An accelerometer on the panel. It cannot serve an azimuth."""
+    cutouts: Cutouts = Field(default_factory=Cutouts)
+    """The actuator's own end switches."""
     limit_switches: LimitSwitches | None = None
     """Switches that the daemon reads, at the ends of travel."""
     current: MotorCurrent | None = None
     """Measures the motor's current."""
     duty: Duty | None = None
     """Rests a motor that is not rated to run without a break."""
+
+    @model_validator(mode="after")
+    def _has_one_sensor(self) -> Self:
+        given = [name for name in SENSORS if getattr(self, name)]
+        if not given:
+            raise ValueError(f"has no way to know its angle. Add one of {', '.join(SENSORS)}")
+        if len(given) > 1:
+            raise ValueError(f"has {' and '.join(given)}. Keep one")
+        if (self.timed or self.pulses) and None in (self.cutouts.min_deg, self.cutouts.max_deg):
+            raise ValueError(f"needs cutouts, with min_deg and max_deg, to be {given[0]}")
+        return self
+
+    @property
+    def sensor(self) -> str:
+        return next(name for name in SENSORS if getattr(self, name))
+
+    @property
+    def stows_deg(self) -> tuple[float, ...]:
+        if self.stow_deg is None:
+            return ()
+        return self.stow_deg if isinstance(self.stow_deg, tuple) else (self.stow_deg,)
 
     @property
     def stall_window_s(self) -> float:
@@ -154,6 +174,8 @@ class _Mount(Section):
 
     master_relay: MasterRelay | None = None
     """A relay in the motors' supply, which can stop a motor whose own relay has welded."""
+    blind_stow: bool = True
+    """An axis that has lost its sensor may still move, by its learnt speed."""
 
     @property
     def axes(self) -> dict[str, Axis]:

@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from trackerd.config.mounts import Input, Mount
+from trackerd.config.mounts import Mount
 from trackerd.config.network import Alerts, Mqtt
+from trackerd.config.position import Input
 from trackerd.config.site import Site
 from trackerd.config.values import (
     Chip,

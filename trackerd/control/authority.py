@@ -3,7 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from trackerd.snapshot import Goal, Mode, Order
+from trackerd.snapshot import Goal, Mode, Order, Purpose
+
+_DOING = {"stow": "stowing", "steep": "steep, at"}
 
 
 class Hold(NamedTuple):
@@ -27,8 +29,8 @@ class Situation(NamedTuple):
     plan: Order | None = None  # the track job's latest
 
 
-def _goals(pose_deg: Mapping[str, float]) -> dict[str, Goal]:
-    return {name: Goal(deg) for name, deg in pose_deg.items()}
+def _goals(pose_deg: Mapping[str, float], purpose: Purpose) -> dict[str, Goal]:
+    return {name: Goal(deg, purpose) for name, deg in pose_deg.items()}
 
 
 def _stopped(now: Situation, mode: Mode) -> Order | None:
@@ -42,13 +44,15 @@ def _stuck(now: Situation, mode: Mode) -> Order | None:
 def _wind(now: Situation, mode: Mode) -> Order | None:
     if not now.windy_for:
         return None
-    return Order(mode, f"stowed for {now.windy_for}", _goals(now.stow_deg), stows=True)
+    return Order(
+        mode, f"stowed for {now.windy_for}", _goals(now.stow_deg, Purpose.STOW), stows=True
+    )
 
 
 def _clock(now: Situation, mode: Mode) -> Order | None:
-    if now.time_trusted:
+    if now.time_trusted or (now.hold and now.hold.purpose == "calibrate"):
         return None
-    return Order(mode, "the time cannot be trusted", _goals(now.stow_deg), stows=True)
+    return Order(mode, "the time cannot be trusted", _goals(now.stow_deg, Purpose.POSE), stows=True)
 
 
 def _manual(now: Situation, mode: Mode) -> Order | None:
@@ -56,9 +60,10 @@ def _manual(now: Situation, mode: Mode) -> Order | None:
         return None
     pose_deg = now.hold.pose_deg
     stows = now.hold.purpose == "stow"
-    doing = "stowing" if stows else "holding"
+    doing = _DOING.get(now.hold.purpose, "holding")
+    goals = _goals(pose_deg, Purpose.STOW if stows else Purpose.HOLD)
     where = ", ".join(f"{name} {deg:.1f}°" for name, deg in pose_deg.items()) or "still"
-    return Order(mode, f"{doing} {where}, for the operator", _goals(pose_deg), stows=stows)
+    return Order(mode, f"{doing} {where}, for the operator", goals, stows=stows)
 
 
 def _wash(now: Situation, mode: Mode) -> Order | None:
@@ -72,8 +77,8 @@ def _planned(now: Situation, mode: Mode) -> Order | None:
 # The order of precedence, highest first.
 TABLE: dict[Mode, Callable[[Situation, Mode], Order | None]] = {
     Mode.STOPPED: _stopped,
-    Mode.FAULT: _stuck,
     Mode.WIND_STOW: _wind,
+    Mode.FAULT: _stuck,
     Mode.CLOCK: _clock,
     Mode.OVERHEAT: _planned,
     Mode.MANUAL: _manual,

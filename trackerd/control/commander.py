@@ -1,6 +1,5 @@
 """Gathers the situation, asks `authority` who is in command, and tells the gate and the axes."""
 
-from trackerd.config.schema import Config
 from trackerd.control import authority
 from trackerd.control.parts import Parts
 from trackerd.faults import Fault
@@ -20,9 +19,10 @@ class Commander:
         self._plan: Order | None = None
         self.wants_plan = False
 
-    def configure(self, config: Config, geometry: Geometry) -> None:
-        self._config = config
-        self._stow_deg = geometry.stowed()
+    def configure(self, geometry: Geometry) -> None:
+        self._geometry = geometry
+        self._usual_stow_deg = geometry.stowed({})
+        self._has_sides = any(len(geometry.stows_deg(name)) > 1 for name in geometry.axes)
         self._situation = None
 
     def follow(self, plan: Order) -> None:
@@ -31,10 +31,7 @@ class Commander:
     def decide(self, now_s: float) -> None:
         """Brings the gate up to date."""
         parts, before = self._parts, self._situation
-        windy = parts.keeper.state.wind_hold
-        if windy and not parts.faults.storm:
-            parts.faults.hurry_retries()
-        parts.faults.storm = windy
+        parts.faults.storm = parts.keeper.state.wind_hold
         now = self._gather(now_s)
         if now == before and parts.faults.standing == self._faults:
             return
@@ -54,13 +51,13 @@ class Commander:
         if order.mode != before.mode or (order.mode == Mode.MANUAL and order != before):
             self._parts.log.info(f"{order.mode}: {order.reason}", mode=str(order.mode))
             self.wants_plan = True
-        self._parts.axes.obey(order)
+        self._parts.axes.obey(self._parts.gate.steering)
         return True
 
     def _gather(self, now_s: float) -> authority.Situation:
         parts, state = self._parts, self._parts.keeper.state
         return authority.Situation(
-            stow_deg=self._stow_deg,
+            stow_deg=self._stow_deg(),
             stopped=state.stopped,
             stuck_for=self._stuck_for(),
             windy_for=parts.sensors.wind.cause if state.wind_hold else None,
@@ -70,13 +67,15 @@ class Commander:
             plan=self._plan,
         )
 
+    def _stow_deg(self) -> dict[str, float]:
+        """Each axis keeps to its own side, so this does not change on the way there."""
+        if not self._has_sides:
+            return self._usual_stow_deg
+        return self._geometry.stowed(self._parts.axes.reckoned_deg())
+
     def _stuck_for(self) -> str | None:
-        standing, axes = self._parts.faults.standing, self._parts.axes.named
-        if standing and axes and all(self._cannot_move(name) for name in axes):
+        standing, gate = self._parts.faults.standing, self._parts.gate
+        axes = self._parts.axes.named.values()
+        if standing and axes and all(a.cannot_track or gate.faulted(a.name) for a in axes):
             return standing[0].title
         return None
-
-    def _cannot_move(self, name: str) -> bool:
-        faults, source = self._parts.faults, self._config.mount.axes[name].potentiometer.input
-        blind = faults.has("adc_lost", f"{source.address:#x}") or faults.has("supply_lost")
-        return blind or self._parts.gate.faulted(name) is not None

@@ -24,6 +24,7 @@ class ControlLoop:
         self._now_s = parts.host.monotonic_s
         self._sampler = Sampler(parts)
         self._commander = Commander(parts)
+        self._thaw = timekeeping.Thaw(parts)
         self.configure(config)
         parts.clock.check(config.clock)
         parts.sprinkler.resume(self._now_s())
@@ -33,14 +34,13 @@ class ControlLoop:
 
     def configure(self, config: Config) -> None:
         parts = self.parts
-        for name, axis in config.mount.axes.items():
-            if axis != self.config.mount.axes[name]:
-                parts.axes.named[name].configure(axis)
+        if config.mount != self.config.mount:
+            parts.axes.reconfigure(config)
         self.config, self.geometry = config, mount.geometry(config)
         parts.sensors.configure(config)
         parts.sprinkler.configure(config)
         parts.clock.timer.set_at_once()
-        self._commander.configure(config, self.geometry)
+        self._commander.configure(self.geometry)
         self._sampler.timer.set_at_once()
 
     def step(self) -> float:
@@ -89,11 +89,15 @@ class ControlLoop:
         gate = self.parts.gate
         for switch in (*gate.motors.values(), gate.pump):
             switch.off()
+        self.parts.axes.end_pulses()
+        for axis in self.parts.axes.named.values():
+            axis.shut_down()
         self.parts.restarts.reset()
         self._publish()
 
     def _sample(self, now_s: float) -> None:
         timekeeping.keep_time(self.parts, self.config.clock, now_s)
+        self._thaw.check(self.config)
         self._watch_wind(now_s)
         self._commander.decide(now_s)
         self._sampler.sample(self.config, now_s)

@@ -5,7 +5,7 @@ from functools import partial
 
 from trackerd import cooling
 from trackerd.config.schema import Config
-from trackerd.control.axes import Axes
+from trackerd.control.axes import Axes, equip
 from trackerd.control.holding import Holder
 from trackerd.control.sprinkler import Sprinkler
 from trackerd.hardware.host import Host
@@ -15,7 +15,6 @@ from trackerd.safety.gate import Gate
 from trackerd.safety.restarts import RestartGuard
 from trackerd.safety.standing import Faults
 from trackerd.sensing.clock import Clock
-from trackerd.sensing.feedback import Feedback
 from trackerd.sensing.sensors import Sensors
 from trackerd.storage.events import Log
 from trackerd.storage.state import Keeper, State
@@ -46,8 +45,9 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
     clock = Clock(host, rig.rtc, keeper, faults, log)
     sensors = Sensors(config, rig, keeper, faults, now_s, log)
     gate = Gate(config, rig.outputs, faults, now_s, partial(_pump_refusal, sensors, faults))
+    senses = equip(host, rig, gate, sensors, faults, keeper, log)
     axes = {
-        name: Axis(name, gate, Feedback(name, sensors, faults), faults, now_s, log)
+        name: Axis(name, senses(config, name), gate, faults, now_s, log)
         for name in config.mount.axes
     }
     return Parts(
@@ -60,7 +60,7 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         sensors=sensors,
         gate=gate,
         sprinkler=Sprinkler(gate, sensors, clock, keeper, log),
-        axes=Axes(axes, gate),
+        axes=Axes(axes, gate, senses),
         holder=Holder(keeper, clock, axes),
     )
 

@@ -4,22 +4,28 @@ The client must renew a short lease, so the motor stops by itself when a connect
 """
 
 from collections.abc import Callable
-from math import inf
+from math import dist
 
-from trackerd.config.checks import RAIL_MARGIN_V
+from trackerd.config.axis_checks import OPEN_WIPER_V
 from trackerd.errors import TrackerError
-from trackerd.motion import INRUSH_S, TICK_S, Axis
+from trackerd.motion import Axis
 from trackerd.safety.gate import Gate
+from trackerd.sensing.position.guards import Draw
 from trackerd.service.timer import Timer
 
 LONGEST_LEASE_S = 1.5
-_PROGRESS_V = 0.003
-_TRACK_END_V = 3 * RAIL_MARGIN_V
+_TICK_S = 0.225
 _COAST_S = 1.0
+_SMOOTHING = 0.25
+
+Signal = tuple[float, ...]
 
 
 class Pulser:
-    """One direction of one axis. It outlasts each pulse, so short ones cannot hide a stall."""
+    """One direction of one axis. It outlasts each pulse, so short ones cannot hide a stall.
+
+    It goes by the sensor's raw signal, so a bad calibration cannot stand in its way.
+    """
 
     def __init__(
         self, axis: Axis, direction: int, gate: Gate, supply_v: float, now_s: Callable[[], float]
@@ -31,8 +37,10 @@ class Pulser:
         self._motor = gate.motors[axis.name]
         self._supply_v = supply_v
         self._now_s = now_s
-        self._mark: tuple[float, float] | None = None  # volts, and the motor's total time on
-        self._pressed = set(axis.feedback.pressed)
+        self._smooth: Signal | None = None
+        self._mark: tuple[Signal, float] | None = None  # the signal, and the motor's total time on
+        self._moved = False
+        self._pressed = set(axis.senses.guards.pressed)
         self._wanted_s = 0.0
         self._problem: str | None = None
 
@@ -47,41 +55,72 @@ class Pulser:
         if self.timer.is_set:
             self._motor.off()
 
+    def finish(self) -> None:
+        """Hands the axis back."""
+        self.cancel()
+        if self.timer.is_set:
+            self.timer.clear()
+            self.axis.senses.locator.follow_motor()
+            self.axis.senses.locator.unplace()
+            self.axis.start_afresh()
+
     def step(self) -> None:
-        self.axis.angle_deg = self.axis.feedback.read_deg(None, inf)
         self._problem = self._problem or self._check()
         now_s, name = self._now_s(), self.axis.name
         if self._problem:
             self._wanted_s = 0.0
             self._motor.off()
         if self._wanted_s:
+            self._motor.backwards = False
             wait_s = self._gate.run_motor(name, self.direction, 0.0, self._wanted_s, raw=True)
             if wait_s > self._motor.axis.reverse_pause_s + 0.5:
                 refusal = self._gate.motor_refusal(name, self.direction, raw=True)
                 self._problem = refusal or "the motor must rest, for its duty limit"
             elif not wait_s:
                 self._wanted_s = 0.0
-        self.timer.set(now_s + TICK_S)
+        self.timer.set(now_s + _TICK_S)
         if not (self._wanted_s or self._motor.is_on) and now_s - self._motor.since_s > _COAST_S:
-            self.timer.clear()
-            self.axis.forget_position()
+            self.finish()
 
     def _check(self) -> str | None:
-        feedback, motor = self.axis.feedback, self._motor
-        volts = feedback.volts
-        if volts is None:
-            return "the potentiometer cannot be read; see `trackerd status`"
-        if feedback.pressed - self._pressed:
+        guards, motor = self.axis.senses.guards, self._motor
+        guards.read_switches()
+        if guards.pressed - self._pressed:
             return "a limit switch was reached"
-        mark_v, mark_s = self._mark = self._mark or (volts, motor.on_s)
-        if abs(volts - mark_v) > _PROGRESS_V:
-            self._mark = (volts, motor.on_s)
-            if volts < _TRACK_END_V if volts < mark_v else volts > self._supply_v - _TRACK_END_V:
-                return f"the potentiometer is at the end of its track ({volts:.2f} V)"
-        elif motor.on_s - mark_s > motor.axis.stall_window_s:
-            return (
-                f"the potentiometer stayed at {volts:.3f} V. Check for an end stop, "
-                "then the motor's supply and the potentiometer's coupling"
-            )
-        running = motor.is_on and self._now_s() - motor.since_s > INRUSH_S
-        return feedback.overcurrent() if running else None
+        if motor.is_on and guards.draw(self._now_s() - motor.since_s) is Draw.TOO_MUCH:
+            return guards.current_detail
+        return self._check_the_signal()
+
+    def _check_the_signal(self) -> str | None:
+        source, config = self.axis.senses.locator.source, self._motor.axis
+        if source is None:
+            return None  # it has cutouts
+        if (signal := source.signal()) is None:
+            return f"{source.problem}; see `trackerd doctor`"
+        before = self._smooth or signal
+        smooth = tuple(
+            old + (new - old) * _SMOOTHING for old, new in zip(before, signal, strict=True)
+        )
+        self._smooth = smooth
+        mark, mark_s = self._mark = self._mark or (smooth, self._motor.on_s)
+        if dist(smooth, mark) > source.least_signal:
+            self._mark, self._moved = (smooth, self._motor.on_s), True
+            return self._end_of_track(signal[0], mark[0]) if config.potentiometer else None
+        # At first there is backlash to take up, and a noisy wiper takes longer to show a step.
+        windows = 1 if self._moved else 3
+        if config.potentiometer:
+            windows += int(source.least_signal / 0.006)
+        if self._motor.on_s - mark_s <= windows * config.stall_window_s:
+            return None
+        if config.pulses:
+            return "no pulses come. That is its cutout, or else the sensor's wire is cut"
+        return (
+            f"the {config.sensor}'s reading does not change. Check for an end stop, "
+            "then the motor's supply and how the sensor is fixed"
+        )
+
+    def _end_of_track(self, volts: float, from_v: float) -> str | None:
+        room_v = volts if volts < from_v else self._supply_v - volts
+        if room_v < OPEN_WIPER_V:
+            return f"the potentiometer is at the end of its track ({volts:.2f} V)"
+        return None

@@ -8,11 +8,12 @@ from trackerd.config.schema import Config, TopicAnemometer
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.writing import Writer
+from trackerd.sensing import wear
 from trackerd.sensing.anemometer import SILENT_WARNING
 from trackerd.sensing.clock import OFFLINE_WARNING
 from trackerd.snapshot import Snapshot, Time
 from trackerd.storage import columns
-from trackerd.storage.state import State
+from trackerd.storage.state import SavedAxis, State
 
 _PER_ROW = (
     "pump_on_s",
@@ -25,29 +26,44 @@ _PER_ROW = (
     "own_use_wh",
     "reference_energy_wh",
 )
-_STOWED_WITHIN_DEG = 6
+_STOWED_WITHIN_DEG, _STOWED_BLIND_WITHIN_DEG = 6, 10
 _STOPPED = "while it is stopped, it will not stow in wind"
+
+
+def _standing_axes(now: Snapshot) -> list[str]:
+    """Those that should be stowed, and are not."""
+    standing = []
+    for name, stow_deg in now.wanted_stow_deg.items():
+        axis = now.axes[name]
+        within_deg = _STOWED_BLIND_WITHIN_DEG if axis.angle_deg is None else _STOWED_WITHIN_DEG
+        if axis.reckoned_deg is None or abs(axis.reckoned_deg - stow_deg) > within_deg:
+            standing.append(name)
+    return standing
+
+
+def _where(now: Snapshot, name: str) -> str:
+    angle_deg = now.axes[name].reckoned_deg
+    return f"{name} is at " + ("an unknown angle" if angle_deg is None else f"{angle_deg:z.0f}°")
 
 
 def unstowed(now: Snapshot) -> str | None:
     """Why the array should be stowed and is not. A sound axis on its way is no cause."""
-    for name, stow_deg in now.wanted_stow_deg.items():
-        axis = now.axes[name]
-        if axis.angle_deg is not None and abs(axis.angle_deg - stow_deg) <= _STOWED_WITHIN_DEG:
-            continue
-        if axis.note:
-            where = "an unknown angle" if axis.angle_deg is None else f"{axis.angle_deg:.0f}°"
-            return f"{name} is at {where}, and should be at {stow_deg:g}°: {axis.note}"
+    for name in _standing_axes(now):
+        if note := now.axes[name].note:
+            return f"{_where(now, name)}, and should be at {now.wanted_stow_deg[name]:g}°: {note}"
     return None
 
 
 def verdict(now: Snapshot) -> str:
     if standing := unstowed(now):
         return f"NOT STOWED: {standing}"
+    line = f"OK: {now.order.reason}"
     if now.faults:
         more = f" (and {len(now.faults) - 1} more)" if len(now.faults) > 1 else ""
-        return f"FAULT: {now.faults[0].title}{more}"
-    return f"OK: {now.order.reason}"
+        line = f"FAULT: {now.faults[0].title}{more}"
+    if on_its_way := _standing_axes(now):
+        line += f"; not stowed yet, as {_where(now, on_its_way[0])}"
+    return line
 
 
 def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
@@ -114,8 +130,28 @@ def clock(config: Config, time: Time, state: State) -> dict[str, Any]:
     }
 
 
+def wear_warnings(config: Config, state: State) -> list[str]:
+    return [
+        warning
+        for name, axis in config.mount.axes.items()
+        if name in state.axes
+        for warning in wear.warnings(name, axis, state.axes[name]).values()
+    ]
+
+
+def learnt(config: Config, state: State, name: str) -> dict[str, Any]:
+    saved = state.axes.get(name) or SavedAxis("")
+    return {
+        "sensor": config.mount.axes[name].sensor,
+        **vars(saved.condition),
+        "dead_spots_deg": [list(spot) for spot in sorted(saved.dead_spots_deg)],
+        "ends_deg": [saved.ends_deg.get(-1), saved.ends_deg.get(1)],
+        "lost_counts": saved.lost_counts,
+    }
+
+
 def _warnings(loop: ControlLoop) -> list[str]:
-    found = []
+    found = wear_warnings(loop.config, loop.snapshot.state)
     if loop.parts.sensors.wind.anemometer.silent:
         found.append(SILENT_WARNING)
     if loop.snapshot.time.source == "system":
@@ -137,6 +173,9 @@ def _axis(loop: ControlLoop, name: str, now_s: float) -> dict[str, Any]:
     axis, motor = loop.snapshot.axes[name], loop.parts.gate.motors[name]
     return {
         "angle_deg": _round(axis.angle_deg, 2),
+        "reckoned_deg": _round(axis.reckoned_deg, 2),
+        "doubt_deg": _round(axis.doubt_deg, 2),
+        **learnt(loop.config, loop.snapshot.state, name),
         "target_deg": _round(axis.target_deg, 2),
         "wiper_v": _round(axis.volts, 4),
         "direction": axis.direction,

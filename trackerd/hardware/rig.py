@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from trackerd.config import checks
-from trackerd.config.mounts import Input
+from trackerd.config.position import TOP_PULSE_RATE_HZ, Input
 from trackerd.config.schema import Config, PowerChip, PulseAnemometer
+from trackerd.hardware.accelerometer import Accelerometer
 from trackerd.hardware.ads1115 import Adc
 from trackerd.hardware.gpio import Contact, Output
 from trackerd.hardware.host import Host
@@ -38,11 +39,12 @@ class Rig:
         self._host = host
         self._wiring = Wiring.of(config)
         self._factory = host.open_pins(config.gpio.chip)
-        self._bus: Bus | None = None
+        self._buses: dict[int, Bus] = {}
         self.outputs: dict[int, Output] = {}
         self.contacts: dict[int, Contact] = {}
         self.adcs: dict[int, Adc] = {}
         self.monitors: dict[int, PowerMonitor] = {}
+        self.accelerometers: dict[tuple[int, int], Accelerometer] = {}  # by bus and address
         self.counters: dict[int, PulseCounter] = {}
         self.rtc: Rtc | None = None
         try:
@@ -65,6 +67,8 @@ class Rig:
     def _open_contacts(self, config: Config) -> None:
         wanted = []
         for axis in config.mount.axes.values():
+            if axis.pulses:
+                self._open_counter(axis.pulses.pin, 0.35 / TOP_PULSE_RATE_HZ)
             if ends := axis.limit_switches:
                 wanted += [(pin, not ends.normally_closed) for pin in (ends.min_pin, ends.max_pin)]
         if cooling := config.cooling:
@@ -81,15 +85,22 @@ class Rig:
         self.counters[pin] = PulseCounter(line, debounce_s, self._host.monotonic_s)
 
     def _open_chips(self, config: Config) -> None:
-        def bus() -> Bus:
-            self._bus = self._bus or self._host.open_bus(config.i2c.bus)
-            return self._bus
+        def bus(number: int = config.i2c.bus) -> Bus:
+            if number not in self._buses:
+                self._buses[number] = self._host.open_bus(number)
+            return self._buses[number]
 
         for address in {each.address for each in analog_inputs(config).values()}:
             self.adcs[address] = Adc(bus(), address, config.analog.supply_v, self._host.sleep)
         for power in (config.power, config.reference_panel and config.reference_panel.power):
             if isinstance(power, PowerChip):
                 self.monitors[power.address] = PowerMonitor(bus(), power.sensor, power.address)
+        for axis in config.mount.axes.values():
+            if chip := axis.inclinometer:
+                number, address = chip.place(config.i2c.bus)
+                self.accelerometers[number, address] = Accelerometer(
+                    bus(number), chip.chip, address
+                )
         self.rtc = open_rtc(config, self._host, bus)
 
     def close(self) -> None:
@@ -108,5 +119,5 @@ class Rig:
                 counter.close()
             self.outputs, self.contacts, self.counters = {}, {}, {}
             self._factory.close()
-            if self._bus:
-                self._bus.close()
+            for bus in self._buses.values():
+                bus.close()

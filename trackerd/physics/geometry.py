@@ -36,6 +36,21 @@ def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
+def cross(a: Vector, b: Vector) -> Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+def mix(*parts: tuple[float, Vector]) -> Vector:
+    """The sum of vectors, each times its weight."""
+    x, y, z = (sum(weight * vector[n] for weight, vector in parts) for n in range(3))
+    return x, y, z
+
+
+def unit(vector: Vector) -> Vector:
+    length = hypot(*vector) or 1.0
+    return vector[0] / length, vector[1] / length, vector[2] / length
+
+
 def angle_between_deg(a: Vector, b: Vector) -> float:
     return degrees(acos(clamp(dot(a, b), -1.0, 1.0)))
 

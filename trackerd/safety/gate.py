@@ -1,113 +1,16 @@
 """The one gate that every motor and pump command passes. Off is always allowed."""
 
-from collections import deque
 from collections.abc import Callable, Mapping
 from math import inf
 
-from trackerd.config import mounts
 from trackerd.config.schema import Config
 from trackerd.faults import TABLE, Fault
 from trackerd.hardware.gpio import Output
-from trackerd.hardware.outputs import RELAY_SETTLE_S
 from trackerd.safety.standing import Faults
+from trackerd.safety.switches import SETTLE_S, Motor, Switch
 from trackerd.snapshot import Mode, Order
 
 _STARTING = Order(Mode.FAULT, "starting", {})
-_SETTLE_S = 2 * RELAY_SETTLE_S
-_COIL_RELEASE_S = 10.0  # a correction within this finds the reversing relay still set
-
-
-class Switch:
-    """An output that is only ever on until a deadline, and counts its time."""
-
-    def __init__(self, monotonic_s: Callable[[], float]) -> None:
-        self._now_s = monotonic_s
-        self._output: Output | None = None
-        self._closed_s = 0.0
-        self.starts = 0
-        self.since_s = monotonic_s()  # of its last change. A dead daemon may just have cut it.
-        self.deadline_s = inf
-
-    @property
-    def is_on(self) -> bool:
-        return self._output is not None
-
-    @property
-    def on_s(self) -> float:
-        return self._closed_s + (self._now_s() - self.since_s if self._output else 0.0)
-
-    def on(self, output: Output, for_s: float) -> None:
-        self._output, self.since_s = output, self._now_s()
-        self.deadline_s = self.since_s + for_s
-        self.starts += 1
-        output.on()
-
-    def off(self) -> None:
-        if self._output:
-            self._output.off()
-            self._closed_s = self.on_s
-            self._output, self.since_s, self.deadline_s = None, self._now_s(), inf
-
-
-class Motor(Switch):
-    """Holds one output at a time, so that both directions can never be on."""
-
-    def __init__(
-        self, axis: mounts.Axis, outputs: Mapping[int, Output], monotonic_s: Callable[[], float]
-    ) -> None:
-        super().__init__(monotonic_s)
-        self.axis = axis
-        self.direction = 0
-        self.release_s = inf
-        self._outputs = outputs
-        self._relay_set_s = -inf
-        self._runs: deque[tuple[float, float]] = deque()
-
-    def prepare(self, direction: int) -> tuple[Output, float]:
-        """With the power off, sets any reversing relay. Returns what to switch on, and when."""
-        drive, ready_s = self.axis.drive, self.since_s + self.axis.reverse_pause_s
-        raising = (direction > 0) != drive.reversed
-        if isinstance(drive, mounts.HBridge):
-            return self._outputs[drive.increase_pin if raising else drive.decrease_pin], ready_s
-        if self._now_s() >= ready_s:
-            self._set_relay(self._outputs[drive.direction_pin], raising)
-            self.release_s = self._now_s() + _COIL_RELEASE_S
-        return self._outputs[drive.enable_pin], max(ready_s, self._relay_set_s + _SETTLE_S)
-
-    def off(self) -> None:
-        if not self.is_on:
-            return
-        started_s = self.since_s
-        super().off()
-        self.direction = 0
-        if self.axis.duty:
-            self._runs.append((started_s, self.since_s))
-        if isinstance(self.axis.drive, mounts.DirectionEnable):
-            self.release_s = self.since_s + self.axis.reverse_pause_s + _COIL_RELEASE_S
-
-    def release_relay(self) -> None:
-        self.release_s = inf
-        if isinstance(self.axis.drive, mounts.DirectionEnable) and not self.is_on:
-            self._set_relay(self._outputs[self.axis.drive.direction_pin], False)
-
-    def duty_left_s(self) -> float:
-        duty, now_s = self.axis.duty, self._now_s()
-        if not duty:
-            return inf
-        opens_s = now_s - duty.period_s
-        while self._runs and self._runs[0][1] < opens_s:
-            self._runs.popleft()
-        used_s = sum(end_s - max(start_s, opens_s) for start_s, end_s in self._runs)
-        return duty.max_on_s - used_s - (now_s - self.since_s if self.is_on else 0.0)
-
-    def _set_relay(self, relay: Output, active: bool) -> None:
-        if relay.is_on == active:
-            return
-        if active:
-            relay.on()
-        else:
-            relay.off()
-        self._relay_set_s = self._now_s()
 
 
 class Gate:
@@ -140,6 +43,11 @@ class Gate:
         self._claims = claims
         self.order = next(iter(claims.values()), _STARTING)
 
+    @property
+    def steering(self) -> Order:
+        """The order that the axes follow. One that cannot track may still be able to stow."""
+        return next((o for o in self._claims.values() if o.mode != Mode.FAULT), _STARTING)
+
     def claimed(self, *modes: Mode) -> Order | None:
         for mode in modes:
             if mode in self._claims:
@@ -159,18 +67,32 @@ class Gate:
     def master_is_on(self) -> bool:
         return self._master is not None and self._master.is_on
 
-    def faulted(self, name: str, *, raw: bool = False) -> Fault | None:
-        """The fault that holds an axis."""
-        for fault in self._faults.standing:
-            if raw and fault.name == "uncalibrated":
-                continue
-            # In a storm, a doubtful reading or a doubtful daemon is better than no stow.
-            if self._faults.storm and fault.name in ("feedback_jump", "crash_loop"):
-                continue
-            holds_all = fault.name == "crash_loop" or (fault.name == "runaway" and self._master)
-            if holds_all or (fault.subject == name and TABLE[fault.name].holds_axis):
-                return fault
-        return None
+    @property
+    def motors_have_power(self) -> bool:
+        return self._master is None or self._master.is_on
+
+    @property
+    def has_master(self) -> bool:
+        return self._master is not None
+
+    def faulted(self, name: str, direction: int = 0, *, raw: bool = False) -> Fault | None:
+        """The fault that keeps an axis from going that way."""
+        return next(
+            (f for f in self._faults.standing if self._holds(f, name, direction, raw)), None
+        )
+
+    def _holds(self, fault: Fault, name: str, direction: int, raw: bool) -> bool:
+        if fault.name == "runaway" and fault.subject == name:
+            return True
+        # The master relay would power the welded motor too. In a storm, that is the lesser risk.
+        if fault.name == "crash_loop" or (fault.name == "runaway" and self._master):
+            return not self._faults.storm
+        if fault.subject != name or not TABLE[fault.name].holds_axis:
+            return False
+        if fault.name == "uncalibrated":
+            return not raw
+        away_from_a_jam = direction != 0 and direction == -fault.direction
+        return not (away_from_a_jam or self.motors[name].on_trial)
 
     def motor_refusal(self, name: str, direction: int = 0, *, raw: bool = False) -> str | None:
         """`raw` is a calibration pulse, which needs no calibration."""
@@ -178,10 +100,11 @@ class Gate:
             return "stopped by the operator"
         if not self._faults.standing:
             return None
-        if held := self.faulted(name, raw=raw):
+        if held := self.faulted(name, direction, raw=raw):
             return held.title
         end = f"{name} {'max' if direction > 0 else 'min'}"
-        if direction and self._faults.has("limit_switch", end):
+        pressed = direction != 0 and self._faults.has("limit_switch", end)
+        if pressed and not self.motors[name].switch_overruled:
             return f"{end} limit switch is pressed"
         return None
 
@@ -207,13 +130,13 @@ class Gate:
             return 0.0
         if self._master and not self._master.is_on:
             self._master.on()
-            self._master_ready_s = now_s + _SETTLE_S
+            self._master_ready_s = now_s + SETTLE_S
         output, ready_s = motor.prepare(direction)
         wait_s = max(ready_s, self._master_ready_s) - self._now_s()
         if wait_s > 0:
             return wait_s
         motor.on(output, limit_s)
-        motor.direction = direction
+        motor.direction = motor.last_direction = direction
         return 0.0
 
     def open_master(self) -> None:

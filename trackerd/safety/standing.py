@@ -8,7 +8,6 @@ from trackerd.storage.events import Log
 from trackerd.storage.state import Keeper, SavedFault
 
 BACK_OFF_S = (120, 900, 3600)
-_STORM_SHARE = 0.25  # of the back-off
 _FORGIVEN_S = 12 * 3600
 _LONGEST_CALM_S = 900
 _RELAPSE_S = 3600
@@ -28,10 +27,9 @@ class Faults:
         self._struck_s = dict.fromkeys(state.strikes, monotonic_s())
         self.storm = state.wind_hold
         self.standing: tuple[Fault, ...] = ()
-        self.held_axes: set[str] = set()
         for saved in state.faults:
             if saved.name in TABLE:
-                self._raise(saved.name, saved.subject, saved.detail, saved.latched, saved.was_deg)
+                self._raise(Fault(since_s=monotonic_s(), **vars(saved)))
 
     def has(self, name: str, subject: str = "") -> bool:
         return (name, subject) in self._active
@@ -44,9 +42,15 @@ class Faults:
         *,
         latch: bool = False,
         was_deg: float | None = None,
+        direction: int = 0,
     ) -> None:
         """Raises a fault. Reporting a passing one again only keeps it standing."""
         key, now_s, recovery = (name, subject), self._now_s(), TABLE[name].recovery
+        if key in self._active and self._active[key].direction not in (0, direction):
+            self._active[key] = self._active[key]._replace(direction=0)  # it has jammed both ways
+            self._changed()
+        if key in self._active:
+            direction = self._active[key].direction
         if key in self._active and (recovery is Recovery.PASSING or self._active[key].latched):
             self._calm_since_s.pop(key, None)
             return
@@ -56,7 +60,10 @@ class Faults:
             self._keeper.update(strikes=self._keeper.state.strikes | {subject: strikes})
             self._struck_s[subject] = now_s
             latch = latch or strikes > len(BACK_OFF_S)
-        self._raise(name, subject, detail, latch or recovery is Recovery.LATCHED, was_deg)
+        latched = latch or recovery is Recovery.LATCHED
+        self._raise(
+            Fault(name, subject, detail, now_s, latched, was_deg=was_deg, direction=direction)
+        )
 
     def recover(self, name: str, subject: str = "") -> bool:
         """Notes that a passing fault's cause is gone. True once the fault is too."""
@@ -99,36 +106,43 @@ class Faults:
             if TABLE[fault.name].recovery is not Recovery.PASSING and fault.subject not in names:
                 self.lift(fault, "no longer in the config")
 
-    def hurry_retries(self) -> None:
-        """A storm cannot wait for a back-off."""
-        for fault in self.standing:
-            if fault.retry_s < inf and fault.was_deg is None:
-                self.lift(fault, "trying again at once, to stow")
+    def on_axis(self, axis: str) -> list[Fault]:
+        """Those that hold it."""
+        return [f for f in self.standing if f.subject == axis and TABLE[f.name].holds_axis]
+
+    def acquit(self, fault: Fault) -> None:
+        """A jammed axis has got through, so its count starts again."""
+        self.lift(fault, "it moves again")
+        self._forget_strikes(fault.subject)
 
     def forgive(self) -> None:
         for axis in self._keeper.state.strikes:
-            if axis not in self.held_axes and self._now_s() - self._struck_s[axis] > _FORGIVEN_S:
-                self._keeper.update(
-                    strikes={a: n for a, n in self._keeper.state.strikes.items() if a != axis}
-                )
+            if not self.on_axis(axis) and self._now_s() - self._struck_s[axis] > _FORGIVEN_S:
+                self._forget_strikes(axis)
 
-    def _raise(
-        self, name: str, subject: str, detail: str, latched: bool, was_deg: float | None
-    ) -> None:
-        now_s, retry_s = self._now_s(), inf
-        if TABLE[name].recovery is Recovery.RETRIED and not latched:
-            strikes = min(max(self._keeper.state.strikes.get(subject, 1), 1), len(BACK_OFF_S))
-            retry_s = now_s + BACK_OFF_S[strikes - 1] * (_STORM_SHARE if self.storm else 1)
-        fault = Fault(name, subject, detail, now_s, latched, retry_s, was_deg)
-        self._active[name, subject] = fault
+    def _forget_strikes(self, axis: str) -> None:
+        strikes = self._keeper.state.strikes
+        self._keeper.update(strikes={name: strikes[name] for name in strikes if name != axis})
+
+    def _raise(self, fault: Fault) -> None:
+        if TABLE[fault.name].recovery is Recovery.RETRIED and not fault.latched:
+            strikes = min(max(self._keeper.state.strikes.get(fault.subject, 1), 1), len(BACK_OFF_S))
+            fault = fault._replace(retry_s=fault.since_s + BACK_OFF_S[strikes - 1])
+        self._active[fault.name, fault.subject] = fault
         self._changed()
-        self._log.error(fault.message(now_s), fault=name)
+        self._log.error(fault.message(fault.since_s), fault=fault.name)
 
     def _changed(self) -> None:
         self.standing = tuple(self._active.values())
-        self.held_axes = {f.subject for f in self.standing if TABLE[f.name].holds_axis}
         lasting = [
-            SavedFault(fault.name, fault.subject, fault.detail, fault.latched, fault.was_deg)
+            SavedFault(
+                name=fault.name,
+                subject=fault.subject,
+                detail=fault.detail,
+                latched=fault.latched,
+                was_deg=fault.was_deg,
+                direction=fault.direction,
+            )
             for fault in self.standing
             if TABLE[fault.name].recovery is not Recovery.PASSING
         ]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from math import inf
 
 from trackerd.config import schema
-from trackerd.config.checks import RAIL_MARGIN_V
-from trackerd.config.mounts import Input
+from trackerd.config.axis_checks import RAIL_MARGIN_V
+from trackerd.config.position import Input
 from trackerd.hardware.ads1115 import Adc
 from trackerd.safety.standing import Faults
 

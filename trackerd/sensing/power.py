@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from trackerd.config import schema
-from trackerd.config.checks import RAIL_MARGIN_V
+from trackerd.config.axis_checks import RAIL_MARGIN_V
 from trackerd.hardware.ina import PowerMonitor
 from trackerd.safety.standing import Faults
 from trackerd.sensing.analog import Analog

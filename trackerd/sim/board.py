@@ -4,6 +4,7 @@ import errno
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from random import Random
 from typing import Any
 
 from gpiozero.pins.pi import PiFactory, PiPin
@@ -12,7 +13,8 @@ from smbus2 import i2c_msg
 from trackerd.config.schema import PowerChip
 from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
-from trackerd.sim import chips
+from trackerd.sim import accelerometers, chips
+from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.reed import Reed
 from trackerd.sim.world import World
 from trackerd.storage.disk import Disk
@@ -66,14 +68,43 @@ class SimFactory(PiFactory):  # type: ignore[misc]
 
 
 class SimBus:
-    def __init__(self, world: World) -> None:
+    """The chips that the config puts on one bus."""
+
+    def __init__(self, world: World, number: int) -> None:
+        self.chips: dict[int, chips.Chip] = {}
+        self.accelerometers: dict[str, accelerometers.Accelerometer] = {}  # by the axis served
+        self._axes = world.axes
+        self._trouble: set[str] = set()
+        self._glue_accelerometers(world, number)
+        if number == world.config.i2c.bus:
+            self._wire_the_rest(world)
+
+    def _glue_accelerometers(self, world: World, number: int) -> None:
+        served: dict[tuple[int, str], dict[str, SimAxis]] = {}
+        for name, axis in world.axes.items():
+            chip = axis.config.inclinometer
+            if chip and chip.place(world.config.i2c.bus)[0] == number:
+                served.setdefault((chip.i2c_address, chip.chip), {})[name] = axis
+        for (address, model), axes in served.items():
+            random = Random(f"{world.flaws.seed} {address}")
+            self.chips[address] = made = accelerometers.MODELS[model](
+                glue=accelerometers.Glue(world.config.mount, axes, random),
+                temp_c=lambda: world.panel.temp_c,
+                shake_g=max(getattr(world.flaws.axes, name).shake_g for name in axes),
+                random=random,
+                now_s=world.now_s,
+            )
+            self.accelerometers |= dict.fromkeys(axes, made)
+
+    def _wire_the_rest(self, world: World) -> None:
         self._trouble = world.trouble
         wired: dict[int, dict[int, Callable[[], float]]] = {}
         for source, volts in world.analog_inputs().items():
             wired.setdefault(source.address, {})[source.channel] = volts
         self.adcs = {a: chips.Ads1115(wired[a], world.supply_v, world.now_s) for a in wired}
         self.rtc = chips.Ds3231(world.unix_s)
-        self.chips: dict[int, chips.Chip] = {**self.adcs, rtc.ADDRESS: self.rtc}
+        self.chips |= self.adcs
+        self.chips.setdefault(rtc.ADDRESS, self.rtc)
         for power, output in world.metered():
             if isinstance(power, PowerChip):
                 self.chips[power.address] = chips.Ina(power.sensor, power.shunt_ohm, output)
@@ -83,6 +114,9 @@ class SimBus:
         if chip and self._trouble:
             own = {chips.Ads1115: "adc_lost", chips.Ina: "power_sensor"}.get(type(chip))
             chip = None if {own, "bus_lost"} & self._trouble else chip
+        for name, served_by in self.accelerometers.items():
+            if served_by is chip and "feedback_lost" in self._axes[name].trouble:
+                chip = None
         if chip is None:
             raise OSError(errno.EREMOTEIO, os.strerror(errno.EREMOTEIO))
         return chip
@@ -137,9 +171,18 @@ class SimDisk(Disk):
 
 
 class SimHost(Host):
+    """Stands in for the Pi."""
+
     def __init__(self, world: World, sleep: Callable[[float], None]) -> None:
         self.world = world
-        self.bus = SimBus(world)
+        usual = world.config.i2c.bus
+        own = {
+            a.config.inclinometer.place(usual)[0]
+            for a in world.axes.values()
+            if a.config.inclinometer
+        }
+        self.buses = {number: SimBus(world, number) for number in {usual, *own}}
+        self.bus = self.buses[usual]
         self.disk: SimDisk = SimDisk(world.trouble)
         self.monotonic_s = world.now_s  # type: ignore[method-assign]
         self.sleep = sleep  # type: ignore[method-assign, assignment]
@@ -160,7 +203,7 @@ class SimHost(Host):
         return self.world.reeds[pin].open()
 
     def open_bus(self, number: int) -> SimBus:
-        return self.bus
+        return self.buses[number]
 
     def kernel_rtc(self) -> rtc.Rtc:
         return rtc.Ds3231(self.bus)

@@ -36,6 +36,7 @@ class AxisFlaws(Section):
     dead_spots_deg: tuple[Span, ...] = ()
     pull_down_ohm: Number | None = Field(1e6, ge=1000)
     missed_pulse_share: Share = 0
+    bow_deg: Number = Field(0, ge=-10, le=10)
     shake_g: Number = Field(0, ge=0, le=2)
 
 

@@ -2,10 +2,13 @@
 
 from collections import deque
 from collections.abc import Callable
+from random import Random
 
 from trackerd.hardware.pulses import QUEUE_EVENTS, Edge
+from trackerd.sim.mechanics import SimAxis
 
 _BLIP_S = 0.0002
+_USUAL_COUNTS = 900
 
 
 class Reed:
@@ -48,3 +51,39 @@ class Reed:
 
     def close(self) -> None:
         pass
+
+
+class ShaftReed(Reed):
+    """An actuator's own: a magnet on its shaft, which now and then passes unseen."""
+
+    def __init__(
+        self,
+        axis: SimAxis,
+        missed_share: float,
+        bounces_s: tuple[float, ...],
+        random: Random,
+        now_s: Callable[[], float],
+    ) -> None:
+        super().__init__(bounces_s, self._follow_shaft)
+        config = axis.config
+        stroke_deg = (config.cutouts.max_deg or 0.0) - (config.cutouts.min_deg or 0.0)
+        self._turns_per_deg = (
+            (config.pulses and config.pulses.counts) or _USUAL_COUNTS
+        ) / stroke_deg
+        self._axis = axis
+        self._missed_share = missed_share
+        self._random = random
+        self._now_s = now_s
+        self._followed = (now_s(), 0.0)
+
+    def _follow_shaft(self) -> None:
+        self._axis.advance()
+        (since_s, before_deg), now_s = self._followed, self._now_s()
+        self._followed = (now_s, self._axis.turned_deg)
+        turns = (self._axis.turned_deg - before_deg) * self._turns_per_deg
+        if turns and "feedback_lost" not in self._axis.trouble:
+            closures = int(self._turns + turns + 0.5) - int(self._turns + 0.5)
+            missed = sum(self._random.random() < self._missed_share for _ in range(closures))
+            if missed >= turns:  # the magnet has passed all the same
+                self._turns = (self._turns + turns) % 1
+            self.turn(turns - missed, since_s, now_s)

@@ -19,6 +19,7 @@ NEEDS = {
     "feedback_lost": "mount.*",
     "feedback_jump": "mount.*",
     "runaway": "mount.*",
+    "brown_out": "mount.*.inclinometer",
     "limit_switch": "mount.*.limit_switches.max_pin",
     "overcurrent": "mount.*.current",
     "adc_lost": "",
@@ -90,6 +91,9 @@ def switch(host: SimHost, name: str, axis: str | None, on: bool) -> None:
     host.system_error_s += _CLOCK_STEPS_S.get(name, 0) * (1 if on else -1)
     if name == "clock":
         host.bus.rtc.stopped = on
+    for bus in host.buses.values():
+        if name == "brown_out" and on and axis in bus.accelerometers:
+            bus.accelerometers[axis].reset()
     for adc in host.bus.adcs.values():
         adc.hung = "adc_hang" in world.trouble
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import sin, tau
 from random import Random
 
-from trackerd.config import mounts
+from trackerd.config.position import Potentiometer
 from trackerd.physics.geometry import clamp, interpolate
 from trackerd.sim.chips import open_input_v
 from trackerd.sim.flaws import AxisFlaws
@@ -19,7 +19,7 @@ class Wiper:
     def __init__(
         self,
         axis: SimAxis,
-        config: mounts.Potentiometer,
+        config: Potentiometer,
         supply_v: float,
         flaws: AxisFlaws,
         mains_hz: float,

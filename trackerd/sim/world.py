@@ -7,6 +7,7 @@ from random import Random
 
 from trackerd import mount, sun
 from trackerd.config import mounts, schema
+from trackerd.config.position import Input
 from trackerd.physics import heat, planning, sky
 from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, toward
 from trackerd.physics.thermistor import Curve, divider_ratio
@@ -15,7 +16,7 @@ from trackerd.sim.chips import open_input_v
 from trackerd.sim.flaws import Flaws
 from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.panel import Mirrors, Panel
-from trackerd.sim.reed import Reed
+from trackerd.sim.reed import Reed, ShaftReed
 from trackerd.sim.wiper import Wiper
 
 _PRIMING_S = 1.0  # from the pump's start to water on the glass
@@ -49,22 +50,12 @@ class World:
         )
         self.axes: dict[str, SimAxis] = {}
         self.wipers: dict[str, Wiper] = {}
+        self.reeds: dict[int, Reed] = {}
         for name, axis in config.mount.axes.items():
-            own, random = getattr(flaws.axes, name), Random(f"{flaws.seed} {name}")
-            self.axes[name] = moving = SimAxis(axis, own, random, now_s)
-            self.wipers[name] = Wiper(
-                moving,
-                axis.potentiometer,
-                config.analog.supply_v,
-                own,
-                flaws.mains_hz,
-                random,
-                now_s,
-            )
+            self._build_axis(name, axis)
         self.pump = config.cooling.pump if config.cooling else None
         self.pump_is_on = False
         self.pump_on_s = 0.0
-        self.reeds: dict[int, Reed] = {}
         if config.wind and isinstance(meter := config.wind.anemometer, schema.PulseAnemometer):
             self.reeds[meter.pin] = Reed(flaws.reed_bounces_s, lambda: self.spin_anemometer())
         self._pump_started_s = self._panel_s = self._spun_s = now_s()
@@ -78,6 +69,20 @@ class World:
         self._fixed_s = now_s()
         self._shine()
         self.due_s = self._next_half_minute_s()
+
+    def _build_axis(self, name: str, axis: mounts.Axis) -> None:
+        flaws, now_s = self.flaws, self.now_s
+        own, random = getattr(flaws.axes, name), Random(f"{flaws.seed} {name}")
+        self.axes[name] = moving = SimAxis(axis, own, random, now_s)
+        if axis.potentiometer:
+            supply_v = self.config.analog.supply_v
+            self.wipers[name] = Wiper(
+                moving, axis.potentiometer, supply_v, own, flaws.mains_hz, random, now_s
+            )
+        if axis.pulses:
+            self.reeds[axis.pulses.pin] = ShaftReed(
+                moving, own.missed_pulse_share, flaws.reed_bounces_s, random, now_s
+            )
 
     def unix_s(self) -> float:
         return self.now_s() + self.unix_offset_s
@@ -161,14 +166,15 @@ class World:
 
     # Analogue inputs
 
-    def analog_inputs(self) -> dict[mounts.Input, Callable[[], float]]:
-        config, found = self.config, dict[mounts.Input, Callable[[], float]]()
+    def analog_inputs(self) -> dict[Input, Callable[[], float]]:
+        config, found = self.config, dict[Input, Callable[[], float]]()
         if config.analog.supply_input:
             found[config.analog.supply_input] = lambda: (
                 self.supply_v * ("supply_lost" not in self.trouble)
             )
         for name, axis in self.axes.items():
-            found[axis.config.potentiometer.input] = partial(self._wiper_v, self.wipers[name])
+            if axis.config.potentiometer:
+                found[axis.config.potentiometer.input] = partial(self._wiper_v, self.wipers[name])
             if sense := axis.config.current:
                 found[sense.input] = partial(self._sense_v, axis, sense)
         if config.cooling:

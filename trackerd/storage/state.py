@@ -2,7 +2,7 @@
 
 import json
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,44 @@ NAME = "state.json"
 
 @dataclass(frozen=True)
 class SavedFault:
+    """A fault that does not clear itself."""
+
     name: str
     subject: str
     detail: str
     latched: bool
     was_deg: float | None = None
+    direction: int = 0
+
+
+@dataclass(frozen=True)
+class Condition:
+    """What has been measured of an axis. None is not yet known."""
+
+    increase_deg_s: float | None = None
+    decrease_deg_s: float | None = None
+    backlash_deg: float | None = None
+    noise_deg: float | None = None
+
+
+@dataclass(frozen=True)
+class SavedAxis:
+    """An axis's angle, and what has been learnt of it. Pairs are a value and its doubt."""
+
+    calibration: str
+    angle_deg: float | None = None
+    doubt_deg: float = 0.0
+    running: bool = False
+    speeds_deg_s: dict[int, tuple[float, float]] = field(default_factory=dict)  # by direction
+    backlash_deg: tuple[float, float] | None = None
+    lag_s: tuple[float, float] | None = None
+    dead_spots_deg: list[tuple[float, float]] = field(default_factory=list)
+    ends_deg: dict[int, float] = field(default_factory=dict)
+    home_due: bool = False
+    lost_counts: int | None = None
+    runs: int = 0  # counted only until `first` is taken
+    condition: Condition = Condition()
+    first: Condition | None = None  # when it was newly calibrated
 
 
 @with_config(ConfigDict(allow_inf_nan=False))
@@ -31,7 +64,7 @@ class State:
     stopped: bool = False
     manual_deg: dict[str, float] | None = None
     manual_until_unix_s: float | None = None
-    manual_purpose: str = "pose"  # or stow
+    manual_purpose: str = "pose"  # or stow, steep, calibrate
     manual_source: str | None = None  # None is the array itself
     wind_hold: bool = False
     water_date: str = ""
@@ -42,11 +75,12 @@ class State:
     rtc_drift_ppm: float | None = None
     synchronised_offset_s: float | None = None  # system less monotonic time, under NTP
     short_runs: int = 0
+    axes: dict[str, SavedAxis] = field(default_factory=dict)
     strikes: dict[str, int] = field(default_factory=dict)
     faults: list[SavedFault] = field(default_factory=list)
 
     def to_json(self) -> bytes:
-        return json.dumps({"version": VERSION, **asdict(self)}).encode()
+        return json.dumps({"version": VERSION, **vars(self)}, default=vars).encode()
 
 
 class Keeper:
@@ -77,3 +111,11 @@ def load(directory: Path, disk: Disk) -> tuple[State, str | None]:
         with suppress(OSError):
             disk.replace(path.with_suffix(".damaged"), data)
         return State(), f"{path} is damaged. Starting with no holds or faults."
+
+
+def peek(directory: Path) -> State:
+    """For a command that only looks: any trouble gives a fresh state, and nothing is written."""
+    try:
+        return TypeAdapter(State).validate_json((directory / NAME).read_bytes())
+    except (OSError, ValueError):
+        return State()

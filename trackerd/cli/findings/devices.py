@@ -1,45 +1,92 @@
 """The chips and sensors, judged from the status that the daemon gives or would give."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from trackerd.cli.findings import clocks
 from trackerd.cli.findings.finding import Finding, judge
+from trackerd.cli.status import learnt_line
+from trackerd.config import axis_checks
 from trackerd.config.schema import Config, PowerChip
+from trackerd.control import status as daemon_status
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig, analog_inputs
 from trackerd.safety.standing import Faults
-from trackerd.sensing.feedback import Feedback
+from trackerd.safety.switches import Motor
+from trackerd.sensing.position.guards import Guards
+from trackerd.sensing.position.opening import open_source
+from trackerd.sensing.position.potentiometer import Wiper
+from trackerd.sensing.position.source import Miss
 from trackerd.sensing.sensors import Sensors
-from trackerd.storage import events
+from trackerd.storage import events, state
 from trackerd.storage.state import Keeper, State
 from trackerd.text import figure
 
 
 def read(config: Config, host: Host) -> dict[str, Any]:
-    """As much of the status as `devices` needs, for when no daemon is running. Claims no output."""
-    rig, log = Rig(config, host, inputs_only=True), events.Stamper().log
+    """As much of the status as `check` needs, for when no daemon is running. Claims no output."""
+    rig, log, now_s = Rig(config, host, inputs_only=True), events.Stamper().log, host.monotonic_s
+    saved = state.peek(Path(config.daemon.state_directory))
     try:
-        keeper = Keeper(State())
-        faults = Faults(keeper, host.monotonic_s, log)
-        sensors, axes = Sensors(config, rig, keeper, faults, host.monotonic_s, log), {}
+        keeper = Keeper(State(axes=saved.axes))
+        faults = Faults(keeper, now_s, log)
+        sensors = Sensors(config, rig, keeper, faults, now_s, log)
         sensors.sample()
-        for name, axis in config.mount.axes.items():
-            feedback = Feedback(name, sensors, faults)
-            feedback.configure(axis)
-            axes[name] = {"angle_deg": feedback.read_deg(None, 0), "wiper_v": feedback.volts}
-        host.sleep(3 if rig.counters else 0)
-        sensors.wind.sample(config.wind, host.monotonic_s())
+        axes = {
+            name: _read_axis(config, name, rig, sensors, faults, host) for name in config.mount.axes
+        }
+        host.sleep(3 if config.wind and rig.counters else 0)
+        sensors.wind.sample(config.wind, now_s())
         return {
             "faults": [
                 fault._asdict() | {"message": fault.message(0)} for fault in faults.standing
             ],
-            "axes": axes,
+            "warnings": daemon_status.wear_warnings(config, saved),
+            "axes": {n: axis | daemon_status.learnt(config, saved, n) for n, axis in axes.items()},
             "clock": clocks.read(config, host, rig.rtc),
             **sensors.readings()._asdict(),
         }
     finally:
         rig.close()
+
+
+def _read_axis(
+    config: Config, name: str, rig: Rig, sensors: Sensors, faults: Faults, host: Host
+) -> dict[str, Any]:
+    axis = config.mount.axes[name]
+    if why := axis_checks.why_uncalibrated(config, name):
+        faults.report("uncalibrated", name, why)
+    Guards(name, axis, sensors, faults).read_switches()
+    source = open_source(config, name, rig, sensors.analog, Motor(axis, {}, host.monotonic_s), host)
+    reading = source.read_deg(None, 0) if source else Miss.UNREAD
+    if source and reading in (Miss.OPEN, Miss.SILENT):
+        faults.report("feedback_lost", name, source.problem)
+    return {
+        "angle_deg": None if isinstance(reading, Miss) or axis.pulses else reading,
+        "wiper_v": source.volts if isinstance(source, Wiper) else None,
+    }
+
+
+def _shown(axis: dict[str, Any]) -> str:
+    angle = figure(axis["angle_deg"], 1, "°")
+    if axis["sensor"] == "potentiometer":
+        return f"{figure(axis['wiper_v'], 3)} V, {angle}"
+    if axis["sensor"] == "inclinometer":
+        return f"{angle}, by gravity"
+    where = "not homed, or no daemon" if axis["angle_deg"] is None else angle
+    return f"{where}; by {'counting' if axis['sensor'] == 'pulses' else 'timing'}"
+
+
+def _wear(config: Config, name: str, status: dict[str, Any]) -> Finding:
+    axis, check = config.mount.axes[name], f"{name.title()} wear"
+    shown = learnt_line(status["axes"][name])
+    warnings = [f"{each}." for each in status["warnings"] if each.startswith(f"{name} ")]
+    if axis.timed and not axis.current:
+        warnings.append("With no sensor and no `current`, it cannot see a stall. Fit a fuse.")
+    if warnings:
+        return Finding(check, "warn", " ".join([f"{shown}.", *warnings] if shown else warnings))
+    return Finding(check, "ok", shown or "nothing learnt yet")
 
 
 def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
@@ -55,9 +102,10 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
     yield from clocks.check(status["clock"])
     faults.pop(("clock", ""), None)
     for name, axis in status["axes"].items():
-        shown = f"{figure(axis['wiper_v'], 3)} V, {figure(axis['angle_deg'], 1)}°"
         keys = [key for key in faults if key[1].partition(" ")[0] == name]
-        yield sensor(f"{name.title()} axis", axis["wiper_v"], shown, *keys)
+        value = axis["wiper_v"] if axis["sensor"] == "potentiometer" else 0
+        yield sensor(f"{name.title()} axis", value, _shown(axis), *keys)
+        yield _wear(config, name, status)
     if config.cooling:
         temp_c = status["panel_temp_c"]
         yield sensor("Thermistor", temp_c, figure(temp_c, 1, " °C"), ("thermistor", ""))

@@ -1,0 +1,125 @@
+"""Checks on an axis that reach beyond its own keys, and whether it is calibrated."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from trackerd.config import schema
+from trackerd.config.mounts import Axis, Mount
+from trackerd.config.position import TOP_PULSE_RATE_HZ, Inclinometer
+from trackerd.config.source import Key, Problem
+from trackerd.physics import gravity
+
+RAIL_MARGIN_V = 0.03
+OPEN_WIPER_V = 0.13  # an open wiper with a 1 MΩ pull-down rests at 95 mV
+# Of the supply, for each degree: a ten-turn track geared down twice, and a whole track in 10°.
+_SLOPES = (1 / 7200, 1 / 10)
+_CHIP_ADDRESSES = {"mpu6050": (0x68, 0x69), "adxl345": (0x1D, 0x53)}
+_RTC_ADDRESS = 0x68
+
+
+def impossible_slope(points: Sequence[tuple[float, float]], supply_v: float) -> str | None:
+    """`points` are degrees and volts, in order."""
+    for (low_deg, low_v), (high_deg, high_v) in pairwise(points):
+        slope_v_deg = abs(high_v - low_v) / (high_deg - low_deg)
+        if not _SLOPES[0] <= slope_v_deg / supply_v <= _SLOPES[1]:
+            return (
+                f"from {low_deg:g}° to {high_deg:g}° it changes by {1000 * slope_v_deg:.3g} mV "
+                "a degree, as no potentiometer does"
+            )
+    return None
+
+
+def why_uncalibrated(config: schema.Config, name: str) -> str | None:
+    axis, unknown = config.mount.axes[name], "its angle is unknown"
+    if axis.potentiometer:
+        points = [(point.deg, point.volts) for point in axis.potentiometer.calibration or ()]
+        return impossible_slope(points, config.analog.supply_v) if points else unknown
+    if axis.timed:
+        return None if axis.timed.increase_s and axis.timed.decrease_s else unknown
+    if axis.pulses:
+        return None if axis.pulses.counts else unknown
+    if name == "roll" and shares_its_chip(config) and why_uncalibrated(config, "tilt"):
+        return "tilt shares its chip, and must be calibrated first"
+    directions = gravity_points(axis.inclinometer)
+    return gravity.misfit(directions, level=name == "tilt") if len(directions) > 1 else unknown
+
+
+def gravity_points(chip: Inclinometer | None) -> list[gravity.Point]:
+    points = (chip and chip.calibration) or ()
+    return sorted((point.deg, (point.g[0], point.g[1], point.g[2])) for point in points)
+
+
+def shares_its_chip(config: schema.Config) -> bool:
+    chips = [axis.inclinometer for axis in config.mount.axes.values() if axis.inclinometer]
+    return len(chips) == 2 and chips[0].place(config.i2c.bus) == chips[1].place(config.i2c.bus)
+
+
+def errors(mount: Mount, analog: schema.Analog) -> Iterator[Problem]:
+    for name, axis in mount.axes.items():
+        key = ("mount", name)
+        for end in ("min_deg", "max_deg"):
+            if name != "azimuth" and abs(getattr(axis, end)) > 90:
+                yield Problem((*key, end), "must be from -90 to 90. 0 is flat.")
+            if axis.potentiometer and axis.potentiometer.calibration:
+                volts = axis.potentiometer.volts_at(getattr(axis, end))
+                if not -1e-6 <= volts <= analog.supply_v + 1e-6:
+                    yield Problem(
+                        (*key, end),
+                        f"is beyond the potentiometer, which would read {volts:.2f} V there. "
+                        "Narrow the limits, or calibrate again.",
+                    )
+        if axis.duty and axis.duty.max_on_s < (least_s := 2 * axis.stall_window_s + 2):
+            message = f"is too short to tell a stall at this speed. Use {least_s:.0f} or more."
+            yield Problem((*key, "duty", "max_on_s"), message)
+        if axis.current and axis.current.max_a * axis.current.sense_ohm >= analog.supply_v:
+            message = "is more than the input can read, so it would never trip. Lower sense_ohm."
+            yield Problem((*key, "current", "max_a"), message)
+        yield from _stroke(key, axis)
+
+
+def _stroke(key: Key, axis: Axis) -> Iterator[Problem]:
+    low, high = axis.cutouts.min_deg, axis.cutouts.max_deg
+    if (low is not None and low >= axis.max_deg) or (high is not None and high <= axis.min_deg):
+        yield Problem((*key, "cutouts"), "leave no travel between the limits.")
+    counted = axis.timed or axis.pulses
+    if not counted or low is None or high is None:
+        return
+    if any(not low < point.deg < high for point in counted.points):
+        message = f"must lie between the cutouts, {low:g}° and {high:g}°."
+        yield Problem((*key, axis.sensor, "points"), message)
+    if axis.pulses and axis.pulses.counts:
+        rate_hz = axis.pulses.counts * axis.speed_deg_s / (high - low)
+        if rate_hz > TOP_PULSE_RATE_HZ:
+            message = (
+                f"makes {rate_hz:.0f} pulses a second, and {TOP_PULSE_RATE_HZ} is the most that "
+                "is counted. Fit a divider, or use `timed`."
+            )
+            yield Problem((*key, "pulses", "counts"), message)
+
+
+def inclinometers(mount: Mount, clock: schema.Clock, i2c: schema.I2c) -> Iterator[Problem]:
+    for name, axis in mount.axes.items():
+        if not (chip := axis.inclinometer):
+            continue
+        key, place = ("mount", name, "inclinometer"), chip.place(i2c.bus)
+        if name == "azimuth":
+            message = "cannot serve an azimuth: gravity does not change as the post turns."
+            yield Problem(key, f"{message} Use a potentiometer, pulses or timed.")
+        if chip.i2c_address not in (usual := _CHIP_ADDRESSES[chip.chip]):
+            yield Problem((*key, "address"), f"must be {usual[0]:#x} or {usual[1]:#x}.")
+        elif place == (i2c.bus, _RTC_ADDRESS) and clock.rtc != "none":
+            advice = "Tie AD0 to 3.3 V and use 0x69, or give it a bus of its own."
+            yield Problem((*key, "address"), f"is the RTC's address too. {advice}")
+
+
+def warnings(config: schema.Config) -> Iterator[Problem]:
+    for name, axis in config.mount.axes.items():
+        key = ("mount", name, axis.sensor)
+        if why := why_uncalibrated(config, name):
+            advice = f"Run `trackerd calibrate {name}`."
+            yield Problem(key, f"has no calibration ({why}), so it will not track. {advice}")
+        elif axis.potentiometer:
+            ends = [axis.potentiometer.volts_at(end) for end in (axis.min_deg, axis.max_deg)]
+            if min(ends) < OPEN_WIPER_V or max(ends) > config.analog.supply_v - 2 * RAIL_MARGIN_V:
+                message = "travels to the end of its track, where a broken wire reads alike."
+                yield Problem(key, message)

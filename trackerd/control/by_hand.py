@@ -1,0 +1,65 @@
+"""The daemon's side of `trackerd calibrate`."""
+
+from typing import Any
+
+from trackerd.control.authority import Hold
+from trackerd.control.loop import ControlLoop
+from trackerd.control.pulsing import Pulser
+from trackerd.control.requests import Request, axis_in, number_in, require_control, take_hold
+from trackerd.errors import TrackerError
+from trackerd.snapshot import Mode
+
+
+def calibrate(loop: ControlLoop, request: Request) -> str:
+    """Holds every axis still, and readies one for pulses. A bad calibration can fake any fault."""
+    parts, name = loop.parts, axis_in(loop, request.get("axis"))
+    if order := parts.gate.claimed(Mode.WIND_STOW, Mode.OVERHEAT):
+        raise TrackerError(f"Refused: {order.reason}.")
+    if parts.keeper.state.stopped and request.get("release_stop") is not True:
+        require_control(loop)
+    parts.keeper.update(stopped=False)
+    take_hold(loop, Hold({}, "calibrate"))
+    parts.faults.clear(name)
+    parts.restarts.reset()
+    parts.axes.end_pulses()
+    parts.axes.named[name].start_afresh()
+    return "Holding still."
+
+
+def pulse(loop: ControlLoop, request: Request) -> str:
+    parts, axes = loop.parts, loop.parts.axes
+    require_control(loop)
+    if parts.keeper.state.manual_deg != {}:
+        raise TrackerError("Refused: another command has ended the calibration's hold.")
+    axis, lease_s = axes.named[axis_in(loop, request.get("axis"))], number_in(request, "lease_s")
+    direction, pulser = 1 if lease_s > 0 else -1, axes.pulser
+    if not pulser or (pulser.axis, pulser.direction) != (axis, direction):
+        if pulser and pulser.axis is not axis and pulser.timer.is_set:
+            raise TrackerError(f"Refused: {pulser.axis.name} is being calibrated.")
+        end_pulse(loop, request)
+        supply_v = loop.config.analog.supply_v
+        pulser = axes.pulser = Pulser(axis, direction, parts.gate, supply_v, parts.host.monotonic_s)
+    parts.faults.clear(axis.name)
+    pulser.renew(abs(lease_s))
+    return "Running."
+
+
+def end_pulse(loop: ControlLoop, request: Request) -> str:
+    if loop.parts.axes.pulser:
+        loop.parts.axes.pulser.cancel()
+    return "Motor off."
+
+
+def measure(loop: ControlLoop, request: Request) -> dict[str, Any]:
+    """The sensor's raw signal, and how long the motor has run in all."""
+    name = axis_in(loop, request.get("axis"))
+    source, motor = loop.parts.axes.named[name].senses.locator.source, loop.parts.gate.motors[name]
+    signal = source.signal() if source else ()
+    if source and signal is None:
+        raise TrackerError(f"{name}: {source.problem}. See `trackerd doctor`.")
+    return {
+        "signal": signal,
+        "on_s": motor.on_s,
+        "idle_s": 0.0 if motor.is_on else loop.parts.host.monotonic_s() - motor.since_s,
+        "simulated_angles_deg": loop.parts.host.simulated_angles_deg(),
+    }

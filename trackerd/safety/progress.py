@@ -1,0 +1,83 @@
+"""Does a driven motor have its effect? A verdict comes as soon as the noise allows."""
+
+from enum import Enum, auto
+
+from trackerd.physics import trend
+from trackerd.physics.trend import Fit, Trend
+
+_TAKEN_UP_DEG = 0.3
+_PLAINLY_BACK_DEG = 5.0
+_DRAGGED_SHARE = 2.0  # of the motor's speed. Faster than this, it is the wind
+
+
+class Verdict(Enum):
+    """On a motor that is driven."""
+
+    NO_COMPLAINT = auto()
+    STALLED = auto()
+    BACKWARDS = auto()
+
+
+class Progress:
+    """Readings against the motor's effort, so that short runs one after another add up."""
+
+    def __init__(
+        self, way: int, speed_deg_s: float, window_s: float, effort_s: float, patience_s: float
+    ) -> None:
+        """For `patience_s` it may only be taking up its backlash."""
+        self.way = way
+        self._speed_deg_s = speed_deg_s
+        self._window_s = window_s
+        self._engaged_s = effort_s + patience_s
+        self._effort_s = self._judged_s = effort_s
+        self._trend = Trend()
+        self.has_moved = False
+        self.evidence: Fit | None = None
+
+    def add(self, effort_s: float, angle_deg: float) -> None:
+        self._effort_s = effort_s
+        self._trend.add(effort_s, angle_deg * self.way)
+
+    def verdict(self, scatter_deg: float) -> Verdict:
+        if self._effort_s - self._judged_s < min(self._window_s / 10, 2) or len(self._trend) < 4:
+            return Verdict.NO_COMPLAINT
+        self._judged_s = self._effort_s
+        if not self.has_moved:
+            whole = self._trend.fit()
+            if whole.travel_deg - whole.margin_deg(scatter_deg) > _TAKEN_UP_DEG:
+                self.has_moved, self._engaged_s = True, min(self._engaged_s, self._effort_s)
+        if self._goes_back(scatter_deg):
+            return Verdict.BACKWARDS
+        # A window that is less than half backlash cannot look like a stall.
+        engaged_for_s = min(
+            self._effort_s - self._engaged_s + self._window_s / 2, self._trend.span_s
+        )
+        for window_s in trend.windows_s(0.9 * self._window_s, engaged_for_s):
+            self.evidence = fit = self._trend.fit(window_s)
+            if trend.shows_no_travel(fit, scatter_deg, self._speed_deg_s):
+                return Verdict.STALLED
+            if fit.travel_deg > fit.margin_deg(scatter_deg):
+                break
+        return Verdict.NO_COMPLAINT
+
+    def steady_fit(self) -> Fit | None:
+        """The line since the backlash was surely taken up, from which a speed can be learnt."""
+        engaged_for_s = min(self._effort_s - self._engaged_s, self._trend.span_s)
+        return self._trend.fit(engaged_for_s) if engaged_for_s > 2 else None
+
+    def _goes_back(self, scatter_deg: float) -> bool:
+        shortest_s = 0.7 * self._window_s
+        # A fast axis would be at its stop before a whole window had passed.
+        early_s = min(1.2 * _PLAINLY_BACK_DEG / self._speed_deg_s, shortest_s)
+        for window_s in trend.windows_s(early_s, self._trend.span_s):
+            self.evidence = fit = self._trend.fit(window_s)
+            expected_deg, margin_deg = self._speed_deg_s * fit.span_s, fit.margin_deg(scatter_deg)
+            if fit.travel_deg > margin_deg:
+                return False
+            if -fit.travel_deg - margin_deg > _DRAGGED_SHARE * expected_deg:
+                self._trend = Trend()  # or a longer window would blame the motor
+                return False
+            least_deg = expected_deg / 10 if window_s >= shortest_s else _PLAINLY_BACK_DEG
+            if -fit.travel_deg - margin_deg > least_deg:
+                return True
+        return False

@@ -1,0 +1,121 @@
+"""Keeps an axis's angle, and what has been learnt of it, in the saved state."""
+
+import zlib
+from dataclasses import replace
+
+from trackerd.config.mounts import Axis
+from trackerd.sensing import wear
+from trackerd.sensing.position.locator import Locator
+from trackerd.sensing.position.motor import Learnt
+from trackerd.sensing.position.wear import WornTrack
+from trackerd.storage.events import Log
+from trackerd.storage.state import Condition, Keeper, SavedAxis
+
+_TIMED_DOUBT_SHARE = 0.05
+_KNOWN_BACKLASH_DEG = 0.35
+_FIRST_AFTER_RUNS = 100
+
+
+def _fingerprint(axis: Axis) -> str:
+    """Changes with a new calibration, which makes everything learnt out of date."""
+    keys = {axis.sensor: True, "speed_deg_s": True, "cutouts": True, "drive": {"reversed"}}
+    return f"{zlib.crc32(axis.model_dump_json(include=keys, exclude_defaults=True).encode()):08x}"  # type: ignore[arg-type]
+
+
+def _pair(learnt: Learnt) -> tuple[float, float]:
+    return round(learnt.value, 4), round(learnt.doubt, 4)
+
+
+class Notebook:
+    """Making one gives the locator what was saved."""
+
+    def __init__(self, name: str, axis: Axis, locator: Locator, keeper: Keeper, log: Log) -> None:
+        self._name = name
+        self._axis = axis
+        self._locator = locator
+        self._keeper = keeper
+        self._log = log
+        saved = keeper.state.axes.get(name)
+        if saved is None or saved.calibration != _fingerprint(axis):
+            saved = SavedAxis(_fingerprint(axis))
+        self.saved = saved
+        self._restore()
+        self._warned = set(wear.warnings(name, axis, saved))
+        self.change()
+
+    def change(self, **changes: object) -> None:
+        self.saved = replace(self.saved, **changes)  # type: ignore[arg-type]
+        self._keeper.update(axes=self._keeper.state.axes | {self._name: self.saved})
+
+    def note_running(self, ahead_deg: float) -> None:
+        """After a crash it may be anywhere from here to that far ahead."""
+        locator, estimate = self._locator, self._locator.estimate
+        self.change(
+            angle_deg=round(estimate.deg + ahead_deg / 2, 2) if locator.placed else None,
+            doubt_deg=round(estimate.doubt_deg + abs(ahead_deg) / 5, 2),
+            running=True,
+        )
+
+    def note_at_rest(self) -> None:
+        locator, model = self._locator, self._locator.model
+        rest_deg = locator.estimate.deg + model.way * model.coast_deg()
+        condition, first = self._condition(), self.saved.first
+        runs = (
+            self.saved.runs + 1 if self.saved.angle_deg != round(rest_deg, 2) else self.saved.runs
+        )
+        self.change(
+            angle_deg=round(rest_deg, 2) if locator.placed else None,
+            doubt_deg=round(locator.estimate.doubt_deg, 2),
+            running=False,
+            speeds_deg_s={way: _pair(speed) for way, speed in model.speeds.items()},
+            backlash_deg=_pair(model.backlash),
+            lag_s=_pair(model.lag),
+            dead_spots_deg=[(round(a, 1), round(b, 1)) for a, b in locator.track.dead_spots_deg],
+            ends_deg={way: round(deg, 1) for way, deg in locator.track.ends_deg.items()},
+            runs=min(runs, _FIRST_AFTER_RUNS),
+            condition=condition,
+            first=first or (condition if runs >= _FIRST_AFTER_RUNS else None),
+        )
+        for topic, warning in wear.warnings(self._name, self._axis, self.saved).items():
+            if topic not in self._warned:
+                self._warned.add(topic)
+                self._log.warning(warning)
+
+    def _condition(self) -> Condition:
+        locator, model = self._locator, self._locator.model
+        if locator.source is None:
+            return Condition()
+
+        def speed(way: int) -> float | None:
+            return round(model.speeds[way].value, 3) if model.is_known(way) else None
+
+        known = model.backlash.doubt < _KNOWN_BACKLASH_DEG
+        return Condition(
+            increase_deg_s=speed(1),
+            decrease_deg_s=speed(-1),
+            backlash_deg=round(model.backlash.value, 2) if known else None,
+            noise_deg=round(locator.source.noise_deg or locator.estimate.scatter_deg, 2),
+        )
+
+    def _restore(self) -> None:
+        locator, model, saved, timed = (
+            self._locator,
+            self._locator.model,
+            self.saved,
+            self._axis.timed,
+        )
+        if timed and timed.increase_s and timed.decrease_s:
+            for way, run_s in ((1, timed.increase_s), (-1, timed.decrease_s)):
+                speed = locator.travel.span_deg / run_s
+                model.speeds[way] = Learnt(speed, _TIMED_DOUBT_SHARE * speed)
+        for way, (speed, doubt) in saved.speeds_deg_s.items():
+            if way in model.speeds and speed > 0:
+                model.speeds[way] = Learnt(speed, doubt)
+        if saved.backlash_deg and saved.lag_s and saved.lag_s[0] > 0:
+            model.backlash, model.lag = Learnt(*saved.backlash_deg), Learnt(*saved.lag_s)
+        locator.track = WornTrack(list(saved.dead_spots_deg), dict(saved.ends_deg))
+        counted = self._axis.timed or self._axis.pulses
+        if saved.angle_deg is None or (counted and saved.running):
+            locator.unplace()
+        else:
+            locator.place(saved.angle_deg, saved.doubt_deg)

@@ -1,0 +1,29 @@
+"""Chooses an axis's position sensor from its config."""
+
+from trackerd.config import axis_checks
+from trackerd.config.schema import Config
+from trackerd.hardware.host import Host
+from trackerd.hardware.rig import Rig
+from trackerd.safety.switches import Motor
+from trackerd.sensing.analog import Analog
+from trackerd.sensing.position import inclinometer
+from trackerd.sensing.position.counter import Counter
+from trackerd.sensing.position.potentiometer import Wiper
+from trackerd.sensing.position.source import Source
+
+
+def open_source(
+    config: Config, name: str, rig: Rig, analog: Analog, motor: Motor, host: Host
+) -> Source | None:
+    axis, calibrated = config.mount.axes[name], not axis_checks.why_uncalibrated(config, name)
+    if axis.potentiometer:
+        return Wiper(axis, axis.potentiometer, calibrated, analog)
+    if axis.inclinometer:
+        chip = rig.accelerometers[axis.inclinometer.place(config.i2c.bus)]
+        angle_of = inclinometer.protractor(config, name) if calibrated else None
+        return inclinometer.Inclinometer(chip, angle_of, host.sleep)
+    if axis.pulses:
+        stroke_deg = (axis.cutouts.max_deg or 0.0) - (axis.cutouts.min_deg or 0.0)
+        count_deg = stroke_deg / axis.pulses.counts if axis.pulses.counts else None
+        return Counter(rig.counters[axis.pulses.pin], motor, count_deg)
+    return None

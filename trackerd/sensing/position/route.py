@@ -1,0 +1,106 @@
+"""Where an axis may really go, given a goal and what is known of it. It changes nothing."""
+
+from typing import NamedTuple
+
+from trackerd.physics.geometry import clamp
+from trackerd.sensing.position.locator import Locator
+from trackerd.snapshot import Goal, Purpose
+
+NEAR_END_DEG = 5.0
+FEEL_DEG = 2.3  # with the coast and the two readings before it, under 3°
+_PAST_LIMIT_DEG = 1.5  # the stop is a few degrees beyond
+_WORTH_HOMING_DEG = 1.5  # of doubt
+_STOWS = (Purpose.STOW, Purpose.LIE_DOWN)
+
+
+class Leg(NamedTuple):
+    """One run of the motor."""
+
+    to_deg: float
+    homes: int = 0  # the direction of the cutout that it runs into
+
+
+def toward(goal: Goal | None, locator: Locator, home_due: bool) -> Leg | None:
+    travel = locator.travel
+    if not locator.placed:
+        if locator.is_absolute or not travel.cutouts_deg:
+            return None
+        return _home(locator, travel.safe_side())
+    if goal is None:
+        return None
+    to_deg, stows = travel.within(travel.stroke_deg(goal.deg)), goal.purpose in _STOWS
+    if not locator.is_absolute and travel.cutouts_deg:
+        if goal.purpose is Purpose.PARK and home_due:
+            return _home(locator, travel.safe_side())
+        if way := _cutout_to_touch(locator, to_deg, goal.purpose):
+            return _home(locator, way)
+    if locator.blind:
+        return Leg(_clear_of_the_stop(locator, to_deg))
+    if not stows:
+        ends_deg = travel.limits_deg | locator.track.ends_deg
+        to_deg = clamp(to_deg, ends_deg[-1], ends_deg[1])
+    return Leg(_off_dead_spots(locator, to_deg, onward=goal.purpose is Purpose.FOLLOW))
+
+
+def feeling(goal: Goal | None, locator: Locator) -> Leg:
+    """A short way on, to see whether the wiper finds its track again."""
+    here_deg, model = locator.estimate.deg, locator.model
+    way = model.way or 1
+    if goal and goal.purpose is Purpose.STOW and abs(goal.deg - here_deg) > FEEL_DEG:
+        way = 1 if goal.deg > here_deg else -1
+    if locator.travel.short_of_limit_deg(here_deg, way) < FEEL_DEG:
+        way = -way
+    return Leg(here_deg + way * FEEL_DEG * model.speeds[way].value / model.fastest_deg_s(way))
+
+
+def homing_s(locator: Locator, way: int) -> float:
+    """Long enough to be sure of the cutout, with nothing to show that it has been reached."""
+    travel, estimate, model = locator.travel, locator.estimate, locator.model
+    furthest_deg = abs(travel.cutouts_deg[way] - estimate.deg) + 3 * estimate.doubt_deg
+    distance_deg = min(furthest_deg, 1.1 * travel.span_deg) + model.most_backlash_deg()
+    return distance_deg / model.slowest_deg_s(way)
+
+
+def _home(locator: Locator, way: int) -> Leg:
+    return Leg(locator.travel.cutouts_deg[way], homes=way)
+
+
+def _cutout_to_touch(locator: Locator, to_deg: float, purpose: Purpose) -> int:
+    """A blind axis that is bound for somewhere near a switch runs on into it."""
+    estimate = locator.estimate
+    if not locator.blind or purpose is Purpose.HOLD:
+        return 0
+    for way, cutout_deg in locator.travel.cutouts_deg.items():
+        if abs(to_deg - cutout_deg) > NEAR_END_DEG:
+            continue
+        far = abs(estimate.deg - cutout_deg) > NEAR_END_DEG
+        if purpose in _STOWS and (far or estimate.doubt_deg > _WORTH_HOMING_DEG):
+            return way
+        # On its way there with the sun, it waits until it is at the limit.
+        at_limit = locator.travel.short_of_limit_deg(to_deg, way) < 1
+        if at_limit and estimate.doubt_deg > _WORTH_HOMING_DEG:
+            return way
+    return 0
+
+
+def _clear_of_the_stop(locator: Locator, to_deg: float) -> float:
+    """As far toward it as is safe, even if the motor is at its fastest."""
+    estimate, model = locator.estimate, locator.model
+    way = 1 if to_deg > estimate.deg else -1
+    if way in locator.travel.cutouts_deg:
+        return to_deg
+    room_deg = locator.travel.short_of_limit_deg(estimate.deg, way) + _PAST_LIMIT_DEG
+    room_deg -= 2.5 * estimate.doubt_deg
+    safe_deg = max(room_deg, 0.0) * model.speeds[way].value / model.fastest_deg_s(way)
+    return estimate.deg + way * min(abs(to_deg - estimate.deg), safe_deg)
+
+
+def _off_dead_spots(locator: Locator, to_deg: float, *, onward: bool) -> float:
+    zone = locator.track.zone_around(to_deg)
+    if zone is None:
+        return to_deg
+    edges = [edge for edge in zone if locator.travel.within(edge) == edge] or [to_deg]
+    if onward and zone[0] - 3 < locator.estimate.deg < zone[1] + 3:
+        # Always the far side, or it would hop to and fro as the sun went by.
+        return max(edges) if locator.model.way > 0 else min(edges)
+    return min(edges, key=lambda edge: abs(edge - to_deg))

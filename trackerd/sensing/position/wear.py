@@ -1,0 +1,40 @@
+"""Where an axis has been found to lose its reading, or to stop short of a limit."""
+
+_MOST_SPOTS = 8
+_WIDEST_DEG = 5.0
+_CLEAR_DEG = 0.5
+
+Span = tuple[float, float]
+
+
+class WornTrack:
+    """Dead spots, and the ends that the axis really reaches, by direction."""
+
+    def __init__(self, dead_spots_deg: list[Span], ends_deg: dict[int, float]) -> None:
+        self.dead_spots_deg = dead_spots_deg
+        self.ends_deg = ends_deg
+
+    def spot_near(self, deg: float, within_deg: float) -> Span | None:
+        for low, high in self.dead_spots_deg:
+            if low - within_deg <= deg <= high + within_deg:
+                return low, high
+        return None
+
+    def note_gap(self, from_deg: float, to_deg: float, within_deg: float) -> None:
+        """The reading was lost over this stretch, and came back."""
+        low, high = sorted((from_deg, to_deg))
+        if known := self.spot_near(low, within_deg) or self.spot_near(high, within_deg):
+            low, high = min(low, known[0]), max(high, known[1])
+        if high - low <= _WIDEST_DEG:
+            others = [spot for spot in self.dead_spots_deg if spot != known]
+            self.dead_spots_deg = [*others, (low, high)][-_MOST_SPOTS:]
+
+    def zone_around(self, deg: float) -> Span | None:
+        """The stretch in which it must not be parked, if `deg` is in one."""
+        spot = self.spot_near(deg, _CLEAR_DEG)
+        return (spot[0] - _CLEAR_DEG, spot[1] + _CLEAR_DEG) if spot else None
+
+    def forget_ends_passed(self, deg: float, by_deg: float) -> None:
+        self.ends_deg = {
+            way: end for way, end in self.ends_deg.items() if (deg - end) * way < by_deg
+        }
