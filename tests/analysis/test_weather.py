@@ -96,11 +96,6 @@ def test_a_file_that_will_not_do_says_why(saved, content, words):
         read(saved(content))
 
 
-def test_a_csv_from_the_other_side_of_the_world_gets_a_warning(saved):
-    place = make_config(site=site(39.7, -105.2)).site
-    assert "night" in read(saved(CLEAN), place)[1][-1]
-
-
 def light_before_noon_min(records, place):
     """How far the light's centre lies from solar noon. A wrong convention shows as 30 or 60."""
     angles = [sun.position(t, place.latitude_deg, place.longitude_deg)[4] for t in records.times_s]
@@ -118,7 +113,15 @@ def test_a_typical_year_maps_onto_any_dates_by_its_own_convention(name, where, m
     assert [warning for warning in warnings if "precipitation" not in warning] == []
     assert light_before_noon_min(records, place) == approx(0, abs=8)
     assert sum(records.air[0]) / len(records.air[0]) == approx(mean_c, abs=0.3)
-    assert "km from the config's" in read(DATA / name)[1][0]
+    with pytest.raises(TrackerError, match="km from the config's"):
+        read(DATA / name)
+
+
+def test_greensboros_rain_is_in_tenths_of_a_millimetre():
+    place = make_config(site=site(36.1, -79.95, "America/New_York")).site
+    records, _ = read(DATA / "723170TYA.CSV", place, datetime(2027, 1, 2, tzinfo=UTC), 363)
+    column = pvlib.iotools.read_tmy3(DATA / "723170TYA.CSV")[0]["Lprecip depth (mm)"]
+    assert sum(records.rain_mm) == approx(column.sum() / 10)
 
 
 def clear_year(zone, minutes):

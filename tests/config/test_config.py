@@ -62,7 +62,7 @@ def test_a_time_of_day_is_not_a_number_in_base_60(file):
         ("start_c: 45", "strat_c: 45", "Did you mean start_c?"),
         ("stop_c: 42", "start_c: 42", "already set on line"),
         ("  stop_c", "\tstop_c", "tab"),
-        ("22.993", "22,993", "22.993"),
+        ("spray_s: 15", "spray_s: 15,5", "15.5"),
         ("spray_s: 15", "spray_s: .nan", "NaN"),
         ("spray_s: 15", "spray_s: 15 s", "no unit"),
         ("pin: 5,", "pin: 17,", "GPIO 17 is already used"),
@@ -150,40 +150,3 @@ def test_an_edit_that_would_break_the_config_is_not_saved(file):
     with pytest.raises(ConfigError):
         edit.update(file, {("mount", "tilt", "speed_deg_s"): "0"})
     assert file.read_text() == TEXT
-
-
-SITE = ("--lat", -33.95, "--lon", 151.18, "--timezone", "Australia/Sydney")
-
-
-@pytest.mark.parametrize(
-    "mount", ["azimuth_tilt", "azimuth_only", "single_axis", "tilt_roll", "fixed"]
-)
-def test_init_writes_a_config_that_cannot_move_until_it_is_calibrated(file, mount):
-    flags = (
-        "--mount",
-        mount,
-        "--motor-level",
-        "low",
-        "--pump-level",
-        "high",
-        "--anemometer",
-        "yes",
-    )
-    result = trackerd("init", "--config", file, *SITE, *flags)
-    assert "gpio=5=op,dl" in result.stdout
-    axes = load.load(file).config.mount.axes.values()
-    assert all(axis.drive.active_low and not axis.potentiometer.calibration for axis in axes)
-
-
-def test_init_asks_and_asks_again(file):
-    place, array = "north\n22.99\n120.2\nasia/taipei\n", "22 5 17.4 4.6 36\n1\n13\n"
-    typed = f"{place}\n\nhigh\n{array}\nlow\nina226\n0.00075\n\n"
-    assert trackerd("init", "--config", file, typed=typed).exit_code == 0
-    assert load.load(file).config.array == load.reference().array
-
-
-def test_init_assumes_no_level_and_replaces_only_the_placeholder(file):
-    file.write_bytes((ROOT / "config/placeholder.yaml").read_bytes())
-    assert trackerd("init", "--config", file, *SITE).exit_code == 2
-    again = ("init", "--config", file, *SITE, "--motor-level", "high")
-    assert [trackerd(*again, *more).exit_code for more in ((), (), ("--force",))] == [0, 1, 0]

@@ -5,8 +5,9 @@ import gzip
 import io
 import re
 import zlib
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from datetime import date, datetime, timedelta, tzinfo
+from functools import partial
 from itertools import islice
 from math import isfinite
 from pathlib import Path
@@ -14,7 +15,9 @@ from pathlib import Path
 from trackerd import text
 from trackerd.errors import TrackerError
 
-_HEADER_WITHIN = 30
+DELIMITERS = ",;\t|"
+_HEADER_WITHIN = 80
+_LONGEST_LINE = 1 << 16  # so that a file with no line ends is never held whole
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--"}
 _LOCAL_TIME = re.compile(
     r"(\d{1,4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,4})[日.]?[ T,]*(上午|下午)? ?"
@@ -25,30 +28,40 @@ _EXCEL_EPOCH = date(1899, 12, 30)
 
 
 class NoHeaderError(TrackerError):
-    pass
+    """No line looks like a header. `lines` are those that were tried."""
+
+    def __init__(self, path: Path, lines: list[str]) -> None:
+        super().__init__(f"{path}: found no header row with a `time` column.")
+        self.lines = lines
+
+
+def _has_time(labels: list[str]) -> bool:
+    return "time" in map(_name, labels)
 
 
 class Table:
-    """A file with a `time` column. Iterating gives each line's cells; `line` is its number."""
+    """A header, and the rows under it. Iterating gives each line's cells; `line` is its number."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, is_header: Callable[[list[str]], bool] = _has_time) -> None:
         self.path = path
         self.line = 0
         self.cut_short = False
-        self._lines = self._read()
-        for line in islice(self._lines, _HEADER_WITHIN):
-            for self.delimiter in ",;\t|":
-                self.header = [_name(cell) for cell in self._split(line)]
-                if "time" in self.header and len(self.header) > 1:
+        self.titles: list[str] = []  # the lines above the header
+        self.lines = self._read()
+        for line in islice(self.lines, _HEADER_WITHIN):
+            for self.delimiter in DELIMITERS:
+                self.labels = split(line, self.delimiter)
+                if len(self.labels) > 1 and is_header(self.labels):
+                    self.header = [_name(label) for label in self.labels]
                     return
-        self._lines.close()
-        raise NoHeaderError(f"{path}: found no header row with a `time` column.")
+            self.titles.append(line)
+        self.lines.close()
+        raise NoHeaderError(path, self.titles)
 
     def __iter__(self) -> Iterator[list[str]]:
-        blank = f'{self.delimiter} \t\n\x1a"\ufeff'
-        for line in self._lines:
-            if line.strip(blank):
-                yield self._split(line)
+        for line in self.lines:
+            if not is_blank(line):
+                yield split(line, self.delimiter)
 
     def number(self, cell: str) -> float | None:
         """None for a missing value. Raises ValueError for anything but a finite number."""
@@ -75,27 +88,41 @@ class Table:
             return cell.replace(",", "")  # a spreadsheet with decimal commas would use semicolons
         return cell.replace(",", ".")
 
-    def _split(self, line: str) -> list[str]:
-        # Each line apart, so that a stray quote cannot swallow the lines after it.
-        if '"' in line:
-            try:
-                return next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
-            except csv.Error:
-                return [line]
-        return line.rstrip("\n").split(self.delimiter)
-
     def _read(self) -> Generator[str, None, None]:
         try:
             with self.path.open("rb") as raw:
                 packed = raw.peek(2).startswith(b"\x1f\x8b")
                 data = gzip.GzipFile(fileobj=raw) if packed else raw
                 encoding = text.encoding_of(data.peek(64)[:64])
-                for self.line, line in enumerate(io.TextIOWrapper(data, encoding, "replace"), 1):
+                read = partial(io.TextIOWrapper(data, encoding, "replace").readline, _LONGEST_LINE)
+                for self.line, line in enumerate(iter(read, ""), 1):
                     yield line
         except (EOFError, zlib.error, gzip.BadGzipFile):
             self.cut_short = True
         except OSError as error:
             raise TrackerError(f"{self.path}: cannot read it: {error.strerror}.") from None
+
+
+def is_blank(line: str) -> bool:
+    return not line.strip(DELIMITERS + ' \n\x1a"\ufeff')
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    # Each line apart, so that a stray quote cannot swallow the lines after it.
+    if '"' in line:
+        try:
+            return next(
+                csv.reader([line.lstrip("\ufeff")], delimiter=delimiter, skipinitialspace=True)
+            )
+        except csv.Error:
+            return [line]
+    return line.rstrip("\n").split(delimiter)
+
+
+def split_anyhow(line: str) -> list[str]:
+    """For a line outside the table, whose delimiter is not known. Commas may be decimal."""
+    delimiter = next((each for each in "\t;|" if each in line), ",")
+    return [cell.strip("\ufeff \xa0") for cell in split(line, delimiter)]
 
 
 def _name(cell: str) -> str:
@@ -114,11 +141,13 @@ def readings_of(cell: str, zone: tzinfo) -> list[datetime]:
     first, second, third, half, hour, minute, seconds, suffix, offset = found.groups()
     hours = int(hour or 0)
     if half or suffix:
-        hours = hours % 12 + 12 * (half == "下午" or (suffix or "").lower() == "pm")
+        hours %= 12
+        if half == "下午" or (suffix or "").lower() == "pm":
+            hours += 12
     if offset:
         offset = "Z" if offset.isalpha() else offset
         zone = datetime.strptime(offset, "%z").tzinfo or zone
-    year = int(third) + 2000 * (len(third) <= 2)
+    year = int(third) if len(third) > 2 else 2000 + int(third)
     orders = [(year, int(first), int(second)), (year, int(second), int(first))]
     if len(first) == 4:
         orders = [(int(first), int(second), int(third))]

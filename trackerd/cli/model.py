@@ -71,14 +71,13 @@ def iv(
     else:
         config = common.config_or_reference(path)
         array, mirrors = config.array, config.concentrator
-        sheet, series, parallel = (
-            array.module.sheet,
-            array.modules_in_series,
-            array.strings_in_parallel,
-        )
+        sheet = array.module.sheet
+        series, parallel = array.modules_in_series, array.strings_in_parallel
         concentration = concentration or (mirrors.trough.effective_ratio if mirrors else 1.0)
-    if level != "array":
-        series, parallel = 1 / sheet.cells_in_series if level == "cell" else 1.0, 1.0
+    if level == "module":
+        series, parallel = 1.0, 1.0
+    elif level == "cell":
+        series, parallel = 1 / sheet.cells_in_series, 1.0
     try:
         fitted = pv.fit(sheet, form)
     except ValueError:
@@ -101,9 +100,9 @@ def iv(
         points.append({key: round(value, 5) for key, value in found.items()})
         label = f"{sun_w_m2:g} W/m², cell {cell_c:.0f} °C"
         curves.append((label, diode.curve(_CURVE_POINTS) if out else [], peak))
-    what = (
-        (module or "the array") if level == "array" else f"one {level} of {module or 'the array'}"
-    )
+    what = module or "the array"
+    if level != "array":
+        what = f"one {level} of {what}"
     if out:
         _write_curves(out, points, curves, f"I-V and P-V curves of {what}")
     if as_json:
@@ -153,7 +152,8 @@ def trough(
     Example: trackerd model trough --mirror-angle 30 --acceptance 3
     """
     config = common.optional_config(path)
-    usual = ((config and config.concentrator) or Concentrator.model_validate({})).trough
+    mirrors = config.concentrator if config else None
+    usual = (mirrors or Concentrator.model_validate({})).trough
     given = zip((mirror_angle, acceptance, reflectance), usual, strict=True)
     shape = troughs.Trough(*(default if value is None else value for value, default in given))
     low, high = troughs.mirror_angle_range_deg(shape.acceptance_deg)

@@ -24,17 +24,9 @@ from trackerd.storage import paths
 @click.option("--simulate", is_flag=True, help="Use a simulated array, in real time.")
 @click.option("--at", metavar="TIME", help="With --simulate: start at this local time.")
 @click.option("--fresh", is_flag=True, help="With --simulate: forget the last run's log and state.")
-@scenario.weather_option
-@scenario.fault_option
-@scenario.flaws_option
+@scenario.options
 def run(
-    path: Path | None,
-    simulate: bool,
-    at: str | None,
-    fresh: bool,
-    weather: Path | None,
-    faults: tuple[str, ...],
-    flaws_file: Path | None,
+    path: Path | None, simulate: bool, at: str | None, fresh: bool, asked: scenario.Scenario
 ) -> None:
     """Run the daemon until Ctrl-C or SIGTERM. On a Pi, systemd does this for you.
 
@@ -46,10 +38,9 @@ def run(
     reread = partial(load.load, common.file_of(path))
     unconfigured = not path and not os.path.exists(paths.CONFIG)
     if simulate:
-        read = (lambda: load.Loaded(load.reference(), [])) if unconfigured else reread
-        _simulated(read, at, fresh, weather, faults, flaws_file)
+        _simulated(None if unconfigured else reread, at, fresh, asked)
         return
-    if at or fresh or weather or faults or flaws_file:
+    if at or fresh or asked != scenario.Scenario():
         raise click.UsageError("--at, --fresh, --weather, --fault and --flaws go with --simulate.")
     try:
         loaded = reread()
@@ -64,27 +55,24 @@ def run(
 
 
 def _simulated(
-    read: Callable[[], load.Loaded],
-    at: str | None,
-    fresh: bool,
-    weather: Path | None,
-    faults: tuple[str, ...],
-    flaws_file: Path | None,
+    read: Callable[[], load.Loaded] | None, at: str | None, fresh: bool, asked: scenario.Scenario
 ) -> None:
+    """With no config to `read`, it is the reference array. No calibration is assumed."""
     from trackerd.sim import live, virtual
 
-    real = read().config
+    file = scenario.read(asked)
+    real = read().config if read else scenario.reference(file)
     home, zone = paths.simulation_directory(real.daemon.socket), real.site.zone
 
     def reread() -> load.Loaded:
-        config, warnings = read()
+        config, warnings = read() if read else load.Loaded(real, [])
         return load.Loaded(virtual.relocated(config, home), warnings)
 
     loaded = reread()
     start = common.moment(at, zone, "--at") if at else datetime.now(zone)
-    sky = scenario.sky(real, scenario.read(real, weather), start, start.timestamp() + 3600, True)
-    troubles = scenario.troubles(real, faults, start)
-    flaws = scenario.flaws(real, flaws_file)
+    sky = scenario.sky(real, file, start, start.timestamp() + 3600, or_more=True)
+    troubles = scenario.troubles(real, asked.faults, start)
+    flaws = scenario.flaws(real, asked.flaws_file)
     if fresh and home.exists():
         try:
             client.ask(loaded.config.daemon.socket, "status")

@@ -1,20 +1,42 @@
 """The weather and faults that `simulate` and `run --simulate` share."""
 
-from datetime import datetime
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, fields
+from datetime import date, datetime, tzinfo
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from trackerd.cli import common
+from trackerd.cli.sun import ZONE
+from trackerd.config import assumed, load
 from trackerd.config.schema import Config
+from trackerd.errors import TrackerError
 
 # The real daemon imports this for its options, and must not pay for the simulator.
 if TYPE_CHECKING:
-    from trackerd.analysis.weather_file import WeatherFile
+    from trackerd.analysis.weather import WeatherFile
     from trackerd.physics.weather import Weather
     from trackerd.sim.flaws import Flaws
     from trackerd.sim.trouble import Trouble
+
+_WEEK_S = 7 * 86400
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The flags that say what the simulated array is put through."""
+
+    weather: Path | None = None
+    weather_stamps: str | None = None
+    weather_zone: tzinfo | None = None
+    weather_columns: tuple[tuple[str, str], ...] = ()
+    weather_units: tuple[tuple[str, str], ...] = ()
+    faults: tuple[str, ...] = ()
+    flaws_file: Path | None = None
 
 
 def _fault_names(ctx: click.Context, param: click.Parameter, typed: str) -> list[str]:
@@ -23,28 +45,77 @@ def _fault_names(ctx: click.Context, param: click.Parameter, typed: str) -> list
     return [name for name in NEEDS if name.startswith(typed)]
 
 
-weather_option = click.option(
-    "--weather",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="FILE",
-    help="CSV, EPW, TMY2, TMY3 or PVGIS weather [default: a clear sky].",
-)
-fault_option = click.option(
-    "--fault",
-    "faults",
-    multiple=True,
-    shell_complete=_fault_names,
-    metavar="NAME[:AXIS][@TIME][+FOR]",
-    help="Break something, as in stall:tilt@10:30+5m. `--fault list` names them all.",
+def _about_a_quantity(given: str) -> tuple[str, str]:
+    from trackerd.analysis.weather.names import QUANTITIES
+
+    name, _, value = (part.strip() for part in given.partition("="))
+    if name.lower() not in QUANTITIES or not value:
+        raise ValueError(f"{given!r} must be one of {', '.join(QUANTITIES)}, then = and a value")
+    return name.lower(), value
+
+
+_OPTIONS = (
+    click.option(
+        "--weather",
+        type=click.Path(path_type=Path, readable=False),
+        metavar="FILE",
+        help="CSV, NSRDB, NASA POWER, Open-Meteo, CWA, EPW, TMY or PVGIS weather, of up to 250 MB "
+        "[default: a clear sky].",
+    ),
+    click.option(
+        "--weather-stamps",
+        type=click.Choice(["start", "middle", "end"], False),
+        help="Where in its interval each time lies [default: found from the sun].",
+    ),
+    click.option("--weather-zone", type=ZONE, help="The zone of its times, such as UTC or UTC+8."),
+    click.option(
+        "--weather-column",
+        "weather_columns",
+        type=common.Parsed("QUANTITY=NAME", _about_a_quantity),
+        multiple=True,
+        help="Which column holds a quantity, as in ghi=Pyr1.",
+    ),
+    click.option(
+        "--weather-unit",
+        "weather_units",
+        type=common.Parsed("QUANTITY=UNIT", _about_a_quantity),
+        multiple=True,
+        help="A quantity's unit, as in wind_speed=km/h.",
+    ),
+    click.option(
+        "--fault",
+        "faults",
+        multiple=True,
+        shell_complete=_fault_names,
+        metavar="NAME[:AXIS][@TIME][+FOR]",
+        help="Break something, as in stall:tilt@10:30+5m. `--fault list` names them all.",
+    ),
+    click.option(
+        "--flaws",
+        "flaws_file",
+        type=click.Path(path_type=Path, readable=False),
+        metavar="FILE",
+        help="How the array differs from its config: noise, backlash, wear.",
+    ),
 )
 
-flaws_option = click.option(
-    "--flaws",
-    "flaws_file",
-    type=click.Path(path_type=Path, readable=False),
-    metavar="FILE",
-    help="How the array differs from its config: noise, backlash, wear.",
-)
+
+def options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags, which reach the command as one Scenario named `asked`."""
+
+    @wraps(command)
+    def gathered(**given: Any) -> None:
+        asked = Scenario(**{field.name: given.pop(field.name) for field in fields(Scenario)})
+        command(asked=asked, **given)
+
+    decorated: Callable[..., None] = gathered
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def note(message: str) -> None:
+    click.echo(f"note: {common.printable(message)}", err=True)
 
 
 def flaws(config: Config, path: Path | None) -> "Flaws | None":
@@ -53,14 +124,60 @@ def flaws(config: Config, path: Path | None) -> "Flaws | None":
     return read(path, config) if path else None
 
 
-def read(config: Config, path: Path | None) -> "WeatherFile | None":
+@contextmanager
+def _within_memory(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        advice = "Simulate fewer days at a time, or use hourly weather."
+        raise TrackerError(f"{path}: ran out of memory while reading it. {advice}") from None
+
+
+def read(asked: Scenario) -> "WeatherFile | None":
     from trackerd.analysis import weather
 
-    return weather.read(path, config.site.zone) if path else None
+    hints = weather.Hints(
+        stamp=weather.Stamp(asked.weather_stamps) if asked.weather_stamps else None,
+        zone=asked.weather_zone,
+        labels=dict(asked.weather_columns),
+        units=dict(asked.weather_units),
+    )
+    if asked.weather:
+        with _within_memory(asked.weather):
+            return weather.read(asked.weather, hints=hints)
+    if hints != weather.Hints():
+        raise click.UsageError("The --weather-* flags go with --weather.")
+    return None
+
+
+def reference(file: "WeatherFile | None") -> Config:
+    """The reference array, standing at the weather's own site if the file names one."""
+    if not file or not file.origin.site_deg:
+        return load.reference()
+    zone = file.origin.zone
+    offset = zone.utcoffset(None) if zone else None
+    config = assumed.moved(load.reference(), file.origin.site_deg, offset)
+    site = config.site
+    where = f"{site.latitude_deg:g}, {site.longitude_deg:g} ({site.timezone})"
+    note(f"with no config, the reference array stands at the weather's own site, {where}")
+    return config
+
+
+def first_day(config: Config, file: "WeatherFile | None") -> date:
+    from trackerd.analysis import weather
+
+    if file and not file.typical:
+        return weather.interpret(file, config.site).first_day(config.site.zone)
+    return datetime.now(config.site.zone).date()
 
 
 def sky(
-    config: Config, file: "WeatherFile | None", start: datetime, end_s: float, or_more: bool = False
+    config: Config,
+    file: "WeatherFile | None",
+    start: datetime,
+    end_s: float,
+    *,
+    or_more: bool = False,
 ) -> "Weather":
     """The weather until `end_s`. With `or_more`, for up to a week if the file has it."""
     from trackerd.analysis import weather
@@ -71,10 +188,14 @@ def sky(
         raise click.UsageError("Simulate from 2002 to 2098: a DS3231 counts only this century.")
     if file is None:
         return ClearSky(config.site.latitude_deg)
+    reading = weather.interpret(file, config.site)
+    for taken in reading.notes:
+        note(f"{file.path.name}: {taken}")
     if or_more:
-        week_s = start_s + 7 * 86400
-        end_s = max(end_s, week_s if file.typical else min(week_s, file.times_s[-1]))
-    records, warnings = weather.records(file, config.site, start_s, end_s)
+        week_s = start_s + _WEEK_S
+        end_s = max(end_s, week_s if file.typical else min(week_s, reading.last_s))
+    with _within_memory(file.path):
+        records, warnings = weather.records(file, config.site, start_s, end_s)
     for warning in warnings:
         common.warn(common.printable(warning))
     return records

@@ -1,24 +1,27 @@
 """`trackerd simulate`."""
 
+import os
 import shlex
 import sys
 import tempfile
 import time
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 import click
 
 from trackerd.cli import common, scenario
+from trackerd.config import assumed, load
+from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.sim import run
+from trackerd.storage import paths
 from trackerd.text import duration, figure
 
 
 @click.command()
 @common.config_option
-@scenario.weather_option
 @click.option("--start", type=common.DATE, help="[default: the weather's first day, or today]")
 @click.option("--days", type=click.IntRange(1, 3660), default=1, metavar="N", help="[default: 1]")
 @click.option(
@@ -27,47 +30,41 @@ from trackerd.text import duration, figure
     metavar="DIR",
     help="Keep the log, and the truth, here.",
 )
-@scenario.fault_option
-@scenario.flaws_option
+@scenario.options
 @click.option("--events", is_flag=True, help="Print every event. With --fault, the main ones are.")
 @common.json_option
 def simulate(
     path: Path | None,
-    weather: Path | None,
     start: date | None,
     days: int,
     out: Path | None,
-    faults: tuple[str, ...],
-    flaws_file: Path | None,
+    asked: scenario.Scenario,
     events: bool,
     as_json: bool,
 ) -> None:
     """Run the real daemon on a simulated array, in virtual time from local midnight.
 
-    With no config it uses the reference array: 1 kW on two axes in Tainan.
+    With no config it uses the reference array: 1 kW on two axes, in Tainan or at the weather's
+    own site. An axis with no calibration is taken as calibrated.
 
     Example: trackerd simulate --start 2026-06-21 --fault stall:tilt@10:30
     """
-    config = common.config_or_reference(path)
-    flaws = scenario.flaws(config, flaws_file)
-    zone, file = config.site.zone, scenario.read(config, weather)
-    if start is None:
-        start = file.first_day(zone) if file and not file.typical else datetime.now(zone).date()
-    begins, end_s = (
-        run.midnight(config, start),
-        run.midnight(config, start + timedelta(days)).timestamp(),
-    )
-    sky, troubles = (
-        scenario.sky(config, file, begins, end_s),
-        scenario.troubles(config, faults, begins),
-    )
+    config = _own_design(path)
+    file = scenario.read(asked)
+    config = config or scenario.reference(file)
+    flaws = scenario.flaws(config, asked.flaws_file)
+    start = start or scenario.first_day(config, file)
+    begins = run.midnight(config, start)
+    end_s = run.midnight(config, start + timedelta(days)).timestamp()
+    sky = scenario.sky(config, file, begins, end_s)
+    troubles = scenario.troubles(config, asked.faults, begins)
     for trouble in troubles:
         if not begins.timestamp() <= trouble.start_unix_s < end_s:
             raise click.BadParameter(f"{trouble.name} falls outside the run.", param_hint="--fault")
 
     def show(event: dict[str, Any]) -> None:
         routine = "axis" in event or event["event"].startswith("cooling")
-        if events or (faults and not routine) or "job" in event:
+        if events or (asked.faults and not routine) or "job" in event:
             click.echo(f"{event['time'][:19].replace('T', ' ')}  {event['event']}", err=as_json)
 
     with tempfile.TemporaryDirectory() as scratch:
@@ -86,12 +83,28 @@ def simulate(
     if as_json:
         common.print_json(summary)
     else:
-        click.echo(_render(summary, weather, out))
+        click.echo(_render(summary, asked.weather, out))
     if any(fault["name"] == "internal" for fault in summary["faults"]):
         raise TrackerError("A job failed, which is a bug in trackerd. Please report it.")
 
 
+def _own_design(path: Path | None) -> Config | None:
+    """The config as it will be once calibrated. None if none was named and none is installed."""
+    if not path and not os.path.exists(paths.CONFIG):
+        return None
+    config, warnings = load.load(common.file_of(path))
+    for warning in warnings:
+        if not assumed.asks_for_calibration(warning):
+            common.warn(warning)
+    config, taken = assumed.calibrated(config)
+    for each in taken:
+        scenario.note(each)
+    return config
+
+
 class _Progress:
+    """Says how long is left: in place on a terminal, and now and then in a pipe."""
+
     def __init__(self, days: int) -> None:
         self._days = days
         self._started_s = self._shown_s = time.monotonic()

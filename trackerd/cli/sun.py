@@ -13,22 +13,34 @@ import click
 
 from trackerd import sun as sky
 from trackerd.cli import common
+from trackerd.config import coordinates, zones
 from trackerd.errors import TrackerError
 from trackerd.physics.planning import facing_tilt_deg
 
 _GOOD_ELEVATION_DEG = 1.5
 
 
-def _zone(name: str) -> ZoneInfo:
-    from trackerd.config.values import zone_named
+def _zone(given: str) -> tzinfo:
+    """For showing times, a bare offset will do."""
+    name = zones.known(given)
+    if not name and (offset := zones.fixed(given)):
+        return offset
+    if name := name or zones.meant(given):
+        return ZoneInfo(name)
+    raise ValueError(f"{given} {zones.advice(given)}")
 
-    try:
-        return ZoneInfo(zone_named(name))
-    except ValueError as error:
-        raise ValueError(f"{name} {error}") from None
+
+def _coordinate(read: Callable[[str], float]) -> common.Parsed:
+    def parse(given: str) -> float:
+        try:
+            return read(given)
+        except ValueError as error:
+            raise ValueError(f"{given} {error}") from None
+
+    return common.Parsed("degrees", parse)
 
 
-LATITUDE, LONGITUDE = common.number(-90, 90), common.number(-180, 180)
+LATITUDE, LONGITUDE = _coordinate(coordinates.latitude), _coordinate(coordinates.longitude)
 ZONE = common.Parsed("zone", _zone)
 
 
@@ -44,6 +56,8 @@ def site_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 class Site(NamedTuple):
+    """A place from flags or from the config, and the zone to show its times in."""
+
     latitude_deg: float
     longitude_deg: float
     zone: tzinfo
@@ -109,7 +123,7 @@ def sun(
     keys = [key for key in rows[0] if key.endswith("_deg")]
     cells = [(row["time"][:16], *(f"{row[key]:z.2f}°" for key in keys)) for row in rows]
     click.echo(common.table(header, cells))
-    first = rows[len(rows) // 2 if day else 0]
+    first = rows[len(rows) // 2] if day else rows[0]
     times_of_day = [
         f"{key.replace('_', ' ')} {first[key][11:19]}" if first[key] else f"no {key}"
         for key in _EVENTS

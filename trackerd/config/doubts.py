@@ -4,18 +4,132 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from trackerd import sun
-from trackerd.config import schema
-from trackerd.config.source import Problem
+from trackerd.config import checks, schema, zones
+from trackerd.config.coordinates import distance_km
+from trackerd.config.site import Site
+from trackerd.config.source import Key, Problem
+from trackerd.physics.geometry import equator_azimuth_deg
+
+# Sun beside a bright cloud gives this much more than the data sheet's 1000 W/m².
+BRIGHT_SKY = 1.25
+_ZONE_WIDTH_H = 3.2  # western China's clocks are three hours ahead of its sun
+_FAR_KM = 1200
+_STORM_M_S = 25
+_TROPIC_DEG = 23.5
 
 
 def warnings(config: schema.Config) -> Iterator[Problem]:
-    site = config.site
+    yield from about_site(config.site)
+    yield from _facing(config)
+    yield from _wind(config)
+    yield from _full_scales(config)
+
+
+def about_site(site: Site) -> Iterator[Problem]:
+    if mirrored := _mirrored(site):
+        yield mirrored
+        return
     offset = datetime(2025, 1, 15, tzinfo=UTC).astimezone(site.zone).utcoffset()
     zone_deg = offset.total_seconds() / 240 if offset else 0.0
     apart_h = abs(sun.wrap_deg(site.longitude_deg - zone_deg)) / 15
-    if apart_h > 3.2:
+    if apart_h <= _ZONE_WIDTH_H:
+        return
+    apart, near = f"is {apart_h:.0f} hours from", zones.nearest(site.place)
+    if site.timezone.startswith("Etc/GMT") and zone_deg:
+        advice = f"An Etc/GMT name has its sign reversed. Did you mean {near}?"
+        yield Problem(("site", "timezone"), f"{apart} the site's sun. {advice}")
+    else:
+        advice = f"Is a minus sign missing? West is negative. The nearest zone is {near}."
+        yield Problem(("site", "longitude_deg"), f"{apart} the time zone {site.timezone}. {advice}")
+
+
+def _mirrored(site: Site) -> Problem | None:
+    """A site far from its zone's city, which a changed sign or a swap would bring close."""
+    city = zones.city_of(site.timezone)
+    if not city or (away_km := distance_km(site.place, city.place)) < _FAR_KM:
+        return None
+    latitude, longitude = site.place
+    # A large country may have one zone, and be on both sides of the equator.
+    neighbour = zones.city_of(zones.nearest(site.place))
+    in_its_country = neighbour and neighbour.country == city.country
+    if neighbour and in_its_country and distance_km(site.place, neighbour.place) < _FAR_KM / 2:
+        return None
+    sign = "Is a minus sign missing, or one too many?"
+    slips = [
+        ((-latitude, longitude), "latitude_deg", f"{sign} South is negative."),
+        ((latitude, -longitude), "longitude_deg", f"{sign} West is negative."),
+        ((-latitude, -longitude), "latitude_deg", f"{sign} South and west are negative."),
+    ]
+    if abs(longitude) <= 90:
+        slips.append(((longitude, latitude), "latitude_deg", "Is it swapped with the longitude?"))
+    place, key, advice = min(slips, key=lambda slip: distance_km(slip[0], city.place))
+    if distance_km(place, city.place) > min(0.45 * away_km, 2500):
+        return None
+    where = f"puts the site {away_km:.0f} km from {site.timezone}"
+    return Problem(("site", key), f"{where}. {advice} Did you mean {place[0]:g}, {place[1]:g}?")
+
+
+def _facing(config: schema.Config) -> Iterator[Problem]:
+    """Travel copied from an example in the other hemisphere."""
+    axis, latitude_deg = config.mount.axes.get("azimuth"), config.site.latitude_deg
+    noon_deg = equator_azimuth_deg(latitude_deg)
+    if not axis or abs(latitude_deg) < _TROPIC_DEG:
+        return
+    if (noon_deg - axis.min_deg) % 360 > axis.max_deg - axis.min_deg:
+        usual = "45 to 315" if latitude_deg > 0 else "-135 to 135"
+        message = f"cannot face the noon sun, which is at {noon_deg:.0f}° here. Its usual travel is"
+        yield Problem(("mount", "azimuth"), f"{message} {usual}.")
+
+
+def _wind(config: schema.Config) -> Iterator[Problem]:
+    speeds: dict[Key, float] = {}
+    if config.wind:
+        speeds["wind", "stow_m_s"] = config.wind.stow_m_s
+    if config.cooling:
+        speeds["cooling", "max_wind_m_s"] = config.cooling.max_wind_m_s
+    for key, speed in speeds.items():
+        if speed > _STORM_M_S:
+            yield Problem(
+                key,
+                f"is {speed * 3.6:.0f} km/h, a storm that uproots trees. For {speed:g} km/h write "
+                f"{speed / 3.6:.1f}; for {speed:g} mph, {speed * 0.44704:.1f}.",
+            )
+
+
+def brightest_a(array: schema.Array, strings: int, gain: float = 1.0) -> float:
+    """The most current that so many strings give, as when a charger shorts them."""
+    return array.module.i_sc_a * strings * gain * BRIGHT_SKY
+
+
+def _full_scales(config: schema.Config) -> Iterator[Problem]:
+    array, supply_v = config.array, config.analog.supply_v
+    if config.power:
+        gain, why = 1.0, "in bright sun"
+        if config.concentrator:
+            gain = config.concentrator.trough.effective_ratio
+            why = f"in bright sun, with the concentrator's {gain:.2f} suns"
+        amps = brightest_a(array, array.strings_in_parallel, gain)
+        yield from _current(("power",), config.power, supply_v, amps, why)
+    if panel := config.reference_panel:
+        key, amps = ("reference_panel", "power"), brightest_a(array, panel.modules)
+        yield from _current(key, panel.power, supply_v, amps, "in bright sun")
+    if config.irradiance and (most := config.irradiance.w_m2_per_v * supply_v) < 1000:
+        message = f"reaches full scale at {most:.0f} W/m², and the sun passes 1000."
+        yield Problem(("irradiance", "w_m2_per_v"), f"{message} Check it, or divide the signal.")
+
+
+def _current(
+    key: Key, power: schema.Power, supply_v: float, amps: float, why: str
+) -> Iterator[Problem]:
+    if isinstance(power, schema.AnalogPower):
+        span_v, per_a = supply_v - power.current.zero_v, power.current.v_per_a
+        key, unit = (*key, "current", "v_per_a"), "V/A"
+    else:
+        span_v, per_a = checks._CHIP_LIMITS_V[power.sensor][1], power.shunt_ohm
+        key, unit = (*key, "shunt_ohm"), "Ω"
+    if amps * per_a > span_v:
         yield Problem(
-            ("site", "longitude_deg"),
-            f"is {apart_h:.0f} hours from the time zone {site.timezone}. "
-            "Is a minus sign missing? West is negative.",
+            key,
+            f"reaches full scale at {span_v / per_a:.3g} A, but the panels can give {amps:.3g} A "
+            f"{why}, so readings would clip. Use {0.99 * span_v / amps:.3g} {unit} or less.",
         )

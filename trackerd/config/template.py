@@ -1,5 +1,6 @@
 """Writes a first config, with the pins of the wiring page and no calibration."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from trackerd.physics import pv
@@ -10,101 +11,151 @@ _PINS = ((17, 27), (22, 23))
 _PIN_KEYS = {"h_bridge": ("increase", "decrease"), "direction_enable": ("direction", "enable")}
 
 
+class Travel(NamedTuple):
+    """An axis's usual limits and park angle."""
+
+    min_deg: int
+    max_deg: int
+    park_deg: int
+
+
+class Mount(NamedTuple):
+    """The answers about the mechanics."""
+
+    type: str
+    drive: str
+    active_low: bool
+    sensors: Mapping[str, str]  # by axis
+
+
+class Power(NamedTuple):
+    """The answers about the power sensor: a chip and its shunt, or analogue parts."""
+
+    sensor: str
+    shunt_ohm: float
+    divider_ratio: float
+    current_v_per_a: float
+    current_zero_v: float
+
+
 class Answers(NamedTuple):
-    lat: float
-    lon: float
+    """Everything that `trackerd init` asks."""
+
+    latitude_deg: float
+    longitude_deg: float
     timezone: str
-    mount: str
+    mount: Mount
     module: pv.DataSheet
-    series: int = 1
-    parallel: int = 1
-    rtc: str = "none"
-    drive: str = "h_bridge"
-    motor_level: str = "high"
-    pump_level: str = "none"
-    power: str = "none"
-    shunt_ohm: float = 0.00075
-    anemometer: bool = False
+    series: int
+    parallel: int
+    rtc: str
+    pump_level: str
+    power: Power
+    anemometer: bool
 
 
-def _travel(answers: Answers) -> dict[str, tuple[int, int, int]]:
-    """Each axis's usual limits and park angle."""
-    azimuth = (45, 315, 90) if answers.lat >= 0 else (-135, 135, 90)
+def travel(mount: str, latitude_deg: float = 0.0) -> dict[str, Travel]:
+    azimuth = Travel(45, 315, 90) if latitude_deg >= 0 else Travel(-135, 135, 90)
     return {
-        "azimuth_tilt": {"azimuth": azimuth, "tilt": (0, 80, 5)},
+        "azimuth_tilt": {"azimuth": azimuth, "tilt": Travel(0, 80, 5)},
         "azimuth_only": {"azimuth": azimuth},
-        "single_axis": {"rotation": (-55, 55, 0)},
-        "tilt_roll": {"tilt": (0, 60, 5), "roll": (-50, 50, 0)},
+        "single_axis": {"rotation": Travel(-55, 55, 0)},
+        "tilt_roll": {"tilt": Travel(0, 60, 5), "roll": Travel(-50, 50, 0)},
         "fixed": {},
-    }[answers.mount]
-
-
-def _mount(answers: Answers) -> list[str]:
-    lines = ["mount:", f"  type: {answers.mount}"]
-    if answers.mount in ("azimuth_only", "fixed"):
-        lines.append(f"  tilt_deg: {abs(answers.lat):.0f}  # as it is set by hand")
-    if answers.mount == "single_axis":
-        lines += ["  axis_tilt_deg: 0", "  axis_azimuth_deg: 180  # the way the axis points"]
-    first, second = _PIN_KEYS[answers.drive]
-    for channel, (name, (low, high, park)) in enumerate(_travel(answers).items()):
-        lines += [
-            f"  {name}:",
-            f"    min_deg: {low}  # set both limits a few degrees inside the end stops",
-            f"    max_deg: {high}",
-            f"    park_deg: {park}  # at night",
-            f"    speed_deg_s: 0.5  # `trackerd calibrate {name}` measures it",
-            "    drive:",
-            f"      type: {answers.drive}",
-            f"      {first}_pin: {_PINS[channel][0]}",
-            f"      {second}_pin: {_PINS[channel][1]}",
-            f"      active_low: {str(answers.motor_level == 'low').lower()}",
-            "    potentiometer:  # the axis stays still until it is calibrated",
-            f"      input: {{address: 0x48, channel: {channel}}}",
-        ]
-    return lines
+    }[mount]
 
 
 def render(answers: Answers) -> str:
-    module = ", ".join(f"{k}: {v:g}" for k, v in answers.module._asdict().items() if k != "noct_c")
     sections = [
         ["# Pins are GPIO (BCM) numbers. After a change: trackerd check && trackerd reload"],
         [
             "site:",
-            f"  latitude_deg: {answers.lat:.8g}  # north is positive",
-            f"  longitude_deg: {answers.lon:.8g}  # east is positive",
+            f"  latitude_deg: {answers.latitude_deg:.8g}  # north is positive",
+            f"  longitude_deg: {answers.longitude_deg:.8g}  # east is positive",
             f"  timezone: {answers.timezone}",
         ],
         ["clock:", f"  rtc: {answers.rtc}"],
-        [
-            "array:",
-            f"  modules_in_series: {answers.series}",
-            f"  strings_in_parallel: {answers.parallel}",
-            f"  module: {{{module}}}",
-        ],
-        _mount(answers),
+        _array(answers),
+        _mount(answers.mount, answers.latitude_deg),
     ]
-    if answers.mount != "fixed" or answers.pump_level != "none":
+    if "potentiometer" in answers.mount.sensors.values() or answers.pump_level != "none":
         supply = "  supply_input: {address: 0x48, channel: 3}  # wired to the sensors' 3.3 V"
         sections.append(["analog:", supply])
     if answers.pump_level != "none":
-        low = str(answers.pump_level == "low").lower()
-        sections.append(
-            [
-                "cooling:",
-                "  thermistor:  # a 10 kΩ NTC to ground, with 10 kΩ to the supply",
-                "    input: {address: 0x48, channel: 2}",
-                "    beta_k: 3950",
-                f"  pump: {{pin: 5, active_low: {low}, power_w: 30, flow_l_min: 4}}",
-                "  start_c: 45",
-                "  stop_c: 42",
-                "  max_daily_l: 200  # less than the tank holds",
-            ]
-        )
-    if answers.power != "none":
-        sections.append(
-            ["power:", f"  sensor: {answers.power}", f"  shunt_ohm: {answers.shunt_ohm:g}"]
-        )
+        sections.append(_cooling(active_low=answers.pump_level == "low"))
+    if answers.power.sensor != "none":
+        sections.append(_power(answers.power))
     if answers.anemometer:
         meter = "  anemometer: {pin: 16, m_s_per_hz: 0.667}  # from its data sheet"
         sections.append(["wind:", meter, "  stow_m_s: 15  # under what the frame is rated for"])
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
+
+
+def _array(answers: Answers) -> list[str]:
+    module = ", ".join(f"{k}: {v:g}" for k, v in answers.module._asdict().items() if k != "noct_c")
+    return [
+        "array:",
+        f"  modules_in_series: {answers.series}",
+        f"  strings_in_parallel: {answers.parallel}",
+        f"  module: {{{module}}}",
+    ]
+
+
+def _mount(mount: Mount, latitude_deg: float) -> list[str]:
+    lines = ["mount:", f"  type: {mount.type}"]
+    if mount.type in ("azimuth_only", "fixed"):
+        lines.append(f"  tilt_deg: {abs(latitude_deg):.0f}  # as it is set by hand")
+    if mount.type == "single_axis":
+        lines += ["  axis_tilt_deg: 0", "  axis_azimuth_deg: 180  # the way the axis points"]
+    first, second = _PIN_KEYS[mount.drive]
+    for place, (name, limits) in enumerate(travel(mount.type, latitude_deg).items()):
+        lines += [
+            f"  {name}:",
+            f"    min_deg: {limits.min_deg}  # set both limits a few degrees inside the end stops",
+            f"    max_deg: {limits.max_deg}",
+            f"    park_deg: {limits.park_deg}  # at night",
+            f"    speed_deg_s: 0.5  # `trackerd calibrate {name}` measures it",
+            "    drive:",
+            f"      type: {mount.drive}",
+            f"      {first}_pin: {_PINS[place][0]}",
+            f"      {second}_pin: {_PINS[place][1]}",
+            f"      active_low: {str(mount.active_low).lower()}",
+            *_sensor(mount.sensors[name], place, limits),
+        ]
+    return lines
+
+
+def _sensor(kind: str, place: int, limits: Travel) -> list[str]:
+    return [
+        "    potentiometer:  # the axis stays still until it is calibrated",
+        f"      input: {{address: 0x48, channel: {place}}}",
+    ]
+
+
+def _cooling(*, active_low: bool) -> list[str]:
+    return [
+        "cooling:",
+        "  thermistor:  # a 10 kΩ NTC to ground, with 10 kΩ to the supply",
+        "    input: {address: 0x48, channel: 2}",
+        "    beta_k: 3950",
+        f"  pump: {{pin: 5, active_low: {str(active_low).lower()}, power_w: 30, flow_l_min: 4}}",
+        "  start_c: 45",
+        "  stop_c: 42",
+        "  max_daily_l: 200  # less than the tank holds",
+    ]
+
+
+def _power(power: Power) -> list[str]:
+    if power.sensor != "analog":
+        return ["power:", f"  sensor: {power.sensor}", f"  shunt_ohm: {power.shunt_ohm:g}"]
+    return [
+        "power:",
+        "  sensor: analog  # on a second ADS1115",
+        "  voltage:",
+        "    input: {address: 0x49, channel: 2}",
+        f"    ratio: {power.divider_ratio:g}",
+        "  current:",
+        "    input: {address: 0x49, channel: 3}",
+        f"    zero_v: {power.current_zero_v:g}",
+        f"    v_per_a: {power.current_v_per_a:g}",
+    ]

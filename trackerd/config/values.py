@@ -1,11 +1,8 @@
 """The kinds of value in a config, and how each is read from text."""
 
 import re
-from contextlib import suppress
 from datetime import time
-from difflib import get_close_matches
 from typing import Annotated, Any, Literal, get_args, get_origin
-from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import (
     AfterValidator,
@@ -18,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from trackerd.config import header
 from trackerd.text import plain_number
 
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
@@ -36,6 +34,10 @@ def _number(value: Any) -> Any:
 
 
 def _pin(value: Any) -> Any:
+    typed = plain_number(str(value)).lower()
+    found = re.fullmatch(r"((?:header|physical|board|j8|p1|pin)(?:\W*pin)?\W*)?(\d\d?)", typed)
+    if found and (1 if found[1] else 28) <= int(found[2]) <= header.COUNT:
+        raise ValueError(header.advice(int(found[2])))
     return _number(re.sub(r"(?i)^(gpio|bcm) ?", "", value)) if isinstance(value, str) else value
 
 
@@ -54,20 +56,6 @@ def _clock_time(value: Any) -> Any:
     if not found:
         raise ValueError("must be a time of day on the 24-hour clock, such as 18:30")
     return time(int(found[1]), int(found[2]))
-
-
-def zone_named(name: str) -> str:
-    with suppress(LookupError, ValueError, OSError):
-        return ZoneInfo(name).key  # listing them all is slow
-    known = {zone.lower(): zone for zone in available_timezones()}
-    wanted = name.lower().replace(" ", "_")
-    if wanted in known:
-        return known[wanted]
-    near = [zone for zone in known if zone.endswith(f"/{wanted}")] or get_close_matches(
-        wanted, known
-    )
-    advice = f"Did you mean {known[near[0]]}?" if near else "Use a name such as Asia/Taipei"
-    raise ValueError(f"is not a time zone. {advice}")
 
 
 def _absolute(path: str) -> str:
@@ -109,7 +97,6 @@ Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Pin = Annotated[int, Field(ge=0, le=27), BeforeValidator(_pin)]
 Chip = Annotated[Literal["auto"] | int, BeforeValidator(_chip)]
-Zone = Annotated[str, AfterValidator(zone_named)]
 FullPath = Annotated[str, AfterValidator(_absolute)]
 ClockTime = Annotated[
     time,
@@ -130,6 +117,8 @@ def _name_bounds(schema: dict[str, Any]) -> None:
 
 
 class Section(BaseModel):
+    """A part of a config. It is frozen, and refuses a key that it does not know."""
+
     model_config = ConfigDict(
         extra="forbid",
         frozen=True,

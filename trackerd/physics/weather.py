@@ -17,6 +17,8 @@ _GUST_EVERY_MIN, _LESSER_GUST = 5, 0.75
 
 
 class Conditions(NamedTuple):
+    """The weather in one minute."""
+
     light: sky.Light
     air: Air
     rain_mm_h: float
@@ -24,6 +26,8 @@ class Conditions(NamedTuple):
 
 
 class Weather(Protocol):
+    """Anything that can say what the weather is."""
+
     def at(self, unix_s: float, here: Sun) -> Conditions: ...
 
 

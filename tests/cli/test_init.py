@@ -1,0 +1,123 @@
+import json
+import shlex
+
+import pytest
+from harness import ROOT, trackerd
+from pytest import approx
+
+from trackerd.cli import interview
+from trackerd.config import load
+
+
+@pytest.fixture
+def file(tmp_path):
+    return tmp_path / "config.yaml"
+
+
+SITE = ("--lat", -33.95, "--lon", 151.18, "--timezone", "Australia/Sydney")
+
+
+@pytest.mark.parametrize(
+    "mount", ["azimuth_tilt", "azimuth_only", "single_axis", "tilt_roll", "fixed"]
+)
+def test_init_writes_a_config_that_cannot_move_until_it_is_calibrated(file, mount):
+    flags = (
+        "--mount",
+        mount,
+        "--motor-level",
+        "low",
+        "--pump-level",
+        "high",
+        "--anemometer",
+        "yes",
+    )
+    result = trackerd("init", "--config", file, *SITE, *flags)
+    assert "gpio=5=op,dl" in result.stdout
+    axes = load.load(file).config.mount.axes.values()
+    assert all(axis.drive.active_low and not axis.potentiometer.calibration for axis in axes)
+
+
+def test_init_asks_and_asks_again(file):
+    place, array = "north\n22.99\n120.2\nasia/taipei\n", "22 5 17.4 4.6 36\n1\n13\n"
+    typed = f"{place}\n\nhigh\n{array}\nlow\nina226\n0.00075\n\n"
+    assert trackerd("init", "--config", file, typed=typed).exit_code == 0
+    assert load.load(file).config.array == load.reference().array
+
+
+def test_init_assumes_no_level_and_replaces_only_the_placeholder(file):
+    file.write_bytes((ROOT / "config/placeholder.yaml").read_bytes())
+    assert trackerd("init", "--config", file, *SITE).exit_code == 2
+    again = ("init", "--config", file, *SITE, "--motor-level", "high")
+    assert [trackerd(*again, *more).exit_code for more in ((), (), ("--force",))] == [0, 1, 0]
+
+
+def asked(file, *answers):
+    return trackerd("init", "--config", file, typed="\n".join(answers) + "\n" * 9)
+
+
+TAINAN, FIXED = ("22.99", "120.2", "Asia/Taipei"), ("fixed", "", "1", "13", "", "")
+HOUSE_PANEL = "49,5V 13,9A 41,6V 13,1A 72"
+
+
+def test_flags_take_a_place_as_people_write_it(file):
+    place = ("--lat", "33°52'S", "--lon", "151,2 E", "--timezone", "UTC+10", "--mount", "Fixed")
+    assert "Taking UTC+10 as Australia/Sydney" in trackerd("init", "--config", file, *place).stdout
+    site = load.load(file).config.site
+    assert (site.place, site.timezone) == (approx((-33.86667, 151.2)), "Australia/Sydney")
+
+
+def test_a_pasted_pair_answers_both_and_the_nearest_zone_is_offered(file):
+    assert asked(file, "-33.8688, 151.2093", "", *FIXED).exit_code == 0
+    site = load.load(file).config.site
+    assert (site.place, site.timezone) == ((-33.8688, 151.2093), "Australia/Sydney")
+
+
+def test_each_refused_answer_is_asked_again_and_the_others_are_kept(file):
+    module = ("49.5 13.9 41.6 13.1 144", HOUSE_PANEL)
+    power = ("ina226", "ina228", "0.75", "0.75 mΩ")
+    site = (*TAINAN[:2], "Mars", "Taipei")
+    result = asked(file, *site, "fixed", *module, "1", "2", "", "", *power)
+    assert result.stdout.count("Error: ") == 4
+    for words in ("not a time zone", "halve the count", "36 V at most", "0.218 A at most"):
+        assert words in result.stdout
+    config, warnings = load.load(file)
+    assert (config.array.module.v_oc_v, config.array.modules, warnings) == (49.5, 2, [])
+    assert (config.power.sensor, config.power.shunt_ohm) == ("ina228", 0.00075)
+
+
+def test_the_analogue_sensor_that_it_advises_can_be_chosen(file):
+    power = ("ina228", "analog", "11", "101", "0.33", "66 mV/A")
+    result = asked(file, *TAINAN, "fixed", HOUSE_PANEL, "4", "1", "", "", *power)
+    assert result.stdout.count("Error: ") == 2
+    power = load.load(file).config.power
+    assert (power.voltage.ratio, power.current.zero_v, power.current.v_per_a) == (101, 0.33, 0.066)
+
+
+@pytest.mark.parametrize(
+    ("reply", "latitude_deg"), [(["y"], 33.87), (["n", "33.87S", "151.2", ""], -33.87)]
+)
+def test_a_doubtful_answer_may_be_kept_or_changed(file, monkeypatch, reply, latitude_deg):
+    monkeypatch.setattr(interview, "at_a_terminal", lambda: True)
+    result = asked(file, "33.87", "151.2", "Australia/Sydney", *reply, *FIXED)
+    assert result.stdout.count("Keep it anyway") == 1
+    assert load.load(file).config.site.latitude_deg == latitude_deg
+
+
+def test_breaking_off_loses_no_answer(file):
+    typed = f"-33.87\n151.2\n\nfixed\n{HOUSE_PANEL}\n"
+    result = trackerd("init", "--config", file, typed=typed)
+    assert (result.exit_code, file.exists()) == (1, False)
+    flags = shlex.split(result.stderr.splitlines()[-1])
+    assert trackerd("init", "--config", file, *flags, typed="3" + "\n" * 9).exit_code == 0
+    config = load.load(file).config
+    assert (config.site.latitude_deg, config.array.rated_w) == (-33.87, approx(3 * 41.6 * 13.1))
+
+
+def test_a_fresh_config_is_simulated_as_calibrated_and_is_not_changed(file):
+    trackerd("init", "--config", file, *SITE, "--motor-level", "high")
+    written = file.read_bytes()
+    result = trackerd("simulate", "--config", file, "--start", "2021-06-21", "--json")
+    summary = json.loads(result.stdout)
+    assert (summary["faults"], summary["pointing_error_p95_deg"] < 3) == ([], True)
+    assert (result.stderr.count("taken as calibrated"), "warning" in result.stderr) == (2, False)
+    assert file.read_bytes() == written

@@ -1,0 +1,199 @@
+"""Finds what a file's times mean, by holding its sunlight against the sun."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, timedelta, timezone, tzinfo
+from math import isnan, sqrt
+from statistics import fmean
+from typing import NamedTuple
+
+from trackerd import sun
+from trackerd.analysis.weather.daylight import Daylight
+from trackerd.analysis.weather.file import Row, Stamp, WeatherFile
+from trackerd.errors import TrackerError
+
+_TO_MIDDLE = {Stamp.START: 0.5, Stamp.MIDDLE: 0.0, Stamp.END: -0.5}
+_MOST_POINTS = 2000
+_SHORTEST_TOLD_S = 600  # the sun cannot tell a shorter interval's start from its end
+_CLOUD_SHIFT_S = 3 * 3600  # the furthest that cloud moves the light's centre from noon
+# How much better a reading must fit than the expected one, in a day's misfit.
+_OTHER_STAMP, _ODD_STAMP, _USUAL_ZONE, _OTHER_ZONE = 0.1, 1.5, 1.5, 3.0
+_DOUBTFUL_SHARE, _IMPOSSIBLE_SHARE = 0.03, 0.2
+
+
+@dataclass(frozen=True)
+class Clock:
+    """One way to read a file's times."""
+
+    zone: tzinfo
+    stamp: Stamp
+    interval_s: float
+    keeps_offsets: bool = False  # whether an offset written in a row outranks the zone
+
+    def unix_s(self, row: Row) -> float:
+        """The middle of the row's interval."""
+        offset_s = row.offset_s if self.keeps_offsets else None
+        if offset_s is None:
+            offset_s = _offset_s(self.zone, row)
+        return row.wall_s - offset_s + _TO_MIDDLE[self.stamp] * self.interval_s
+
+
+class Finding(NamedTuple):
+    """The clock that was taken, with the words for it and any doubt about it."""
+
+    clock: Clock
+    note: str
+    warnings: list[str]
+
+
+def find(
+    file: WeatherFile, ghi_w_m2: list[float], site_deg: tuple[float, float], local: tzinfo
+) -> Finding:
+    """`ghi_w_m2` has a value, or NaN, for each row of the file's sample."""
+    hints, expected = file.hints, _expected(file, local)
+    usable = [pair for pair in zip(file.sample, ghi_w_m2, strict=True) if not isnan(pair[1])]
+    usable = usable[::5] if len(usable) > _MOST_POINTS else usable
+    rows = [row for row, _ in usable]
+    first_s = [expected.unix_s(row) for row in rows]
+    daylight = Daylight(first_s, [light for _, light in usable], site_deg, file.interval_s)
+    late_s = daylight.lateness_s()
+    if late_s is None or file.days < 0.75:
+        dark = daylight.impossible_share(first_s) > _DOUBTFUL_SHARE
+        warnings = (
+            ["some of its sunlight falls in the site's night, and is not used"] if dark else []
+        )
+        return Finding(expected, _words(file, expected, "not checked against the sun"), warnings)
+
+    def best(choices: list[tuple[Clock, float]]) -> Clock:
+        # A short file's weather may mislead, so it takes more to move it.
+        caution = 0.4 + 1 / sqrt(file.days)
+        scores: dict[Clock, float] = {}
+        for clock, cost in choices:
+            moved_s = clock.unix_s(rows[0]) - first_s[0]
+            if cost == 0 or abs(_wrapped_s(late_s + moved_s)) < _CLOUD_SHIFT_S:
+                misfit = daylight.misfit([clock.unix_s(row) for row in rows])
+                scores.setdefault(clock, misfit + cost * caution)
+        return min(scores, key=scores.__getitem__)
+
+    free = list(_choices(file, expected, local))
+    suggested = best(free)
+    allowed = [
+        (clock, cost)
+        for clock, cost in free
+        if not (hints.zone and clock.zone != hints.zone)
+        and not (hints.stamp and clock.stamp != hints.stamp)
+    ]
+    taken = suggested if len(allowed) == len(free) else best(allowed)
+    if hints.stamp and abs(suggested.unix_s(rows[0]) - first_s[0]) <= file.interval_s:
+        taken = expected  # or the next zone would undo the stamp that was asked for
+    times_s = [taken.unix_s(row) for row in rows]
+    moved_s = fmean(times_s) - fmean(first_s)
+    if taken.zone != expected.zone and abs(moved_s) > 5400 and not _may_rezone(file, taken, local):
+        raise _elsewhere(file, site_deg[1] - late_s / 240, taken)
+    warnings = _doubts(file, daylight.impossible_share(times_s), site_deg)
+    why = "as expected, and the sun agrees" if taken == expected else "found from the sun"
+    if hints.zone or hints.stamp:
+        why = "as told"
+        if abs(suggested.unix_s(rows[0]) - times_s[0]) > 60:
+            warnings.append(f"the sun suggests other times: {_words(file, suggested)}")
+    elif taken.zone != expected.zone:
+        warnings.append(
+            f"its sunlight does not fit {_zone_name(file, expected)}, so its times are read in "
+            f"{taken.zone}. Check that it is this site's weather, or give --weather-zone"
+        )
+    return Finding(taken, _words(file, taken, why), warnings)
+
+
+def _offset_s(zone: tzinfo, row: Row) -> float:
+    return (zone.utcoffset(row.wall) or timedelta()).total_seconds()
+
+
+def _wrapped_s(seconds: float) -> float:
+    return sun.wrap_deg(seconds / 240) * 240
+
+
+def _expected(file: WeatherFile, local: tzinfo) -> Clock:
+    hints, origin = file.hints, file.origin
+    return Clock(
+        zone=hints.zone or origin.zone or local,
+        stamp=hints.stamp or origin.stamp or Stamp.MIDDLE,
+        interval_s=file.interval_s,
+        keeps_offsets=hints.zone is None,
+    )
+
+
+def _written_offset_s(file: WeatherFile) -> float | None:
+    first = file.sample[0]
+    if first.offset_s is None and file.origin.zone:
+        return _offset_s(file.origin.zone, first)
+    return first.offset_s
+
+
+def _usual_zones(file: WeatherFile, local: tzinfo) -> list[tzinfo]:
+    """Loggers keep local time, UTC, or standard time all the year."""
+    first = file.sample[0]
+    standard = timedelta(seconds=_offset_s(local, first)) - (local.dst(first.wall) or timedelta())
+    return [local, timezone(standard), UTC]
+
+
+def _choices(file: WeatherFile, expected: Clock, local: tzinfo) -> Iterator[tuple[Clock, float]]:
+    """Each way to read the times, and how unlikely it is beforehand."""
+    stamps = {expected.stamp: 0.0}
+    if file.interval_s >= _SHORTEST_TOLD_S:
+        # Times at half past are seldom an hour's start or end, and a source seldom errs.
+        on_the_hour = file.sample[0].wall_s % file.interval_s == 0
+        cost = _OTHER_STAMP if on_the_hour and not file.origin.stamp else _ODD_STAMP
+        stamps = dict.fromkeys(Stamp, cost) | stamps
+    clocks = [(expected, 0.0)]
+    for zone in _usual_zones(file, local):
+        clocks.append((replace(expected, zone=zone, keeps_offsets=False), _USUAL_ZONE))
+    for hours in range(-11, 13):
+        zone = timezone(timedelta(hours=hours))
+        clocks.append((replace(expected, zone=zone, keeps_offsets=False), _OTHER_ZONE))
+    for clock, zone_cost in clocks:
+        for stamp, stamp_cost in stamps.items():
+            yield replace(clock, stamp=stamp), zone_cost + stamp_cost
+
+
+def _may_rezone(file: WeatherFile, taken: Clock, local: tzinfo) -> bool:
+    """Whether a wrong zone is likelier than another site. Local times often get a Z by mistake."""
+    written_s, usual = _written_offset_s(file), _usual_zones(file, local)
+    if written_s is None or file.origin.site_deg:
+        return True
+    if written_s == 0:
+        return taken.zone in usual
+    return any(written_s == _offset_s(zone, file.sample[0]) for zone in usual)
+
+
+def _elsewhere(file: WeatherFile, longitude_deg: float, fitting: Clock) -> TrackerError:
+    return TrackerError(
+        f"{file.path}: its sunlight does not fit the site. By its times, it comes from near "
+        f"longitude {sun.wrap_deg(longitude_deg):.0f}°. Give a --config for that site, which "
+        f"`trackerd init` writes. If only its time zone is wrong, give "
+        f"--weather-zone {fitting.zone}."
+    )
+
+
+def _doubts(file: WeatherFile, share: float, site_deg: tuple[float, float]) -> list[str]:
+    what = (
+        f"{share:.0%} of its sunlight is more than the sun can give at "
+        f"{site_deg[0]:.2f}, {site_deg[1]:.2f}"
+    )
+    if share > _IMPOSSIBLE_SHARE and not (file.hints.zone or file.hints.stamp):
+        raise TrackerError(
+            f"{file.path}: {what}, in any time zone. Check the site and the sign of its latitude, "
+            f"and that `{file.columns['ghi'].label}` is the light on level ground."
+        )
+    return [f"{what}. Check its site and its times"] if share > _DOUBTFUL_SHARE else []
+
+
+def _zone_name(file: WeatherFile, clock: Clock) -> str:
+    if clock.keeps_offsets and file.sample[0].offset_s is not None:
+        return "the offsets written"
+    return str(clock.zone)
+
+
+def _words(file: WeatherFile, clock: Clock, why: str = "") -> str:
+    length = "hour" if clock.interval_s == 3600 else f"{clock.interval_s / 60:.3g} min"
+    words = f"the {clock.stamp} of each {length}, in {_zone_name(file, clock)}"
+    return f"times are taken as {words} ({why})" if why else words

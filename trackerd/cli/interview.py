@@ -1,0 +1,141 @@
+"""Gathers `trackerd init`'s answers, and checks each against the config as it is given."""
+
+import re
+import shlex
+import sys
+from contextlib import suppress
+from typing import Any
+
+import click
+import tzlocal
+
+from trackerd.cli import common
+from trackerd.cli.questions import QUESTIONS, Given, Question, config_text
+from trackerd.config import coordinates, load, source, zones
+from trackerd.errors import ConfigError, TrackerError
+from trackerd.physics import pv
+
+_SITE = ("lat", "lon", "timezone")
+_NEAR_KM = 2500
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def from_flags(flags: Given) -> Given:
+    found: dict[str, Any] = {}
+    for name, question in QUESTIONS.items():
+        if not question.applies(found):
+            continue
+        if name in flags:
+            found[name] = flags[name]
+        elif question.default:
+            found[name] = question.kind(question.default)
+        else:
+            words = question.words[0].lower() + question.words[1:]
+            raise click.UsageError(f"Give {flag(name)}: {words}.")
+    try:
+        found["timezone"] = _zone(found["timezone"], found)
+    except click.BadParameter as error:
+        raise click.BadParameter(error.message, param_hint="--timezone") from None
+    return found
+
+
+def _zone(typed: str, found: Given) -> str:
+    if name := zones.known(typed):
+        return name
+    place = (found["lat"], found["lon"])
+    if name := zones.meant(typed, place):
+        click.echo(f"Taking {typed} as {name}.")
+        return name
+    raise click.BadParameter(f"{typed} {zones.advice(typed, place)}")
+
+
+def at_a_terminal() -> bool:
+    return sys.stdin.isatty()
+
+
+class Interview:
+    """Asks for what the flags left out. A refused answer is asked for again, and the rest stay."""
+
+    def __init__(self, flags: Given) -> None:
+        self._unchecked = dict(flags)
+        self._found: dict[str, Any] = {}
+
+    def run(self) -> Given:
+        try:
+            while name := self._next():
+                self._settle(name, QUESTIONS[name])
+        except click.Abort:
+            raise TrackerError(f"\nNothing was written.{self._way_back()}") from None
+        return self._found
+
+    def _next(self) -> str | None:
+        waiting = (name for name in QUESTIONS if name not in self._found)
+        return next((name for name in waiting if QUESTIONS[name].applies(self._found)), None)
+
+    def _settle(self, name: str, question: Question) -> None:
+        try:
+            answer = self._unchecked.pop(name) if name in self._unchecked else self._ask(name)
+            if name == "timezone":
+                answer = _zone(answer, self._found)
+            doubts = _check({**self._found, name: answer}, question.keys)
+        except click.BadParameter as error:
+            click.echo(f"Error: {error.message}")
+            return
+        self._found[name] = answer
+        if not doubts or not at_a_terminal():  # piped answers cannot take an extra question
+            return
+        for doubt in doubts:
+            common.warn(doubt)
+        if not click.confirm("Keep it anyway"):
+            for each in _SITE if name in _SITE else (name,):
+                del self._found[each]
+
+    def _ask(self, name: str) -> Any:
+        question = QUESTIONS[name]
+        if name == "lat":
+            typed = click.prompt(question.words)
+            if both := coordinates.pair(typed):
+                self._unchecked["lon"] = both[1]
+                return both[0]
+            return question.kind(typed)
+        default = self._likely_zone() if name == "timezone" else question.default
+        return click.prompt(question.words, default, type=question.kind)
+
+    def _likely_zone(self) -> str:
+        """This machine's, unless it is far from the site, as a fresh Pi's is."""
+        place = (self._found["lat"], self._found["lon"])
+        with suppress(LookupError, ValueError, OSError):
+            own = tzlocal.get_localzone_name()
+            city = zones.city_of(own)
+            if city and coordinates.distance_km(place, city.place) < _NEAR_KM:
+                return own
+        return zones.nearest(place)
+
+    def _way_back(self) -> str:
+        flags = []
+        for name, value in (self._found | self._unchecked).items():
+            if isinstance(value, pv.DataSheet):
+                value = " ".join(f"{figure:g}" for figure in value[:5])
+            flags.append(f"{flag(name)}={shlex.quote(str(value))}")
+        if not flags:
+            return ""
+        return f" To go on from here, give `trackerd init` these too:\n--ask {' '.join(flags)}"
+
+
+def _check(answers: Given, keys: tuple[str, ...]) -> list[str]:
+    """Doubts about these keys of the config. Raises BadParameter if it would not load."""
+    if not keys:
+        return []
+    try:
+        warnings = load.validate(source.parse(config_text(answers), "")).warnings
+    except ConfigError as error:
+        raise click.BadParameter(" ".join(map(_unplaced, str(error).splitlines()))) from None
+    return [each for each in map(_unplaced, warnings) if each.startswith(keys)]
+
+
+def _unplaced(problem: str) -> str:
+    """Without its line number, as there is no file yet."""
+    return re.sub(r"^:\d+: ", "", problem)
