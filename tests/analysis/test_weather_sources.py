@@ -105,7 +105,7 @@ def open_meteo(light="shortwave_radiation", late=HALF):
         f"{top}\n22.993,120.205,14.0,32400,Asia/Tokyo,GMT+9\n\n{labels}",
         lambda at, ghi: f"{(at + late).astimezone(zone):%Y-%m-%dT%H:%M},77.0,57.0,18.0,{ghi}",
     )
-    return hourly + "\ntime,temperature_2m_max (°F)\n2021-06-14,99.0\n2021-06-15,99.0\n"
+    return hourly + "\ntime,shortwave_radiation_sum (MJ/m²)\n2021-06-14,19.0\n2021-06-15,19.0\n"
 
 
 def cwa():

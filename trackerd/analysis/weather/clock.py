@@ -84,7 +84,7 @@ def find(
         and not (hints.stamp and clock.stamp != hints.stamp)
     ]
     taken = suggested if len(allowed) == len(free) else best(allowed)
-    if hints.stamp and abs(suggested.unix_s(rows[0]) - first_s[0]) <= file.interval_s:
+    if hints.stamp and suggested.zone == expected.zone:
         taken = expected  # or the next zone would undo the stamp that was asked for
     times_s = [taken.unix_s(row) for row in rows]
     moved_s = fmean(times_s) - fmean(first_s)
@@ -96,7 +96,7 @@ def find(
         why = "as told"
         if abs(suggested.unix_s(rows[0]) - times_s[0]) > 60:
             warnings.append(f"the sun suggests other times: {_words(file, suggested)}")
-    elif taken.zone != expected.zone:
+    if taken.zone != expected.zone:
         warnings.append(
             f"its sunlight does not fit {_zone_name(file, expected)}, so its times are read in "
             f"{taken.zone}. Check that it is this site's weather, or give --weather-zone"

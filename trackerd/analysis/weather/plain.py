@@ -71,7 +71,7 @@ class _Reader:
         self._index = [(line.number, row.wall_s) for line, row in parsed]
         self._require_one_site([line.cells for line, _ in parsed])
         first = parsed[0][0]
-        titles = Titles(self._table.titles, self._table.labels, first.cells)
+        titles = Titles(self._table.titles, self._table.labels, [line.cells for line, _ in parsed])
         under = [line.cells for line in head if line.number < first.number]
         columns = {
             name: column._replace(unit=column.unit or _unit(name, column, under, titles))
@@ -108,6 +108,8 @@ class _Reader:
 
     def _no_header(self, lines: list[str]) -> TrackerError:
         rows = [split_anyhow(line) for line in lines if not is_blank(line)]
+        if not rows:
+            return TrackerError(f"{self._path}: is empty, with no header row.")
         for labels in rows:
             if len(labels) > 1 and labels[0] and stamps.find(labels, self._path.name):
                 wanted = self._hints.labels.get("ghi", "ghi")
@@ -119,7 +121,7 @@ class _Reader:
                 return refusal(self._path, why, labels)
         lit = (labels for labels in rows if names.find("ghi", labels, self._hints.labels))
         why = "has no header row with a `time` column, or with a date and an hour."
-        return refusal(self._path, why, next(lit, max(rows[:5], key=len, default=[])))
+        return refusal(self._path, why, next(lit, max(rows[:5], key=len)))
 
     def _no_rows(self, lines: list[_Line]) -> TrackerError:
         for number, cells in lines:
@@ -148,7 +150,7 @@ class _Reader:
             if size > MAX_BYTES:  # the size on disk says little of a compressed file
                 raise too_large(self._path, MAX_BYTES)
             if line.lstrip('\ufeff"').replace('"', "", 1).startswith(start) and not is_blank(line):
-                if self._is_header(split(line, table.delimiter)):
+                if _squashed(split(line, table.delimiter)) == _squashed(table.labels):
                     continue
                 if len(start) > 1:
                     break
@@ -220,6 +222,10 @@ class _Reader:
             if min(a, b) <= end_s and max(a, b) >= start_s
         ]
         return min(chain(*near), default=0), max(chain(*near), default=0)
+
+
+def _squashed(labels: list[str]) -> list[str]:
+    return list(filter(None, map(names.squash, labels)))
 
 
 def _unit(name: str, column: Column, under: list[list[str]], titles: Titles) -> str:

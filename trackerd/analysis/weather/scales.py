@@ -81,7 +81,7 @@ class Scales:
         file, lit = self._file, [value for value in values if value > 0]
         clear_w_m2 = max(self._clear_noon_w_m2(row.wall_s) for row in file.sample[::20])
         unit = stated or units.UNITS["ghi"][0]
-        if not lit or clear_w_m2 < 100:  # a polar night tells nothing
+        if not lit or clear_w_m2 < 100 or file.days < 0.75:  # it may hold no daylight
             return unit.name
         peak = _quantile(lit, 0.98)
         peak_w_m2 = peak * unit.factor(file.interval_s)

@@ -2,7 +2,8 @@
 
 import re
 from datetime import UTC, timedelta, timezone, tzinfo
-from itertools import pairwise
+from itertools import pairwise, zip_longest
+from statistics import mode
 
 from trackerd import text
 from trackerd.analysis.table import is_blank, split_anyhow
@@ -15,21 +16,18 @@ _CWA_LIGHT = ("globlrad", "全天空日射量")
 
 
 class Titles:
-    """The lines above a header, with the header and its first row."""
+    """The lines above a header, and the columns that say where the rows are from."""
 
-    def __init__(self, lines: list[str], labels: list[str], first_row: list[str]) -> None:
+    def __init__(self, lines: list[str], labels: list[str], data: list[list[str]]) -> None:
         rows = [split_anyhow(line) for line in lines if not is_blank(line)]
         self._lines = [" ".join(filter(None, cells)) for cells in rows]
-        self._text = text.plain_number("\n".join(map(self._as_written, lines)))
+        self._text = text.plain_number(re.sub('["\ufeff]', "", "".join(lines)))
         # NSRDB and Open-Meteo put a row of names over a row of values. CWA has columns for them.
         self._facts: dict[str, str] = {}
-        for keys, values in (*pairwise(rows), (labels, first_row)):
+        usual = [mode(column) for column in zip_longest(*data[:24], fillvalue="")]
+        for keys, values in (*pairwise(rows), (labels, usual)):
             if {"latitude", "lat"} & set(map(names.squash, keys)):
                 self._facts = dict(zip(map(names.squash, keys), values, strict=False)) | self._facts
-
-    @staticmethod
-    def _as_written(line: str) -> str:
-        return re.sub('["\ufeff\n]', "", line)
 
     def origin(self, light: Column) -> Origin:
         site_deg = self._site_deg()
