@@ -6,7 +6,7 @@ from harness import ROOT, trackerd
 from pytest import approx
 
 from trackerd.cli import interview
-from trackerd.config import load
+from trackerd.config import assumed, load
 
 
 @pytest.fixture
@@ -113,11 +113,58 @@ def test_breaking_off_loses_no_answer(file):
     assert (config.site.latitude_deg, config.array.rated_w) == (-33.87, approx(3 * 41.6 * 13.1))
 
 
-def test_a_fresh_config_is_simulated_as_calibrated_and_is_not_changed(file):
-    trackerd("init", "--config", file, *SITE, "--motor-level", "high")
+def sensors(file):
+    return {name: axis.sensor for name, axis in load.load(file).config.mount.axes.items()}
+
+
+MOTORS = (*SITE, "--motor-level", "high")
+
+
+def test_each_axis_is_asked_for_its_sensor_and_an_azimuth_has_no_inclinometer(file):
+    before = (*TAINAN, "", "", "high", *[""] * 7)
+    result = asked(file, *before, "inclinometer", "pulses", "inclinometer", "")
+    assert result.stdout.count("Error: ") == 1
+    mount = load.load(file).config.mount
+    assert (mount.azimuth.pulses.pin, mount.azimuth.pulses.counts) == (20, None)
+    chip = mount.tilt.inclinometer
+    assert (chip.chip, chip.address, chip.calibration) == ("mpu6050", 0x69, None)
+
+
+def test_piped_answers_may_end_before_the_sensors(file):
+    typed = "\n".join((*TAINAN, "", "", "high", *[""] * 7)) + "\n"
+    assert trackerd("init", "--config", file, typed=typed).exit_code == 0
+    assert sensors(file) == {"azimuth": "potentiometer", "tilt": "potentiometer"}
+
+
+@pytest.mark.parametrize("flags", [("--sensor", "inclinometer"), ("--roll-sensor", "timed")])
+def test_a_sensor_that_the_mount_cannot_have_is_wrong_usage(file, flags):
+    assert (trackerd("init", "--config", file, *MOTORS, *flags).exit_code, file.exists()) == (
+        2,
+        False,
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "kinds", "within_deg"),
+    [
+        ("--tilt-sensor timed", ["potentiometer", "timed"], 6),
+        ("--sensor pulses", ["pulses", "pulses"], 3),
+        ("--mount tilt_roll --sensor inclinometer", ["inclinometer", "inclinometer"], 3),
+    ],
+)
+def test_a_fresh_config_is_simulated_as_calibrated_and_left_as_it_is(
+    file, flags, kinds, within_deg
+):
+    made = trackerd("init", "--config", file, *MOTORS, *flags.split())
+    assert (made.stderr, list(sensors(file).values())) == ("", kinds)
+    assert ["will not track" in each for each in load.load(file).warnings] == [True, True]
     written = file.read_bytes()
     result = trackerd("simulate", "--config", file, "--start", "2021-06-21", "--json")
     summary = json.loads(result.stdout)
-    assert (summary["faults"], summary["pointing_error_p95_deg"] < 3) == ([], True)
+    assert (summary["faults"], summary["pointing_error_p95_deg"] < within_deg) == ([], True)
     assert (result.stderr.count("taken as calibrated"), "warning" in result.stderr) == (2, False)
     assert file.read_bytes() == written
+
+
+def test_a_calibrated_config_is_simulated_as_it_stands():
+    assert assumed.calibrated(load.reference()) == (load.reference(), [])

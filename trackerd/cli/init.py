@@ -24,6 +24,7 @@ def _with_flags(command: Any) -> Any:
 @click.command()
 @common.config_option
 @_with_flags
+@click.option("--sensor", type=questions.SENSOR, help="What gives every axis's angle.")
 @click.option("--ask", is_flag=True, help="Ask for whatever the flags leave out.")
 @click.option("--force", is_flag=True, help="Replace a config that exists, keeping a backup.")
 def init(path: Path | None, ask: bool, force: bool, **given: Any) -> None:

@@ -10,7 +10,7 @@ import click
 import tzlocal
 
 from trackerd.cli import common
-from trackerd.cli.questions import QUESTIONS, Given, Question, config_text
+from trackerd.cli.questions import QUESTIONS, SENSOR_QUESTIONS, Given, Question, config_text
 from trackerd.config import coordinates, load, source, zones
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.physics import pv
@@ -27,9 +27,16 @@ def from_flags(flags: Given) -> Given:
     found: dict[str, Any] = {}
     for name, question in QUESTIONS.items():
         if not question.applies(found):
+            if name in flags and name in SENSOR_QUESTIONS:
+                raise click.UsageError(f"The {found['mount']} mount takes no {flag(name)}.")
             continue
         if name in flags:
             found[name] = flags[name]
+        elif name in SENSOR_QUESTIONS and "sensor" in flags:
+            if flags["sensor"] not in question.kind.choices:
+                why = "An inclinometer cannot tell which way a post has turned"
+                raise click.UsageError(f"{why}. Give {flag(name)} too.")
+            found[name] = flags["sensor"]
         elif question.default:
             found[name] = question.kind(question.default)
         else:
@@ -61,6 +68,10 @@ class Interview:
 
     def __init__(self, flags: Given) -> None:
         self._unchecked = dict(flags)
+        sensor = self._unchecked.pop("sensor", None)
+        for name, question in SENSOR_QUESTIONS.items():
+            if sensor in question.kind.choices:
+                self._unchecked.setdefault(name, sensor)
         self._found: dict[str, Any] = {}
 
     def run(self) -> Given:
@@ -102,7 +113,14 @@ class Interview:
                 return both[0]
             return question.kind(typed)
         default = self._likely_zone() if name == "timezone" else question.default
-        return click.prompt(question.words, default, type=question.kind)
+        try:
+            return click.prompt(question.words, default, type=question.kind)
+        except click.Abort as stop:
+            # A script's piped answers may end before these, which come last for its sake.
+            ended = isinstance(stop.__context__, EOFError) and not at_a_terminal()
+            if ended and name in SENSOR_QUESTIONS:
+                return default
+            raise
 
     def _likely_zone(self) -> str:
         """This machine's, unless it is far from the site, as a fresh Pi's is."""

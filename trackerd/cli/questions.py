@@ -10,6 +10,7 @@ from trackerd import text
 from trackerd.cli import common
 from trackerd.cli.sun import LATITUDE, LONGITUDE
 from trackerd.config import template
+from trackerd.config.mounts import SENSORS
 from trackerd.physics import pv
 
 Given = Mapping[str, Any]  # answers, by the names of their questions
@@ -78,6 +79,25 @@ def _is_analog(given: Given) -> bool:
     return bool(given["power"] == "analog")
 
 
+def _has_inclinometer(given: Given) -> bool:
+    return "inclinometer" in (given.get(name) for name in SENSOR_QUESTIONS)
+
+
+def _sensor_question(axis: str) -> Question:
+    # Gravity does not change as a post turns.
+    kinds = [kind for kind in SENSORS if (axis, kind) != ("azimuth", "inclinometer")]
+    return Question(
+        _Choice(*kinds),
+        f"What gives the {axis} axis's angle",
+        default="potentiometer",
+        applies=lambda given: axis in template.travel(given["mount"]),
+    )
+
+
+SENSOR = _Choice(*SENSORS)
+SENSOR_QUESTIONS = {
+    f"{axis}_sensor": _sensor_question(axis) for axis in ("azimuth", "tilt", "rotation", "roll")
+}
 # A wrong level switches a motor on, so none is assumed.
 QUESTIONS = {
     "lat": Question(LATITUDE, "Latitude, north positive"),
@@ -137,6 +157,13 @@ QUESTIONS = {
         keys=("power.current",),
     ),
     "anemometer": Question(_Choice("yes", "no"), "Is there a pulse anemometer", "no"),
+    **SENSOR_QUESTIONS,
+    "inclinometer": Question(
+        _Choice("mpu6050", "adxl345"),
+        "The inclinometer's chip, which serves every axis that has one",
+        default="mpu6050",
+        applies=_has_inclinometer,
+    ),
 }
 # For a question that has no default and is still to come, a value that no array can fault.
 _STAND_INS = {
@@ -155,7 +182,8 @@ def config_text(answered: Given) -> str:
         type=given["mount"],
         drive=given["drive"],
         active_low=given["motor_level"] == "low",
-        sensors=dict.fromkeys(template.travel(given["mount"]), "potentiometer"),
+        sensors={axis: given[f"{axis}_sensor"] for axis in template.travel(given["mount"])},
+        inclinometer=given["inclinometer"],
     )
     power = template.Power(
         sensor=given["power"],

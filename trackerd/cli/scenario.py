@@ -129,7 +129,7 @@ def _within_memory(path: Path) -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        advice = "Simulate fewer days at a time, or use hourly weather."
+        advice = "Simulate fewer days at a time. A plain CSV of hours takes the least."
         raise TrackerError(f"{path}: ran out of memory while reading it. {advice}") from None
 
 

@@ -8,6 +8,9 @@ from trackerd.physics import pv
 # The installer's config starts with this, and `trackerd init` may replace it unasked.
 STARTER_MARK = "# A placeholder that drives no pin. Replace it with `sudo trackerd init`."
 _PINS = ((17, 27), (22, 23))
+_PULSE_PINS = (20, 21)
+_CHIP_ADDRESSES = {"mpu6050": 0x69, "adxl345": 0x53}  # 0x68 is the RTC's
+_BEYOND_LIMIT_DEG = 2
 _PIN_KEYS = {"h_bridge": ("increase", "decrease"), "direction_enable": ("direction", "enable")}
 
 
@@ -26,6 +29,7 @@ class Mount(NamedTuple):
     drive: str
     active_low: bool
     sensors: Mapping[str, str]  # by axis
+    inclinometer: str
 
 
 class Power(NamedTuple):
@@ -120,15 +124,25 @@ def _mount(mount: Mount, latitude_deg: float) -> list[str]:
             f"      {first}_pin: {_PINS[place][0]}",
             f"      {second}_pin: {_PINS[place][1]}",
             f"      active_low: {str(mount.active_low).lower()}",
-            *_sensor(mount.sensors[name], place, limits),
+            *_sensor(mount.sensors[name], place, limits, mount.inclinometer),
         ]
     return lines
 
 
-def _sensor(kind: str, place: int, limits: Travel) -> list[str]:
+def _sensor(kind: str, place: int, limits: Travel, chip: str) -> list[str]:
+    """`place` is 0 for the first axis and 1 for the second."""
+    still = "# the axis stays still until it is calibrated"
+    if kind == "potentiometer":
+        return [f"    potentiometer:  {still}", f"      input: {{address: 0x48, channel: {place}}}"]
+    if kind == "inclinometer":
+        address = _CHIP_ADDRESSES[chip]
+        return [f"    inclinometer: {{chip: {chip}, address: {address:#x}}}  {still}"]
+    settings = f"pin: {_PULSE_PINS[place]}" if kind == "pulses" else ""
     return [
-        "    potentiometer:  # the axis stays still until it is calibrated",
-        f"      input: {{address: 0x48, channel: {place}}}",
+        f"    {kind}: {{{settings}}}  {still}",
+        "    cutouts:  # where the actuator's own end switches stop it",
+        f"      min_deg: {limits.min_deg - _BEYOND_LIMIT_DEG}",
+        f"      max_deg: {limits.max_deg + _BEYOND_LIMIT_DEG}",
     ]
 
 

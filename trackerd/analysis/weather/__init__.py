@@ -52,7 +52,7 @@ def _in_its_form(path: Path, head: bytes, size_bytes: int, hints: Hints) -> Weat
     if kind == "NSRDB":
         # pvlib refuses a zone with half hours, or an edited file. Those read well as plain tables.
         if small and not hints.labels:
-            with suppress(TrackerError):
+            with suppress(TrackerError, MemoryError):
                 return standard.read(path, kind, hints)
     elif kind and not small:
         raise plain.too_large(path, standard.MAX_BYTES)
