@@ -152,7 +152,11 @@ def pvgis_epw():
     return epw("UTC", 15, "Irradiance Time Offset (h):-0.75")
 
 
-@pytest.mark.parametrize("make", [epw, pvgis_csv, pvgis_epw])
+def epw_from_a_spreadsheet():
+    return epw().replace(",", ";").replace("\n", ";;;\r\n").encode("utf-16")
+
+
+@pytest.mark.parametrize("make", [epw, epw_from_a_spreadsheet, pvgis_csv, pvgis_epw])
 def test_epw_and_pvgis_light_is_centred_on_noon(saved, make):
     place = make_config(site=site(45, 8, "Europe/Rome")).site
     records, _ = read(saved(make()), place, days=30)

@@ -163,14 +163,16 @@ def test_cwas_file_of_one_day_has_its_date_in_its_name(read):
         (lambda at: (at + HALF).isoformat(), "end of each hour"),
         (lambda at: f"{at - HALF:%Y-%m-%d %H:%M}", "start of each hour, in Asia/Taipei"),
         (lambda at: f"{(at + HALF).astimezone(UTC):%Y-%m-%d %H:%M}", "end of each hour, in UTC "),
-        (lambda at: f"{at:%Y-%m-%dT%H:%M}Z", "in Asia/Taipei (found from the sun)"),
+        (lambda at: f"{at:%Y-%m-%dT%H:%M}Z", "so its times are read in Asia/Taipei"),
+        (lambda at: f"{at:%Y-%m-%d %H:%M} CST", "in Asia/Taipei (as expected"),
+        (lambda at: f"{at.astimezone(UTC):%Y/%m/%d %p %I:%M} GMT+0", "written (as expected"),
         (lambda at: f"{at.astimezone(UTC):%Y-%m-%dT%H:%M}+08:00", "in UTC (found from the sun)"),
         (lambda at: f"{at + 2 * HALF:%Y-%m-%d %H:%M}", "in UTC+09:00"),
         (lambda at: f"{at:%d-%b-%Y %H:%M}", "middle"),
         (lambda at: f"{at:%Y%m%d%H%M}", "middle"),
         (lambda at: f"{at.timestamp():.0f}", "middle"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_the_sun_tells_what_the_times_mean(read, write, words):
     records, said = read(stamped(write))
@@ -214,7 +216,7 @@ def test_a_flag_outranks_the_sun_which_still_has_its_say(read):
         assert (moved.light[0][at], "the sun suggests" in said) == (records.light[0][18], True)
 
 
-@pytest.mark.parametrize("zone", [DENVER.zone, UTC])
+@pytest.mark.parametrize("zone", [DENVER.zone, timezone(timedelta(hours=-7)), UTC])
 def test_a_csv_from_the_other_side_of_the_world_is_refused(read, zone):
     content = stamped(lambda at: at.astimezone(zone).isoformat(), DENVER)
     assert_true_light(read(content, DENVER)[0], DENVER)
@@ -263,12 +265,13 @@ def test_a_plain_unit_is_converted(read, header, factor, others):
     [
         ("GHI (lux),x", lambda ghi: f"{ghi * 120},1", r"`GHI \(lux\)` is in a unit that is not"),
         ("ghi (W/m2),x", lambda ghi: f"{ghi * 0.0036},1", "said to be in W/m²"),
+        ("ghi,x", lambda ghi: f"{ghi * 2.1},1", "where a clear noon gives"),
         ("ghi,temp,x", lambda ghi: f"{ghi},52,1", "°C or °F"),
         ("ghi,temp (F),wind,x", lambda ghi: f"{ghi},77,9,1", "may be in mph"),
         ("poa,x", lambda ghi: f"{ghi},1", "no `ghi`"),
         ("ghi,station,x", lambda ghi: f"{ghi},{ghi % 2},1", "names 2 places"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_doubtful_column_is_refused_by_name(read, header, cells, words):
     with pytest.raises(TrackerError, match=rf"(?s){words}.*Its columns are: time, .*, x\."):

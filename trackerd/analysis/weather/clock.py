@@ -16,6 +16,7 @@ _TO_MIDDLE = {Stamp.START: 0.5, Stamp.MIDDLE: 0.0, Stamp.END: -0.5}
 _MOST_POINTS = 2000
 _SHORTEST_TOLD_S = 600  # the sun cannot tell a shorter interval's start from its end
 _CLOUD_SHIFT_S = 3 * 3600  # the furthest that cloud moves the light's centre from noon
+_ONE_ZONE_S = 5400  # an hour, and half an interval
 # How much better a reading must fit than the expected one, in a day's misfit.
 _OTHER_STAMP, _ODD_STAMP, _USUAL_ZONE, _OTHER_ZONE = 0.1, 1.5, 1.5, 3.0
 _DOUBTFUL_SHARE, _IMPOSSIBLE_SHARE = 0.03, 0.2
@@ -29,6 +30,9 @@ class Clock:
     stamp: Stamp
     interval_s: float
     keeps_offsets: bool = False  # whether an offset written in a row outranks the zone
+
+    def shares_zone_with(self, other: "Clock") -> bool:
+        return (self.zone, self.keeps_offsets) == (other.zone, other.keeps_offsets)
 
     def unix_s(self, row: Row) -> float:
         """The middle of the row's interval."""
@@ -84,11 +88,12 @@ def find(
         and not (hints.stamp and clock.stamp != hints.stamp)
     ]
     taken = suggested if len(allowed) == len(free) else best(allowed)
-    if hints.stamp and suggested.zone == expected.zone:
+    if hints.stamp and suggested.shares_zone_with(expected):
         taken = expected  # or the next zone would undo the stamp that was asked for
     times_s = [taken.unix_s(row) for row in rows]
     moved_s = fmean(times_s) - fmean(first_s)
-    if taken.zone != expected.zone and abs(moved_s) > 5400 and not _may_rezone(file, taken, local):
+    rezoned = not taken.shares_zone_with(expected)
+    if rezoned and abs(moved_s) > _ONE_ZONE_S and not _may_rezone(file, taken, local):
         raise _elsewhere(file, site_deg[1] - late_s / 240, taken)
     warnings = _doubts(file, daylight.impossible_share(times_s), site_deg)
     why = "as expected, and the sun agrees" if taken == expected else "found from the sun"
@@ -96,7 +101,7 @@ def find(
         why = "as told"
         if abs(suggested.unix_s(rows[0]) - times_s[0]) > 60:
             warnings.append(f"the sun suggests other times: {_words(file, suggested)}")
-    if taken.zone != expected.zone:
+    if rezoned:
         warnings.append(
             f"its sunlight does not fit {_zone_name(file, expected)}, so its times are read in "
             f"{taken.zone}. Check that it is this site's weather, or give --weather-zone"

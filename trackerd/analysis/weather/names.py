@@ -14,8 +14,9 @@ _NAMES = {
     "ghi": (
         "ghi",
         f"global(?:horizontal|horiz|hor)?(?:{_RADIATION})?|globhor|globlrad|glorad|gh|ghipyr"
+        r"|global(?:cmp|cm|psp|li)\d*"  # a pyranometer's model
         "|allskysfcswdwn|swgdn|ssrd|rsds|swdown|swin|dwsolar|globalstrahlung|全天空日射量",
-        f"(?:surface|total|horizontal)?{_RADIATION}|solar|insolation|pyranometer|srad|slr|日射量",
+        f"(?:surface|total|horizontal)?{_RADIATION}|solar|sunlight|insolation|pyranometer|srad|slr|日射量",
     ),
     "dni": ("dni", f"(?:direct|beam)normal(?:{_RADIATION})?|allskysfcswdni|gbn|bni"),
     "dhi": (
@@ -25,7 +26,7 @@ _NAMES = {
     "temp_air": (
         "tempair",
         "(?:air|ambient|amb|outdoor|outside|out|drybulb)temp(?:erature)?|drybulb|t2m|氣溫|気温"
-        "|t(?:emp(?:erature)?)?(?:air|ambient|amb|outdoor|outside|out)|airt|lufttemperatur",
+        "|t(?:emp(?:erature)?)?(?:air|ambient|amb|outdoor|outside|out)|airtc?|lufttemperatur",
         "temp(?:erature?)?|ta|溫度",
         "t",
     ),
@@ -72,7 +73,10 @@ def _match(name: str, label: str) -> tuple[int, str] | None:
         if unit in whole and (found := re.fullmatch(f"(.+){unit}{_AFTER}", whole)):
             readings += [(found[1], unit), (found[1].removesuffix("in"), unit)]
     if brackets := _BRACKETS.findall(label):
-        readings.append((squash(_BRACKETS.sub("", label)), squash(brackets[-1])))
+        unit = squash(brackets[-1])
+        if re.fullmatch(f"{_BEFORE}(?:at)?{_AFTER}", unit):  # a remark, and no unit
+            unit = ""
+        readings.append((squash(_BRACKETS.sub("", label)), unit))
     for rank, pattern in enumerate(_NAMES[name]):
         for stem, unit in readings:
             if re.fullmatch(f"{_BEFORE}(?:{pattern}){_AFTER}", stem):

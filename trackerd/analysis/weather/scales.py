@@ -100,6 +100,8 @@ class Scales:
             for each in units.UNITS["ghi"]
             if each.name in ("kW/m²", "MJ/m²", "kJ/m²", "J/m²")
         }
+        # Lux, and photons for plants, are large numbers too. So kJ and J must fit closely.
+        least = least if peak < _BRIGHTEST_W_M2 else 0.65
         fitting = [name for name, share in shares.items() if least <= share <= 1.3]
         if len(fitting) != 1:
             may_be = f", so it may be in {' or '.join(fitting)}" if fitting else ""

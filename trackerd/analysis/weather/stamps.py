@@ -27,6 +27,7 @@ _PARTS = {
     "date": f"{_ZONE}(?:date|datum|fecha|yyyymmdd|日期){_ZONE}",
     "time": f"{_ZONE}(?:{_EDGE}|obs|observation|valid|measurement|unix)?"
     f"(?:(?:date(?:and)?)?time(?:stamp)?|period|interval|epoch|ts|dt)(?:{_EDGE})?{_ZONE}"
+    "|(?:measured|observed|recorded|created|logged)(?:at|on)"
     "|utc|[ecmp]st|valid|zeit(?:stempel)?|uhrzeit|hora|(?:日期)?時間|日時",
 }
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -35,6 +36,7 @@ _NAMED_MONTH = re.compile(
     r"[- .,]+(\d{4}|\d\d)\b(.*)"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)[:T ]?(?:([0-2]\d)(\d\d)?(\d\d)?)?")
+_ZONE_SUFFIX = re.compile(r"(.*[\dM]) ((?:UTC|GMT)[-+\d:]*|[A-Z]{2,3}T)")
 _CLOCK = re.compile(r"(\d\d?):?(\d\d)|(\d\d?)(?:[.,]0+)?")
 # Stands for "no offset was written", and is told from UTC by its identity.
 _UNZONED = timezone(timedelta(0), "unzoned")
@@ -186,6 +188,13 @@ def _moments(cell: str) -> list[datetime]:
         if not 1900 <= moment.year < 2200:
             return []
         return [moment if moment.tzinfo else moment.replace(tzinfo=_UNZONED)]
+    if found := _ZONE_SUFFIX.fullmatch(cell):
+        # An abbreviation such as CST names several zones, so the sun decides.
+        zone = zones.fixed(found[2]) or _UNZONED
+        return [moment.replace(tzinfo=zone) for moment in _moments(found[1])]
+    cell = re.sub(
+        r"(?i)([ap]m) (\d[\d:]+)$", r"\2 \1", cell.replace("오전", "AM").replace("오후", "PM")
+    )
     if (found := _NAMED_MONTH.fullmatch(cell.lower())) and (found[2] or found[3]) in _MONTHS:
         year = found[5] if len(found[5]) == 4 else f"20{found[5]}"
         cell = f"{year}-{_MONTHS.index(found[2] or found[3]) + 1}-{found[1] or found[4]}{found[6]}"

@@ -80,7 +80,7 @@ def _as_downloaded(data: bytes) -> str:
             cells = next(csv.reader([line.replace("\0", "")[:100_000]], delimiter=delimiter), [])
             line = ",".join(cell.replace(",", ".") for cell in cells)
         if not is_blank(line):
-            lines.append(line.rstrip("\n"))
+            lines.append(line.rstrip(",\n"))
     return "\n".join(lines) + "\n"
 
 

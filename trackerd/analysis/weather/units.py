@@ -19,7 +19,9 @@ class Unit(NamedTuple):
 
 
 _LIGHT = (
-    Unit("W/m²", "wm2 wm w wsqm wattm2 wattsm2 wperm2"),
+    Unit(
+        "W/m²", "wm2 wm w wsqm wattm2 wattsm2 wperm2 whm2h wattspersquaremeter wattspersquaremetre"
+    ),
     Unit("kW/m²", "kwm2 kwm kw", 1000),
     Unit("Wh/m²", "whm2 whm wh", 3600, per_interval=-1),
     Unit("kWh/m²", "kwhm2 kwhm kwh kwhrm2", 3.6e6, per_interval=-1),
@@ -37,9 +39,9 @@ _TEMPERATURE = (
     Unit("K", "k degk kelvin", 1, -273.15),
 )
 _SPEED = (
-    Unit("m/s", "ms ms1 mps msec meterssecond"),
+    Unit("m/s", "ms ms1 mps msec meterssecond meterspersecond metrespersecond"),
     Unit("km/h", "kmh kmh1 kph kmph kmhr", 1 / 3.6),
-    Unit("mph", "mph mih", 0.44704),
+    Unit("mph", "mph mih milesperhour", 0.44704),
     Unit("knots", "knots knot kn kt kts", 1852 / 3600),
     Unit("ft/s", "fts fps", 0.3048),
 )
