@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, timedelta, timezone, tzinfo
 from math import isnan, sqrt
-from statistics import fmean
 from typing import NamedTuple
 
 from trackerd import sun
 from trackerd.analysis.weather.daylight import Daylight
-from trackerd.analysis.weather.file import Row, Stamp, WeatherFile
+from trackerd.analysis.weather.file import Hints, Row, Stamp, WeatherFile
+from trackerd.config.coordinates import Place
 from trackerd.errors import TrackerError
 
 _TO_MIDDLE = {Stamp.START: 0.5, Stamp.MIDDLE: 0.0, Stamp.END: -0.5}
@@ -50,63 +50,83 @@ class Finding(NamedTuple):
     warnings: list[str]
 
 
-def find(
-    file: WeatherFile, ghi_w_m2: list[float], site_deg: tuple[float, float], local: tzinfo
-) -> Finding:
-    """`ghi_w_m2` has a value, or NaN, for each row of the file's sample."""
-    hints, expected = file.hints, _expected(file, local)
-    usable = [pair for pair in zip(file.sample, ghi_w_m2, strict=True) if not isnan(pair[1])]
-    usable = usable[::5] if len(usable) > _MOST_POINTS else usable
-    rows = [row for row, _ in usable]
-    first_s = [expected.unix_s(row) for row in rows]
-    daylight = Daylight(first_s, [light for _, light in usable], site_deg, file.interval_s)
-    late_s = daylight.lateness_s()
-    if late_s is None or file.days < 0.75:
-        dark = daylight.impossible_share(first_s) > _DOUBTFUL_SHARE
-        warnings = (
-            ["some of its sunlight falls in the site's night, and is not used"] if dark else []
-        )
-        return Finding(expected, _words(file, expected, "not checked against the sun"), warnings)
+class _Choice(NamedTuple):
+    """A clock, and how unlikely it is before the sun has been asked."""
 
-    def best(choices: list[tuple[Clock, float]]) -> Clock:
-        # A short file's weather may mislead, so it takes more to move it.
-        caution = 0.4 + 1 / sqrt(file.days)
+    clock: Clock
+    cost: float
+
+
+class _Judge:
+    """Scores clocks against the sun, on the rows of a file's sample that have light."""
+
+    def __init__(
+        self, file: WeatherFile, ghi_w_m2: list[float], site_deg: Place, expected: Clock
+    ) -> None:
+        usable = [pair for pair in zip(file.sample, ghi_w_m2, strict=True) if not isnan(pair[1])]
+        if len(usable) > _MOST_POINTS:
+            usable = usable[::5]
+        self._rows = [row for row, _ in usable]
+        self._expected = expected
+        self._caution = 0.4 + 1 / sqrt(file.days)  # a short file's weather may mislead
+        light = [ghi for _, ghi in usable]
+        self._daylight = Daylight(self._times_s(expected), light, site_deg, file.interval_s)
+        self.late_s = self._daylight.lateness_s() if file.days >= 0.75 else None
+
+    def best(self, choices: list[_Choice]) -> Clock:
         scores: dict[Clock, float] = {}
         for clock, cost in choices:
-            moved_s = clock.unix_s(rows[0]) - first_s[0]
-            if cost == 0 or abs(_wrapped_s(late_s + moved_s)) < _CLOUD_SHIFT_S:
-                misfit = daylight.misfit([clock.unix_s(row) for row in rows])
-                scores.setdefault(clock, misfit + cost * caution)
+            late_s = _wrapped_s((self.late_s or 0.0) + self.apart_s(clock, self._expected))
+            if clock not in scores and (clock == self._expected or abs(late_s) < _CLOUD_SHIFT_S):
+                scores[clock] = self._daylight.misfit(self._times_s(clock)) + cost * self._caution
         return min(scores, key=scores.__getitem__)
 
-    free = list(_choices(file, expected, local))
-    suggested = best(free)
-    allowed = [
-        (clock, cost)
-        for clock, cost in free
-        if not (hints.zone and clock.zone != hints.zone)
-        and not (hints.stamp and clock.stamp != hints.stamp)
-    ]
-    taken = suggested if len(allowed) == len(free) else best(allowed)
-    if hints.stamp and suggested.shares_zone_with(expected):
-        taken = expected  # or the next zone would undo the stamp that was asked for
-    times_s = [taken.unix_s(row) for row in rows]
-    moved_s = fmean(times_s) - fmean(first_s)
-    rezoned = not taken.shares_zone_with(expected)
-    if rezoned and abs(moved_s) > _ONE_ZONE_S and not _may_rezone(file, taken, local):
-        raise _elsewhere(file, site_deg[1] - late_s / 240, taken)
-    warnings = _doubts(file, daylight.impossible_share(times_s), site_deg)
+    def apart_s(self, one: Clock, other: Clock) -> float:
+        middle = self._rows[len(self._rows) // 2]
+        return one.unix_s(middle) - other.unix_s(middle)
+
+    def impossible_share(self, clock: Clock) -> float:
+        return self._daylight.impossible_share(self._times_s(clock))
+
+    def _times_s(self, clock: Clock) -> list[float]:
+        return [clock.unix_s(row) for row in self._rows]
+
+
+def find(file: WeatherFile, ghi_w_m2: list[float], site_deg: Place, local: tzinfo) -> Finding:
+    """`ghi_w_m2` has a value, or NaN, for each row of the file's sample."""
+    expected, warnings = _expected(file, local), list[str]()
+    judge = _Judge(file, ghi_w_m2, site_deg, expected)
+    if judge.late_s is None:
+        if judge.impossible_share(expected) > _DOUBTFUL_SHARE:
+            warnings.append("some of its sunlight falls in the site's night, and is not used")
+        return Finding(expected, _words(file, expected, "not checked against the sun"), warnings)
+    choices = list(_choices(file, expected, local))
+    taken = suggested = judge.best(choices)
     why = "as expected, and the sun agrees" if taken == expected else "found from the sun"
-    if hints.zone or hints.stamp:
-        why = "as told"
-        if abs(suggested.unix_s(rows[0]) - times_s[0]) > 60:
+    if file.hints.zone or file.hints.stamp:
+        taken, why = judge.best(_as_told(file.hints, choices, suggested)), "as told"
+        if abs(judge.apart_s(suggested, taken)) > 60:
             warnings.append(f"the sun suggests other times: {_words(file, suggested)}")
-    if rezoned:
+    if not taken.shares_zone_with(expected):
+        if abs(judge.apart_s(taken, expected)) > _ONE_ZONE_S and not _may_rezone(
+            file, taken, local
+        ):
+            raise _elsewhere(file, site_deg[1] - judge.late_s / 240, taken)
         warnings.append(
             f"its sunlight does not fit {_zone_name(file, expected)}, so its times are read in "
             f"{taken.zone}. Check that it is this site's weather, or give --weather-zone"
         )
+    warnings += _doubts(file, judge.impossible_share(taken), site_deg)
     return Finding(taken, _words(file, taken, why), warnings)
+
+
+def _as_told(hints: Hints, choices: list[_Choice], suggested: Clock) -> list[_Choice]:
+    """The choices that the user's flags leave. The first of all is the expected clock."""
+    expected = choices[0].clock
+    # Where the zone is right, the next one must not undo the stamp that was asked for.
+    if hints.zone or suggested.shares_zone_with(expected):
+        choices = [each for each in choices if each.clock.shares_zone_with(expected)]
+    return [each for each in choices if hints.stamp in (None, each.clock.stamp)]
 
 
 def _offset_s(zone: tzinfo, row: Row) -> float:
@@ -141,14 +161,14 @@ def _usual_zones(file: WeatherFile, local: tzinfo) -> list[tzinfo]:
     return [local, timezone(standard), UTC]
 
 
-def _choices(file: WeatherFile, expected: Clock, local: tzinfo) -> Iterator[tuple[Clock, float]]:
-    """Each way to read the times, and how unlikely it is beforehand."""
+def _choices(file: WeatherFile, expected: Clock, local: tzinfo) -> Iterator[_Choice]:
+    """Each way to read the times, with the expected one first."""
     stamps = {expected.stamp: 0.0}
     if file.interval_s >= _SHORTEST_TOLD_S:
         # Times at half past are seldom an hour's start or end, and a source seldom errs.
         on_the_hour = file.sample[0].wall_s % file.interval_s == 0
         cost = _OTHER_STAMP if on_the_hour and not file.origin.stamp else _ODD_STAMP
-        stamps = dict.fromkeys(Stamp, cost) | stamps
+        stamps |= {stamp: cost for stamp in Stamp if stamp != expected.stamp}
     clocks = [(expected, 0.0)]
     for zone in _usual_zones(file, local):
         clocks.append((replace(expected, zone=zone, keeps_offsets=False), _USUAL_ZONE))
@@ -157,7 +177,7 @@ def _choices(file: WeatherFile, expected: Clock, local: tzinfo) -> Iterator[tupl
         clocks.append((replace(expected, zone=zone, keeps_offsets=False), _OTHER_ZONE))
     for clock, zone_cost in clocks:
         for stamp, stamp_cost in stamps.items():
-            yield replace(clock, stamp=stamp), zone_cost + stamp_cost
+            yield _Choice(replace(clock, stamp=stamp), zone_cost + stamp_cost)
 
 
 def _may_rezone(file: WeatherFile, taken: Clock, local: tzinfo) -> bool:
@@ -179,7 +199,7 @@ def _elsewhere(file: WeatherFile, longitude_deg: float, fitting: Clock) -> Track
     )
 
 
-def _doubts(file: WeatherFile, share: float, site_deg: tuple[float, float]) -> list[str]:
+def _doubts(file: WeatherFile, share: float, site_deg: Place) -> list[str]:
     what = (
         f"{share:.0%} of its sunlight is more than the sun can give at "
         f"{site_deg[0]:.2f}, {site_deg[1]:.2f}"
