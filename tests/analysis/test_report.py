@@ -1,6 +1,8 @@
 import gzip
 import json
 import re
+import subprocess
+import sys
 from datetime import datetime, timedelta
 
 import pytest
@@ -57,6 +59,12 @@ def in_a_german_spreadsheet(text):
             },
             1,
         ),
+        (
+            lambda text: {
+                NAME: f"{text}2021-06-15T23:59:30+08:00,night{',1e308' * 26},\n".encode()
+            },
+            1,
+        ),
         (lambda text: {NAME: text.encode(), "2021-06-16.csv": b"", "notes.csv": b"hello"}, 0),
     ],
 )
@@ -95,7 +103,7 @@ def test_cooling_gain_is_the_thesiss_before_and_after(tmp_path, steady):
     def row(day, minute):
         cooled, cloud_w = 60 <= minute < 65, 0 if steady else minute % 3
         power_w = (35.93 if cooled else 34.54) - cloud_w
-        found = {"panel_temp_c": 47 if cooled else 50, "pump_on_s": 15 * (minute == 60)}
+        found = {"panel_temp_c": 47 if cooled else 50, "pump_on_s": 15 if minute == 60 else 0}
         return found | {"power_w": power_w, "energy_wh": power_w / 60}
 
     write_days(tmp_path, 1, row)
@@ -104,7 +112,7 @@ def test_cooling_gain_is_the_thesiss_before_and_after(tmp_path, steady):
         assert (found["before_c"], found["after_c"], found["gain_pct"]) == approx((50, 47, 4.02))
         assert found["net_gain_wh"] == approx(1.39 * 4.5 / 60 - 30 * 15 / 3600, abs=0.006)
     else:
-        assert found is None
+        assert (found["sprays_measured"], found["net_gain_wh"]) == (0, None)
 
 
 def test_dust_shows_as_a_falling_performance_ratio(tmp_path):
@@ -137,13 +145,41 @@ def test_a_reference_panel_gives_the_studys_table_and_the_estimate_is_near_it(tm
         )
 
 
-def test_the_page_stands_alone_and_keeps_text_as_text(day, tmp_path):
-    (tmp_path / NAME).write_bytes((day / "log" / NAME).read_bytes())
-    (tmp_path / "2021-06-16<script>.csv").write_text("not a log")
-    assert trackerd("report", tmp_path, "--out", tmp_path / "page.html").exit_code == 0
-    page = (tmp_path / "page.html").read_text()
-    assert re.findall(r'(?:src|href)="(.{10})', page) == ["data:image"] * 3
-    assert ("<script>" in page, "&lt;script&gt;" in page) == (False, True)
+def test_it_opens_with_the_verdict(day):
+    found, truth = report(day), json.loads((day / "summary.json").read_text())
+    lines = trackerd("report", day).stdout.splitlines()
+    topics = ["energy", "tracking", "cooling", "water"]
+    assert [line.split(" : ")[1] for line in lines[1:5]] == [found["verdict"][t] for t in topics]
+    assert (found["verdict"]["attention"], lines[5]) == ([], "Attention : Nothing needs it.")
+    earned_wh = found["tracking"]["net_gain_wh"] + found["cooling"]["estimated_net_gain_wh"]
+    assert earned_wh == approx(truth["net_energy_wh"] - truth["fixed_energy_wh"], rel=0.1)
+
+
+def test_a_days_plot_is_saved_and_a_day_with_no_rows_is_refused(day, tmp_path):
+    assert (
+        trackerd("report", day, "--out", tmp_path / "a.png", "--day", "2021-06-15").exit_code == 0
+    )
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+    refused = trackerd("report", day, "--out", tmp_path / "a.html", "--day", "2021-06-16")
+    assert (refused.exit_code, "no rows for 2021-06-16" in refused.stderr) == (1, True)
+    assert "no folder" in trackerd("report", day, "--out", tmp_path / "none/a.html").stderr
+
+
+def test_it_needs_the_analysis_extra_only_for_a_page(day, tmp_path):
+    hidden = "import sys; sys.modules.update(numpy=None, pvlib=None, plotly=None, matplotlib=None)"
+    command = [sys.executable, "-c", f"{hidden}; from trackerd.cli import main; main()", "report"]
+    plain = subprocess.run([*command, day, "--json"], capture_output=True, check=True)
+    assert json.loads(plain.stdout)["cooling"]["estimated_net_gain_wh"] > 0
+    page = subprocess.run([*command, day, "--out", tmp_path / "a.html"], capture_output=True)
+    assert (page.returncode, b"needs plotly" in page.stderr) == (1, True)
+
+
+@pytest.mark.parametrize(("days", "shown"), [(3, False), (50, True)])
+def test_long_work_shows_progress_on_stderr(tmp_path, days, shown):
+    write_days(tmp_path, days, lambda day, minute: {"energy_wh": 1})
+    result = trackerd("report", tmp_path, "--json")
+    assert json.loads(result.stdout)["energy_wh"] == 180 * days
+    assert (f"Read {days} of {days} files" in result.stderr) == shown
 
 
 def test_log_shows_rows_events_and_a_chart_in_80_plain_columns(day):

@@ -1,32 +1,31 @@
 """A day's power and temperature as text, 80 columns wide."""
 
-from collections.abc import Sequence
 from math import ceil, floor
 from statistics import fmean
 
-from trackerd.analysis.logs import Sample
+from trackerd.analysis.daylog import DayLog
 
 _COLUMNS = 72  # of 20 minutes
 _BLOCKS, _ASCII = " ▁▂▃▄▅▆▇█", " ...::###"
 
 
-def draw(samples: Sequence[Sample], *, unicode: bool = True) -> list[str]:
-    slots: list[list[Sample]] = [[] for _ in range(_COLUMNS)]
-    for sample in samples:
-        slots[(sample.time.hour * 60 + sample.time.minute) * _COLUMNS // 1440].append(sample)
+def draw(day: DayLog, *, unicode: bool = True) -> list[str]:
     marks = _BLOCKS if unicode else _ASCII
-    sprays = "".join("^" if any(s.pump_on_s for s in slot) else " " for slot in slots)
-    return [
-        *_bars("Power, W", _means(slots, "power_w"), 8, marks, from_zero=True),
-        *_bars("Panel, C", _means(slots, "panel_temp_c"), 5, marks, from_zero=False),
-        *[f"  spray {sprays}".rstrip()] * ("^" in sprays),
-        " " * 8 + "".join(f"{hour:02}:00    " for hour in range(0, 24, 3)).rstrip(),
-    ]
+    lines = _bars("Power, W", _means(day, "power_w"), 8, marks, from_zero=True)
+    lines += _bars("Panel, C", _means(day, "panel_temp_c"), 5, marks, from_zero=False)
+    pumped_s = _means(day, "pump_on_s")
+    if any(pumped_s):
+        lines.append("  spray " + "".join("^" if each else " " for each in pumped_s).rstrip())
+    lines.append(" " * 8 + "".join(f"{hour:02}:00    " for hour in range(0, 24, 3)).rstrip())
+    return lines
 
 
-def _means(slots: list[list[Sample]], name: str) -> list[float | None]:
-    known = ([v for sample in slot if (v := getattr(sample, name)) is not None] for slot in slots)
-    return [fmean(values) if values else None for values in known]
+def _means(day: DayLog, name: str) -> list[float | None]:
+    slots: list[list[float]] = [[] for _ in range(_COLUMNS)]
+    for minute, value in zip(day.minutes(), day[name], strict=True):
+        if value is not None:
+            slots[minute * _COLUMNS // 1440].append(value)
+    return [fmean(values) if values else None for values in slots]
 
 
 def _bars(
@@ -40,7 +39,7 @@ def _bars(
     eighths = [round(((low if v is None else v) - low) / (high - low) * height * 8) for v in values]
     lines = [title]
     for row in reversed(range(height)):
-        label = high if row == height - 1 else low if row == 0 else ""
+        label = {0: low, height - 1: high}.get(row, "")
         bars = "".join(marks[min(max(each - 8 * row, 0), 8)] for each in eighths)
         lines.append(f"{label:>6} |{bars}".rstrip())
     return lines

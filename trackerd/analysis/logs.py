@@ -2,54 +2,36 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, date, datetime, tzinfo
-from math import isfinite
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from trackerd.analysis.table import NoHeaderError, Table, readings_of
 from trackerd.errors import TrackerError
-from trackerd.storage import paths
+from trackerd.storage import columns, paths
 
+_WORDS = ("time", "mode", "faults")
+NUMBERS = tuple(name for name in columns.DECIMALS if name not in _WORDS)
+_ENERGY = NUMBERS.index("energy_wh")
+_LARGEST = 1e12  # a number beyond it is damage, and would overflow the sums
+_YEARS = range(1900, 2200)
 _DATED = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 class Sample(NamedTuple):
+    """One row of the log."""
+
     time: datetime
     mode: str
     faults: str
-    sun_azimuth_deg: float | None
-    sun_elevation_deg: float | None
-    azimuth_deg: float | None
-    tilt_deg: float | None
-    panel_temp_c: float | None
-    pump_on_s: float | None
-    voltage_v: float | None
-    current_a: float | None
-    power_w: float | None
-    energy_wh: float | None
-    interval_s: float | None
-    motor_starts: float | None
-    motor_on_s: float | None
-    water_l: float | None
-    pump_energy_wh: float | None
-    own_use_wh: float | None
-    wind_m_s: float | None
-    irradiance_w_m2: float | None
-    reference_energy_wh: float | None
-    gust_m_s: float | None
-    reference_power_w: float | None
-    rotation_deg: float | None
-    frame_tilt_deg: float | None
-    roll_deg: float | None
-    curtailed_s: float | None
-    battery_v: float | None
+    numbers: list[float | None]  # in the order of NUMBERS
 
     def to_json(self) -> dict[str, Any]:
-        return self._asdict() | {"time": self.time.isoformat()}
+        words = {"time": self.time.isoformat(), "mode": self.mode, "faults": self.faults}
+        return words | dict(zip(NUMBERS, self.numbers, strict=True))
 
 
 def day_of(path: Path) -> date | None:
@@ -73,14 +55,16 @@ def files(places: Iterable[Path], first: date = date.min, last: date = date.max)
 
 
 class Reader:
-    """Counts the rows that it cannot use."""
+    """Reads log files as samples, and counts the rows that it cannot use."""
 
     def __init__(self, zone: tzinfo = UTC) -> None:
         self.skipped = 0
         self.problems: list[str] = []
         self._zone = zone
 
-    def samples(self, log_files: list[Path]) -> Iterator[Sample]:
+    def samples(
+        self, log_files: list[Path], on_file: Callable[[], None] = lambda: None
+    ) -> Iterator[Sample]:
         days = [day_of(path) for path in log_files]
         seen: set[tuple[datetime, float | None]] = set()
         for index, path in enumerate(log_files):
@@ -91,9 +75,10 @@ class Reader:
             shared, earlier = day and day in days[index + 1 : index + 2], frozenset(seen)
             for sample in self._file(path, day):
                 if shared:
-                    seen.add((sample.time, sample.energy_wh))
-                if not earlier or (sample.time, sample.energy_wh) not in earlier:
+                    seen.add((sample.time, sample.numbers[_ENERGY]))
+                if not earlier or (sample.time, sample.numbers[_ENERGY]) not in earlier:
                     yield sample
+            on_file()
 
     def _file(self, path: Path, day: date | None) -> Iterator[Sample]:
         try:
@@ -106,7 +91,7 @@ class Reader:
         if "energy_wh" not in header:
             self.problems.append(f"{path}: has no energy_wh column, so it is not a log.")
             return
-        places = [header.index(name) if name in header else width for name in Sample._fields]
+        places = [header.index(name) if name in header else width for name in _WORDS + NUMBERS]
         words, numbers = itemgetter(*places[:3]), itemgetter(*places[3:])
         # A spreadsheet may drop a row's empty last cells. A row that lacks more is torn.
         least = 1 + max(header.index(n) for n in ("energy_wh", "own_use_wh") if n in header)
@@ -125,7 +110,7 @@ class Reader:
                 if when.strip("\ufeff ").lower() != "time":  # files joined by `cat` repeat it
                     self._skip(table, f"cannot read {str(error).rpartition(': ')[2][:40]}")
                 continue
-            yield Sample(time, mode.strip().lower(), faults.strip(), *values)
+            yield Sample(time, mode.strip().lower(), faults.strip(), values)
         if table.cut_short:
             self._skip(table, "the compressed file is cut short")
 
@@ -143,15 +128,20 @@ class Reader:
             if len(set(times)) != 1:
                 raise
             time = times[0]
+        if time.year not in _YEARS:
+            raise ValueError(cell)
         return time if time.tzinfo else time.replace(tzinfo=self._zone)
 
 
 def _numbers(cells: tuple[str, ...], table: Table) -> list[float | None]:
     with suppress(ValueError):
         values = [float(cell) if cell else None for cell in cells]
-        if isfinite(sum(filter(None, values))):
+        if sum(map(abs, filter(None, values))) < _LARGEST:
             return values
-    return [table.number(cell) for cell in cells]
+    values = [table.number(cell) for cell in cells]
+    if (largest := max(map(abs, filter(None, values)), default=0)) >= _LARGEST:
+        raise ValueError(f"{largest:g}")
+    return values
 
 
 def latest(directory: Path, count: int, zone: tzinfo = UTC) -> list[Sample]:

@@ -1,171 +1,128 @@
 """Sums the log by day and month, and says whether tracking and cooling paid."""
 
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from datetime import date
 from itertools import groupby
 from statistics import linear_regression
 from typing import Any
 
-from trackerd.analysis.logs import Sample
-from trackerd.analysis.sprays import SprayMeter
-from trackerd.analysis.sunlight import KINDS, Light, LightMeter
+from trackerd.analysis import episodes, period, screening, tracking_gain
+from trackerd.analysis.cooling.estimate import Estimator
+from trackerd.analysis.cooling.sample import SprayMeter
+from trackerd.analysis.daylog import DayLog
+from trackerd.analysis.period import Day
+from trackerd.analysis.sunlight import LightMeter
 from trackerd.config.schema import Config
 
-_SUMMED = ("energy_wh", "motor_starts", "motor_on_s", "pump_on_s", "water_l", "own_use_wh")
-_PLACES = [Sample._fields.index(name) for name in _SUMMED]
-_LOOK_EVERY_S = 600
-_LONGEST_ROW_S = 3600
 _TREND_NEEDS_DAYS = 7
+_CAP_WITHIN_SHARE = 0.002
 
 
-@dataclass(slots=True)
-class Period:
-    """A day, a month or the whole. A sum stays None until some row has that column."""
+class Summary:
+    """Takes the log a day at a time, and gives the report as JSON."""
 
-    label: dict[str, str]
-    rated_w: float | None
-    rows: int = 0
-    sums: list[float | None] = field(default_factory=lambda: [None] * len(_SUMMED))
-    peak_w: float | None = None
-    stowed_s: float = 0.0
-    faulted_s: float = 0.0
-    # From the rows that have both:
-    compared_wh: float = 0.0
-    reference_wh: float = 0.0
-    light: Light = field(default_factory=Light)
+    def __init__(self, config: Config | None) -> None:
+        self._config = config
+        pump = config.cooling.pump if config and config.cooling else None
+        self._sample = SprayMeter(pump.power_w if pump else None)
+        self._estimator = Estimator(pump.power_w if pump else None)
+        self._meter = LightMeter(config) if config else None
+        self._finder = episodes.Finder()
+        self._days: dict[date, Day] = {}
 
-    @property
-    def energy_wh(self) -> float | None:
-        return self.sums[0]
+    def __bool__(self) -> bool:
+        return bool(self._days)
 
-    def add(self, sample: Sample, interval_s: float) -> None:
-        self.rows += 1
-        sums = self.sums
-        for index, place in enumerate(_PLACES):
-            value: Any = sample[place]
-            if value or (value is not None and sums[index] is None):
-                sums[index] = (sums[index] or 0.0) + value
-        if sample.power_w is not None and (self.peak_w is None or sample.power_w > self.peak_w):
-            self.peak_w = sample.power_w
-        if sample.mode == "wind_stow":
-            self.stowed_s += interval_s
-        if sample.faults or sample.mode in ("fault", "clock"):
-            self.faulted_s += interval_s
-        if sample.reference_energy_wh is not None and sample.energy_wh is not None:
-            self.compared_wh += sample.energy_wh
-            self.reference_wh += sample.reference_energy_wh
+    def add(self, log: DayLog) -> None:
+        """Readings that cannot be true are taken out of `log` itself."""
+        screened = screening.screen(log, self._config)
+        day = self._days.setdefault(log.date, Day(log.date))
+        day.add(log, screened)
+        self._finder.add(log, screened)
+        if self._meter:
+            self._meter.measure(log, day.light)
+        if any(log["pump_on_s"]):
+            self._sample.add(log)
+            self._estimator.add(log)
 
-    @classmethod
-    def joining(cls, label: dict[str, str], days: "list[Period]") -> "Period":
-        whole = cls(label, days[0].rated_w, sum(day.rows for day in days))
-        for index in range(len(_SUMMED)):
-            known = [value for day in days if (value := day.sums[index]) is not None]
-            whole.sums[index] = sum(known) if known else None
-        whole.peak_w = max((day.peak_w for day in days if day.peak_w is not None), default=None)
-        whole.stowed_s = sum(day.stowed_s for day in days)
-        whole.faulted_s = sum(day.faulted_s for day in days)
-        whole.light.power_w = sum(day.light.power_w for day in days)
-        whole.light.rated_w = sum(day.light.rated_w for day in days)
-        return whole
-
-    def to_json(self) -> dict[str, Any]:
-        found: dict[str, Any] = {
-            name: None if value is None else round(value, None if name == "motor_starts" else 3)
-            for name, value in zip(_SUMMED, self.sums, strict=True)
-        }
-        light, energy_wh, rated_w = self.light, self.energy_wh, self.rated_w
-        return {
-            **self.label,
-            **found,
-            "peak_w": self.peak_w,
-            "sun_hours_h": round(energy_wh / rated_w, 2)
-            if rated_w and energy_wh is not None
-            else None,
-            "stowed_s": round(self.stowed_s),
-            "faulted_s": round(self.faulted_s),
-            "performance_ratio": round(light.power_w / light.rated_w, 3) if light.rated_w else None,
-            "rows": self.rows,
-            **({"weather": light.kind} if "date" in self.label else {}),
-        }
-
-
-def summarise(samples: Iterable[Sample], config: Config | None) -> dict[str, Any] | None:
-    """The report as JSON, but that days and months are Periods. None if there are no rows."""
-    meter = LightMeter(config) if config else None
-    pump = config.cooling.pump if config and config.cooling else None
-    sprays = SprayMeter(pump.power_w if pump else None)
-    by_date: dict[date, Period] = {}
-    previous, looked_s, on, day = None, 0.0, date.min, Period({}, None)
-    for sample in samples:
-        time, interval_s = sample.time, sample.interval_s
-        if time.date() != on:
-            on, rated_w = time.date(), config.array.rated_w if config else None
-            day = by_date.setdefault(on, Period({"date": on.isoformat()}, rated_w))
-        if interval_s is None:
-            interval_s = (time - previous).total_seconds() if previous else 0.0
-        previous = time
-        day.add(sample, interval_s if 0 <= interval_s <= _LONGEST_ROW_S else 0.0)
-        sprays.add(sample)
-        lit = meter and (sample.sun_elevation_deg or 0.0) > 0
-        if meter and lit and not 0 <= time.timestamp() - looked_s < _LOOK_EVERY_S:
-            looked_s = time.timestamp()
-            meter.look(sample, day.light)
-    if not by_date:
-        return None
-    days = [by_date[on] for on in sorted(by_date)]
-    months = groupby(days, key=lambda day: day.label["date"][:7])
-    span = {"from": days[0].label["date"], "to": days[-1].label["date"]}
-    return {
-        **Period.joining(span, days).to_json(),
-        "performance_trend_pct_per_month": _trend(days),
-        "cooling": sprays.result(),
-        "tracking": _tracking(days, config, meter) if config and meter else None,
-        "months": [Period.joining({"month": month}, list(group)) for month, group in months],
-        "days": days,
-    }
-
-
-def _trend(days: list[Period]) -> float | None:
-    """How fast the performance ratio falls once heat is allowed for: mostly dust."""
-    clear = [day for day in days if day.light.rated_hot_w and day.light.kind in KINDS[:2]]
-    if len(clear) < _TREND_NEEDS_DAYS:
-        return None
-    numbers = [date.fromisoformat(day.label["date"]).toordinal() for day in clear]
-    ratios = [day.light.power_w / day.light.rated_hot_w for day in clear]
-    return round(100 * 30 * linear_regression(numbers, ratios).slope, 2)
-
-
-def _tracking(days: list[Period], config: Config, meter: LightMeter) -> dict[str, Any] | None:
-    """The dual-axis study's table: the array against as many fixed modules, by the weather."""
-    reference = config.reference_panel
-    measured = bool(reference) and any(day.reference_wh > 0 for day in days)
-    if not measured and (config.concentrator or not config.mount.axes):
-        return None
-
-    def pair_wh(day: Period) -> tuple[float, float]:
-        if reference and measured:
-            return day.compared_wh, day.reference_wh * config.array.modules / reference.modules
-        energy_wh, light = day.energy_wh or 0.0, day.light
-        return (
-            (energy_wh, energy_wh * light.on_fixed / light.on_array) if light.on_array else (0, 0)
+    def finish(self, events: Iterable[dict[str, Any]] = ()) -> dict[str, Any]:
+        days = [self._days[on] for on in sorted(self._days)]
+        dates = {day.date.isoformat() for day in days}
+        found = self._finder.finish(
+            (event for event in events if event["time"][:10] in dates),
+            metered=period.total(days, "energy_wh") is not None,
         )
+        gaps_s = episodes.gaps_s_by_date(found)
+        cooling = None
+        if period.total(days, "pump_on_s"):
+            cooling = self._estimator.result() | self._sample.result()
+        return {
+            "from": days[0].date.isoformat(),
+            "to": days[-1].date.isoformat(),
+            **self._figures(days, gaps_s.total()),
+            "performance_trend_pct_per_month": _trend(days),
+            "cooling": cooling,
+            "tracking": self._tracking(days, cooling),
+            "episodes": [episode.to_json() for episode in found],
+            "months": self._months(days, gaps_s),
+            "days": self._each_day(days, gaps_s),
+        }
 
-    table = []
-    for kind in (*KINDS, "all"):
-        pairs = [pair_wh(day) for day in days if kind in (day.light.kind, "all")]
-        array_wh, fixed_wh = sum(p[0] for p in pairs), sum(p[1] for p in pairs)
-        if fixed_wh > 0:
-            table.append(
+    def _figures(self, days: list[Day], gap_s: int) -> dict[str, Any]:
+        return period.figures(days, self._config.array.rated_w if self._config else None, gap_s)
+
+    def _tracking(self, days: list[Day], cooling: dict[str, Any] | None) -> dict[str, Any] | None:
+        if not self._config or not self._meter:
+            return None
+        cooling_wh = (cooling["estimated_gain_wh"] if cooling else None) or 0.0
+        return tracking_gain.compare(days, self._config, self._meter.fixed_tilt_deg, cooling_wh)
+
+    def _months(self, days: list[Day], gaps_s: Counter[date]) -> list[dict[str, Any]]:
+        by_month: Counter[str] = Counter()
+        for on, gap_s in gaps_s.items():
+            by_month[f"{on:%Y-%m}"] += gap_s
+        return [
+            {"month": month, **self._figures(list(group), by_month[month])}
+            for month, group in groupby(days, key=lambda day: f"{day.date:%Y-%m}")
+        ]
+
+    def _each_day(self, days: list[Day], gaps_s: Counter[date]) -> list[dict[str, Any]]:
+        cap_l, found = self._cap_l(days), []
+        gains_wh = tracking_gain.gains_wh(days, self._config) if self._config else {}
+        for day in days:
+            capped_at = None
+            if cap_l and day.last_spray and _reaches(day, cap_l):
+                capped_at = day.last_spray.isoformat()
+            found.append(
                 {
-                    "weather": kind,
-                    "days": sum(pair[1] > 0 for pair in pairs),
-                    "energy_wh": round(array_wh, 1),
-                    "fixed_energy_wh": round(fixed_wh, 1),
-                    "gain_pct": round(100 * (array_wh / fixed_wh - 1), 1),
+                    "date": day.date.isoformat(),
+                    **self._figures([day], gaps_s[day.date]),
+                    "weather": day.light.kind,
+                    "gain_over_fixed_wh": gains_wh.get(day.date),
+                    "water_cap_at": capped_at,
                 }
             )
-    tilt_deg = None if measured else meter.fixed_tilt_deg
-    return (
-        {"measured": measured, "fixed_tilt_deg": tilt_deg, "by_weather": table} if table else None
-    )
+        return found
+
+    def _cap_l(self, days: list[Day]) -> float | None:
+        """With no config, a cap shows as the same highest figure on several days."""
+        if self._config and self._config.cooling:
+            return self._config.cooling.max_daily_l
+        most_l = max(day.sums.get("water_l", 0.0) for day in days)
+        washes_only = not self._estimator.pump_on_s
+        return None if washes_only or sum(_reaches(d, most_l) for d in days) < 2 else most_l
+
+
+def _reaches(day: Day, cap_l: float) -> bool:
+    return day.sums.get("water_l", 0.0) >= cap_l * (1 - _CAP_WITHIN_SHARE)
+
+
+def _trend(days: list[Day]) -> float | None:
+    """How fast the performance ratio falls once heat is allowed for: mostly dust."""
+    bright = [d for d in days if d.light.rated_hot_w and d.light.kind in ("sunny", "partly_cloudy")]
+    if len(bright) < _TREND_NEEDS_DAYS:
+        return None
+    numbers = [day.date.toordinal() for day in bright]
+    ratios = [day.light.power_w / day.light.rated_hot_w for day in bright]
+    return round(100 * 30 * linear_regression(numbers, ratios).slope, 2)

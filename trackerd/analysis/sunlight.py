@@ -1,8 +1,9 @@
 """What a log says about the sunlight, and so about the weather, the dust and a fixed panel."""
 
 from dataclasses import dataclass
+from math import inf
 
-from trackerd.analysis.logs import Sample
+from trackerd.analysis.daylog import DayLog
 from trackerd.config.schema import Config
 from trackerd.physics import planning, pv, sky
 from trackerd.physics.geometry import equator_azimuth_deg, normal, toward
@@ -10,6 +11,7 @@ from trackerd.physics.geometry import equator_azimuth_deg, normal, toward
 KINDS = ("sunny", "partly_cloudy", "overcast")
 _SUNNY, _OVERCAST = 0.55, 0.35  # by the day's clearness index
 _FEWEST_LOOKS = 12
+_LOOK_EVERY_S = 600
 
 
 @dataclass(slots=True)
@@ -31,10 +33,14 @@ class Light:
         if self.looks < _FEWEST_LOOKS:
             return None
         clearness = self.horizontal / self.above_air
-        return KINDS[(clearness < _SUNNY) + (clearness < _OVERCAST)]
+        if clearness >= _SUNNY:
+            return "sunny"
+        return "partly_cloudy" if clearness >= _OVERCAST else "overcast"
 
 
 class LightMeter:
+    """Works out the sunlight from the irradiance sensor or, with none, from the array itself."""
+
     def __init__(self, config: Config) -> None:
         latitude_deg = config.site.latitude_deg
         self.fixed_tilt_deg = planning.best_tilt_deg(latitude_deg)
@@ -43,17 +49,25 @@ class LightMeter:
         self._on_panel = bool(config.irradiance and config.irradiance.plane == "panel")
         self._mirrors = config.concentrator is not None
 
-    def look(self, sample: Sample, day: Light) -> None:
-        """With no sensor, the array itself is the sensor."""
-        power_w, tilt_deg, sensed = sample.power_w, sample.tilt_deg, sample.irradiance_w_m2
-        if power_w is None or tilt_deg is None or (sensed is None and self._mirrors):
+    def measure(self, day: DayLog, sums: Light) -> None:
+        looked_s = -inf
+        for row in day.sunlit_rows():
+            if day.unix_s[row] - looked_s >= _LOOK_EVERY_S and not day["curtailed_s"][row]:
+                looked_s = day.unix_s[row]
+                self._look(day, row, sums)
+
+    def _look(self, day: DayLog, row: int, sums: Light) -> None:
+        power_w, sensed = day["power_w"][row], day["irradiance_w_m2"][row]
+        tilt_deg, azimuth_deg = day["tilt_deg"][row], day["azimuth_deg"][row]
+        sun_azimuth_deg, panel_c = day["sun_azimuth_deg"][row], day["panel_temp_c"][row]
+        if power_w is None or (sensed is None and self._mirrors):
             return
-        if sample.azimuth_deg is None or sample.sun_azimuth_deg is None:
+        if tilt_deg is None or azimuth_deg is None or sun_azimuth_deg is None:
             return
-        sun = toward(sample.sun_azimuth_deg, sample.sun_elevation_deg or 0.0)
-        facing = normal(tilt_deg, sample.azimuth_deg)
-        above = sky.extraterrestrial_w_m2(sample.time.timestamp())
-        temp_c = 40.0 if sample.panel_temp_c is None else min(sample.panel_temp_c, 130.0)
+        sun = toward(sun_azimuth_deg, min(day["sun_elevation_deg"][row] or 0.0, 90.0))
+        facing = normal(tilt_deg, azimuth_deg)
+        above = sky.extraterrestrial_w_m2(day.unix_s[row])
+        temp_c = 40.0 if panel_c is None else min(panel_c, 130.0)
         hot_share = 1 - pv.POWER_LOSS_PER_C * (temp_c - 25)
         if sensed is None or self._on_panel:
             on_array = 1000 * power_w / (self._rated_w * hot_share) if sensed is None else sensed
@@ -61,12 +75,12 @@ class LightMeter:
         else:
             light = sky.split(sensed, sun, above)
             on_array = sky.on_panel_w_m2(light, sun, facing, above)
-        day.looks += 1
-        day.horizontal += light.ghi_w_m2
-        day.above_air += above * sun[2]
-        day.on_array += on_array
-        day.on_fixed += sky.on_panel_w_m2(light, sun, self._fixed, above)
+        sums.looks += 1
+        sums.horizontal += light.ghi_w_m2
+        sums.above_air += above * sun[2]
+        sums.on_array += on_array
+        sums.on_fixed += sky.on_panel_w_m2(light, sun, self._fixed, above)
         if sensed is not None:
-            day.power_w += power_w
-            day.rated_w += self._rated_w * on_array / 1000
-            day.rated_hot_w += self._rated_w * on_array / 1000 * hot_share
+            sums.power_w += power_w
+            sums.rated_w += self._rated_w * on_array / 1000
+            sums.rated_hot_w += self._rated_w * on_array / 1000 * hot_share

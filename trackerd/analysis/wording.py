@@ -3,60 +3,113 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from trackerd.analysis.report import Period
-from trackerd.text import duration, figure
+from trackerd.analysis import phrases
+from trackerd.analysis.phrases import counted, energy, hours
+from trackerd.text import figure
 
+Report = dict[str, Any]
+TOPICS = ("energy", "tracking", "cooling", "water")
 _MOST_DAYS_LISTED = 62
+_MOST_ALIKE_LISTED = 40
 
 
 class Section(NamedTuple):
+    """A titled table. With no header, each row is a label and its text."""
+
     title: str
     rows: Sequence[Sequence[str]] = ()
     header: Sequence[str] = ()
     notes: Sequence[str] = ()
 
 
-def sections(report: dict[str, Any], *, every_day: bool = False) -> list[Section]:
-    found = [_totals(report), _tracking(report), _cooling(report)]
+def sections(report: Report) -> list[Section]:
+    """All that the terminal shows."""
+    found = [_verdict(report), _episodes(report["episodes"]), *details(report)]
     if len(report["months"]) > 1:
         found.append(_periods("By month", "month", report["months"]))
-    if every_day or len(report["days"]) <= _MOST_DAYS_LISTED:
+    if len(report["days"]) <= _MOST_DAYS_LISTED:
         found.append(_periods("By day", "date", report["days"]))
     return [section for section in found if section]
 
 
+def details(report: Report) -> list[Section]:
+    found = (_totals(report), _tracking(report["tracking"]), _cooling(report["cooling"]))
+    return [section for section in found if section]
+
+
+def span(report: Report) -> str:
+    first, last = report["from"], report["to"]
+    return first if first == last else f"{first} to {last}"
+
+
 def _kwh(energy_wh: float | None) -> str:
-    return figure(None if energy_wh is None else energy_wh / 1000, 2)
+    return "-" if energy_wh is None else f"{energy_wh / 1000:z,.2f}"
 
 
-def _time(seconds: float | None) -> str:
-    if seconds is None:
-        return "-"
-    return duration(seconds) if seconds < 7200 else f"{seconds / 3600:.1f} h"
+def _verdict(report: Report) -> Section:
+    verdict = report["verdict"]
+    rows = [(topic.title(), verdict[topic]) for topic in TOPICS]
+    rows += [("Attention", line) for line in verdict["attention"] or ["Nothing needs it."]]
+    return Section(f"{span(report)} (simulated)" if report["simulated"] else span(report), rows)
 
 
-def _totals(report: dict[str, Any]) -> Section:
-    ratio, trend = report["performance_ratio"], report["performance_trend_pct_per_month"]
-    rows = [
-        ("Energy", f"{_kwh(report['energy_wh'])} kWh, peak {figure(report['peak_w'], 0)} W"),
-        ("Sun hours", f"{figure(report['sun_hours_h'], 1)} h at rated power"),
-        ("Own use", f"{_kwh(report['own_use_wh'])} kWh (an estimate, from the config's watts)"),
-        ("Motors", f"{figure(report['motor_starts'], 0)} starts, {_time(report['motor_on_s'])}"),
-        ("Pump", f"{_time(report['pump_on_s'])}, {figure(report['water_l'], 0)} L"),
-        ("Stowed for wind", _time(report["stowed_s"])),
-        ("With a fault", _time(report["faulted_s"])),
-        ("Rows", f"{report['rows']} read, {report['rows_skipped']} skipped"),
-    ]
-    if ratio is not None:
-        dust = "" if trend is None else f"; {trend:+.2f} points a month with heat allowed for"
-        rows.insert(2, ("Performance ratio", f"{100 * ratio:.1f}%{dust}"))
-    known = [row for row in rows if not row[1].startswith("- ")]
-    title = f"{report['from']} to {report['to']}{' (simulated)' * report['simulated']}"
-    return Section(title, known, notes=report["warnings"])
+def _episodes(episodes: list[Report]) -> Section | None:
+    # Limited by name, so that a daily curtailment cannot crowd out a fault.
+    alike: dict[str, list[Report]] = {}
+    for episode in episodes:
+        alike.setdefault(phrases.title(episode), []).append(episode)
+    listed = [each for group in alike.values() for each in group[-_MOST_ALIKE_LISTED:]]
+    rows = []
+    for episode in sorted(listed, key=lambda each: each["from"]):
+        words = phrases.title(episode)
+        if episode["duration_s"]:
+            words += f", {hours(episode['duration_s'])}"
+        if episode["detail"]:
+            words += f": {episode['detail']}"
+        rows.append((phrases.times(episode), words))
+    notes = []
+    if earlier := len(episodes) - len(listed):
+        notes.append(f"--json, --out or --to shows the {earlier} earlier ones.")
+    return Section("Faults, stows and gaps", rows, notes=notes) if rows else None
 
 
-def _tracking(report: dict[str, Any]) -> Section | None:
-    tracking = report["tracking"]
+def _totals(report: Report) -> Section:
+    rows = []
+    if report["energy_wh"] is not None:
+        peak = "unknown" if report["peak_w"] is None else f"{report['peak_w']:,.0f} W"
+        rows.append(("Energy", f"{_kwh(report['energy_wh'])} kWh, peak {peak}"))
+    if report["sun_hours_h"] is not None:
+        rows.append(("Sun hours", f"{report['sun_hours_h']:,.1f} h at rated power"))
+    if report["performance_ratio"] is not None:
+        ratio = f"{100 * report['performance_ratio']:.1f}%"
+        if (trend := report["performance_trend_pct_per_month"]) is not None:
+            ratio += f"; {trend:+.2f} points a month with heat allowed for"
+        rows.append(("Performance ratio", ratio))
+    if report["own_use_wh"] is not None:
+        used = f"{_kwh(report['own_use_wh'])} kWh (an estimate, from the config's watts)"
+        rows.append(("Own use", used))
+    if report["motor_starts"] is not None:
+        starts = counted(report["motor_starts"], "start")
+        rows.append(("Motors", f"{starts}, {hours(report['motor_on_s'])}"))
+    if report["pump_on_s"] is not None:
+        water = "" if report["water_l"] is None else f", {report['water_l']:,.0f} L"
+        rows.append(("Pump", hours(report["pump_on_s"]) + water))
+    rows.append(("Stowed for wind", hours(report["stowed_s"])))
+    rows.append(("With a fault", hours(report["faulted_s"])))
+    if report["curtailed_s"]:
+        rows.append(("Curtailed", hours(report["curtailed_s"])))
+    if report["gap_s"]:
+        rows.append(("Gaps", hours(report["gap_s"])))
+    if report["implausible_s"]:
+        left_out = f"{hours(report['implausible_s'])} of readings"
+        if report["implausible_wh"]:
+            left_out += f", which claimed {energy(report['implausible_wh'])}"
+        rows.append(("Not believed", left_out))
+    rows.append(("Rows", f"{report['rows']:,} read, {report['rows_skipped']} skipped"))
+    return Section("Totals", rows, notes=report["warnings"])
+
+
+def _tracking(tracking: Report | None) -> Section | None:
     if not tracking:
         return None
     rows = [
@@ -75,41 +128,54 @@ def _tracking(report: dict[str, Any]) -> Section | None:
             f"An estimate: the fixed panel is modelled, at {tracking['fixed_tilt_deg']}°. "
             "A reference_panel would measure it."
         )
+    cost = f"The table is before the {energy(tracking['own_use_wh'])} that the motors and Pi used."
     header = ("Weather", "Days", "Array kWh", "Fixed kWh", "Gain")
-    return Section("Tracking against a fixed panel", rows, header, [note])
+    return Section("Tracking against a fixed panel", rows, header, [note, cost])
 
 
-def _cooling(report: dict[str, Any]) -> Section | None:
-    found = report["cooling"]
-    if not found:
-        note = "No spray came after five dry minutes of steady sun, so its gain was not measured."
-        return Section("Cooling", notes=[note]) if report["pump_on_s"] else None
-    rows = [
-        ("Before", f"{found['before_c']:.1f} °C, {found['before_w']:.0f} W"),
-        (
-            "After",
-            f"{found['after_c']:.1f} °C, {found['after_w']:.0f} W ({found['gain_pct']:+.1f}%)",
-        ),
-        ("Gained", f"{found['gain_wh']:.1f} Wh, {figure(found['net_gain_wh'], 1)} net of the pump"),
+def _cooling(cooling: Report | None) -> Section | None:
+    if not cooling:
+        return None
+    if cooling["estimated_net_gain_wh"] is None:
+        rows = [("Whole span", f"no estimate: {cooling['no_estimate_reason']}")]
+    else:
+        gained = energy(cooling["estimated_gain_wh"], rough=True)
+        pumped = energy(cooling["estimated_pump_energy_wh"], rough=True)
+        rows = [("Whole span", f"about {gained} gained, less {pumped} for the pump")]
+    if not cooling["sprays_measured"]:
+        note = "No spray came after five dry minutes of steady sun, so none was measured alone."
+        return Section("Cooling", rows, notes=[note])
+    after = f"{cooling['after_c']:.1f} °C, {cooling['after_w']:.0f} W ({cooling['gain_pct']:+.1f}%)"
+    gained, net = (energy(cooling[name], rough=True) for name in ("gain_wh", "net_gain_wh"))
+    rows += [
+        ("Sample, before", f"{cooling['before_c']:.1f} °C, {cooling['before_w']:.0f} W"),
+        ("Sample, after", after),
+        ("Sample, gained", f"{gained}, or {net} net of the pump"),
     ]
-    note = f"From the five minutes after each of {found['sprays_measured']} sprays in steady sun."
+    sprays = counted(cooling["sprays_measured"], "spray")
+    note = f"The sample is only the five minutes after {sprays} in steady sun."
     return Section("Cooling", rows, notes=[note])
 
 
-def _periods(title: str, key: str, periods: list[Period]) -> Section:
-    header = (key.title(), "kWh", "Peak W", "Sun h", "Starts", "Pump", "Water L", "Stowed", "Fault")
+def _periods(title: str, key: str, periods: list[Report]) -> Section:
+    header = ["kWh", "Peak W", "Sun h", "Starts", "Pump", "Water L", "Stowed", "Fault"]
     rows = [
-        (
+        [
             each[key],
             _kwh(each["energy_wh"]),
             figure(each["peak_w"], 0),
             figure(each["sun_hours_h"], 1),
             figure(each["motor_starts"], 0),
-            _time(each["pump_on_s"]),
+            hours(each["pump_on_s"]),
             figure(each["water_l"], 0),
-            _time(each["stowed_s"]),
-            _time(each["faulted_s"]),
-        )
-        for each in map(Period.to_json, periods)
+            hours(each["stowed_s"]),
+            hours(each["faulted_s"]),
+        ]
+        for each in periods
     ]
-    return Section(title, rows, header)
+    missing_s = [each["gap_s"] + each["implausible_s"] for each in periods]
+    if any(missing_s):
+        header.append("Gap")
+        for row, seconds in zip(rows, missing_s, strict=True):
+            row.append(hours(seconds))
+    return Section(title, rows, [key.title(), *header])

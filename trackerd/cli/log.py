@@ -12,7 +12,8 @@ from typing import Any
 import click
 
 from trackerd import text
-from trackerd.analysis import chart, logs
+from trackerd.analysis import chart, logs, screening
+from trackerd.analysis.daylog import DayLog
 from trackerd.cli import common
 from trackerd.config.places import Places
 from trackerd.errors import TrackerError
@@ -86,8 +87,13 @@ def log(
     if as_json and not follow:
         common.print_json(list(entries))
         return
-    show: Callable[[Entry], str] = json.dumps if as_json else _event if events else _row
-    if show is _row:
+    show: Callable[[Entry], str]
+    if as_json:
+        show = json.dumps
+    elif events:
+        show = _event
+    else:
+        show = _row
         click.echo(_HEADER)
     for entry in entries:
         click.echo(show(entry))
@@ -148,5 +154,8 @@ def _chart(directory: Path, day: date) -> None:
     rows = list(logs.Reader().samples(logs.files([directory], day, day)))
     if not rows:
         raise TrackerError(f"Nothing was logged on {day}.")
-    click.echo(f"{day}: {sum(row.energy_wh or 0 for row in rows) / 1000:.2f} kWh")
-    click.echo("\n".join(chart.draw(rows, unicode="utf" in sys.stdout.encoding.lower())))
+    columns = DayLog(rows)
+    screening.screen(columns, None)
+    energy_wh = columns.total("energy_wh")
+    click.echo(f"{day}: {text.figure(None if energy_wh is None else energy_wh / 1000, 2)} kWh")
+    click.echo("\n".join(chart.draw(columns, unicode="utf" in sys.stdout.encoding.lower())))

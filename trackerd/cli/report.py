@@ -1,6 +1,9 @@
 """`trackerd report`."""
 
 import os
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import UTC, date
 from pathlib import Path
 from typing import Any
@@ -8,12 +11,18 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from trackerd.analysis import extra, logs, wording
-from trackerd.analysis.report import summarise
+from trackerd.analysis import extra, logs, screening, wording
+from trackerd.analysis.daylog import DayLog, by_day
+from trackerd.analysis.page import document, series
+from trackerd.analysis.report import Summary
+from trackerd.analysis.verdict import verdict
 from trackerd.cli import common
 from trackerd.config import load
+from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.storage import paths
+
+_LONG_WORK_FILES = 45
 
 
 @click.command()
@@ -24,10 +33,12 @@ from trackerd.storage import paths
 @click.option(
     "--out",
     type=click.Path(path_type=Path, dir_okay=False),
-    help="Write one .html page with plots, or one day's plot as .png.",
+    help="Write an .html page with charts, or one day's plot as .png.",
 )
 @click.option(
-    "--day", type=common.DATE, help="The day to plot [default: the one with most energy]."
+    "--day",
+    type=common.DATE,
+    help="The day that the page opens on, or that is plotted [.png: the one with most energy].",
 )
 @common.json_option
 def report(
@@ -46,71 +57,137 @@ def report(
 
     Example: trackerd report --from 2026-06-01 --to 2026-06-30 --out june.html
     """
-    if out and out.suffix.lower() not in (".html", ".htm", ".png"):
+    form = out.suffix.lower() if out else None
+    if form not in (None, ".html", ".htm", ".png"):
         raise click.BadParameter("end its name in .html or .png.", param_hint="--out")
     if out:
-        extra.require("matplotlib", "--out")
-    folders, live = list(places), False
-    if not folders:
-        found_at, live = common.logged_places(path)
-        folders = [Path(found_at.log_directory)]
-    folders = [common.log_folder(each) for each in folders]
-    beside = folders[0].resolve().parent / paths.SIMULATED_CONFIG_NAME
-    simulated = os.path.isfile(beside)
-    named = click.get_current_context().get_parameter_source("path") == ParameterSource.COMMANDLINE
-    config = common.optional_config(beside if simulated and not named else path)
-    config = config or (load.reference() if live else None)
-    first, last = first or date.min, last or date.max
-    files, reader = (
-        logs.files(folders, first, last),
-        logs.Reader(config.site.zone if config else UTC),
-    )
-    samples = (each for each in reader.samples(files) if first <= each.time.date() <= last)
-    found = summarise(samples, config)
-    if found is None:
-        dates = " for those dates" * (first != date.min or last != date.max)
-        none = f"Found no log rows in {', '.join(map(str, folders))}{dates}."
-        skipped = f" {reader.skipped} could not be read." * bool(reader.skipped)
-        raise TrackerError("\n".join([*reader.problems, none + skipped]))
-    unsized = "With no --config, sun hours and the gain from tracking are left out."
-    warnings = reader.problems + [unsized] * (config is None)
-    most_w = config.array.rated_w * (2.5 if config.concentrator else 1.5) if config else None
-    if most_w and (found["peak_w"] or 0) > most_w:
-        warnings.append(
-            "The peak is more than the config's array can give. Is it this log's config?"
-        )
-    found = {"simulated": simulated or live, "rows_skipped": reader.skipped, **found}
-    found["warnings"] = warnings
+        extra.require("matplotlib" if form == ".png" else "plotly", "--out")
+        if not out.parent.is_dir():
+            raise TrackerError(f"Cannot write {out}: there is no folder {out.parent}.")
+    source = _find(path, places)
+    charts: series.Charts | None = {} if form in (".html", ".htm") else None
+    found = _summarise(source, first or date.min, last or date.max, charts)
     if out:
-        _write(found, out, day, files, reader)
+        if day and not any(each["date"] == str(day) for each in found["days"]):
+            raise TrackerError(f"There are no rows for {day}, the --day to plot.")
+        if charts is None:
+            _plot(source, found, day, out)
+        else:
+            out.write_text(document.render(found, charts, day), "utf-8", "replace")
+        click.echo(f"Wrote {out}.", err=True)
     if as_json:
         common.print_json(found)
     else:
         _print(found)
 
 
+@dataclass(frozen=True)
+class _Source:
+    """The logs to report on, and what is known of the array that wrote them."""
+
+    places: list[Path]
+    state_directory: Path
+    config: Config | None
+    simulated: bool
+
+    def reader(self) -> logs.Reader:
+        return logs.Reader(self.config.site.zone if self.config else UTC)
+
+
+class _Progress:
+    """Counts files on stderr: in place on a terminal, and in a few lines elsewhere."""
+
+    def __init__(self, files: int) -> None:
+        self._files = files
+        self._done = 0
+
+    def advance(self) -> None:
+        self._done += 1
+        if self._files < _LONG_WORK_FILES:
+            return
+        line, finished = f"Read {self._done} of {self._files} files", self._done == self._files
+        if finished:
+            line += "; summing up"
+        if sys.stderr.isatty():
+            click.echo(f"\r{line}", err=True, nl=finished)
+        elif finished or self._done % (self._files // 4 + 1) == 0:
+            click.echo(line, err=True)
+
+
+def _find(path: Path | None, given: tuple[Path, ...]) -> _Source:
+    if given:
+        places, live = [common.log_folder(each) for each in given], False
+        home = places[0].resolve().parent
+        state_directory = places[0] if os.path.isfile(places[0] / paths.EVENTS_NAME) else home
+    else:
+        logged, live = common.logged_places(path)
+        places = [common.log_folder(Path(logged.log_directory))]
+        home, state_directory = places[0].resolve().parent, Path(logged.state_directory)
+    beside = home / paths.SIMULATED_CONFIG_NAME
+    simulated = os.path.isfile(beside)
+    named = click.get_current_context().get_parameter_source("path") == ParameterSource.COMMANDLINE
+    config = common.optional_config(beside if simulated and not named else path)
+    if live and not config:
+        config = load.reference()
+    return _Source(places, state_directory, config, simulated or live)
+
+
+def _days(source: _Source, reader: logs.Reader, first: date, last: date) -> Iterator[DayLog]:
+    files = logs.files(source.places, first, last)
+    days = by_day(reader.samples(files, _Progress(len(files)).advance))
+    return (day for day in days if first <= day.date <= last)
+
+
+def _summarise(
+    source: _Source, first: date, last: date, charts: series.Charts | None
+) -> dict[str, Any]:
+    """Also fills `charts`, if given, so that the log is read only once."""
+    reader, summary = source.reader(), Summary(source.config)
+    for day in _days(source, reader, first, last):
+        summary.add(day)
+        if charts is not None:
+            charts.setdefault(str(day.date), []).append(series.pack(day))
+    if not summary:
+        none = f"Found no log rows in {', '.join(map(str, source.places))}"
+        none += "." if (first, last) == (date.min, date.max) else " for those dates."
+        if reader.skipped:
+            none += f" {reader.skipped} could not be read."
+        raise TrackerError("\n".join([*reader.problems, none]))
+    warnings, events = list(reader.problems), []
+    try:
+        events = logs.events(source.state_directory)
+    except TrackerError as error:
+        warnings.append(str(error))
+    found = summary.finish(events)
+    if source.config is None:
+        warnings.append("With no --config, sun hours and the gain from tracking are left out.")
+    if any(each["name"] == "over_rating" for each in found["episodes"]):
+        warnings.append(
+            "The peak is more than the config's array can give. Is it this log's config?"
+        )
+    found = {"simulated": source.simulated, "rows_skipped": reader.skipped, **found}
+    return {"verdict": verdict(found, source.config), **found, "warnings": warnings}
+
+
 def _print(found: dict[str, Any]) -> None:
     blocks = []
     for title, rows, header, notes in wording.sections(found):
-        body = [common.table(header, rows) if header else common.aligned(rows)] if rows else []
-        blocks.append("\n".join([title, *body, *notes]))
+        lines = [title]
+        if rows:
+            lines.append(common.table(header, rows) if header else common.aligned(rows))
+        blocks.append("\n".join([*lines, *notes]))
     click.echo(common.printable("\n\n".join(blocks)))
 
 
-def _write(
-    found: dict[str, Any], out: Path, day: date | None, files: list[Path], reader: logs.Reader
-) -> None:
-    from trackerd.analysis import page, plots
+def _plot(source: _Source, found: dict[str, Any], day: date | None, out: Path) -> None:
+    from trackerd.analysis import plots
 
-    best = max(found["days"], key=lambda each: (each.energy_wh or 0, each.rows))
-    day = day or date.fromisoformat(best.label["date"])
-    rows = [each for each in reader.samples(logs.files(files, day, day)) if each.time.date() == day]
+    best = max(found["days"], key=lambda each: (each["energy_wh"] or 0, each["rows"]))
+    day = day or date.fromisoformat(best["date"])
+    near = logs.files(source.places, day, day)
+    rows = [each for each in source.reader().samples(near) if each.time.date() == day]
     if not rows:
-        raise TrackerError(f"There are no rows for {day}, the --day to plot.")
-    rows.sort(key=lambda row: row.time)
-    if out.suffix.lower() == ".png":
-        label = f"{day}{' (simulated)' * found['simulated']}"
-        plots.power_and_temperature(rows, label).savefig(out)
-    else:
-        out.write_text(page.render(found, rows), "utf-8", "replace")
-    click.echo(f"Wrote {out}.", err=True)
+        raise TrackerError(f"The rows for {day} are in a file that is named for another day.")
+    log = DayLog(rows)
+    screening.screen(log, source.config)
+    plots.power_and_temperature(log, f"{day}{common.simulated_mark(source.simulated)}").savefig(out)

@@ -1,0 +1,1 @@
+"""What cooling earned: a measured sample of sprays, and an estimate for the whole span."""

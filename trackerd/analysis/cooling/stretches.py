@@ -1,0 +1,60 @@
+"""Cuts out of a day the unbroken runs of rows from which cooling can be judged."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from itertools import compress, groupby
+
+from trackerd.analysis.cooling.thermal import Stretch
+from trackerd.analysis.daylog import DayLog
+from trackerd.physics.pv import POWER_LOSS_PER_C
+
+LONGEST_ROW_S = 130  # a spray's effect is over in a few minutes
+_SHORTEST_ROW_S = 45  # shorter rows are joined, since tenths of a degree hide their change
+_MARGIN_S = 9000  # of dry panel, before the first spray and after the last
+_PANEL_RANGE_C = (-45.0, 130.0)
+_MOST_W = 1e7
+_CLOCK_STEP_S = 60  # a spreadsheet may have dropped the seconds
+
+
+def obstacle(day: DayLog, row: int) -> str | None:
+    """What keeps a row out of the estimate."""
+    energy_wh, panel_c = day["energy_wh"][row], day["panel_temp_c"][row]
+    interval_s = day.intervals_s[row]
+    if day.modes[row] == "wash":
+        return "wash"
+    if day["curtailed_s"][row]:
+        return "curtailed"
+    if energy_wh is None or abs(energy_wh) * 3600 > _MOST_W * max(interval_s, 1):
+        return "no_power"
+    if panel_c is None or not _PANEL_RANGE_C[0] < panel_c < _PANEL_RANGE_C[1]:
+        return "no_temperature"
+    if interval_s > LONGEST_ROW_S:
+        return "slow_log"
+    if not interval_s or abs(day.steps_s[row] - interval_s) >= _CLOCK_STEP_S:
+        return "broken"
+    return None
+
+
+def sprayed_runs(day: DayLog) -> Iterator[tuple[str | None, list[int]]]:
+    """The rows around the day's sprays, in runs that share an obstacle or have none."""
+    sprayed_s = list(compress(day.unix_s, day["pump_on_s"]))
+    first = bisect_left(day.unix_s, sprayed_s[0] - _MARGIN_S)
+    last = bisect_right(day.unix_s, sprayed_s[-1] + _MARGIN_S)
+    for why, rows in groupby(range(first, last), key=lambda row: obstacle(day, row)):
+        yield why, list(rows)
+
+
+def stretch_of(day: DayLog, rows: list[int]) -> Stretch:
+    """Of rows with no obstacle. The first gives only the temperature to start from."""
+    stretch = Stretch(day["panel_temp_c"][rows[0]] or 0.0)
+    interval_s = pump_s = energy_wh = 0.0
+    for row in rows[1:]:
+        interval_s += day.intervals_s[row]
+        pump_s += max(day["pump_on_s"][row] or 0.0, 0.0)
+        energy_wh += max(day["energy_wh"][row] or 0.0, 0.0)
+        if interval_s >= _SHORTEST_ROW_S:
+            panel_c = day["panel_temp_c"][row] or 0.0
+            power_w = energy_wh * 3600 / interval_s / (1 - POWER_LOSS_PER_C * (panel_c - 25))
+            stretch.add(interval_s, min(pump_s, interval_s), panel_c, power_w)
+            interval_s = pump_s = energy_wh = 0.0
+    return stretch
