@@ -35,6 +35,9 @@ GROUPS = {
         "reload": ("operate", "Apply a changed config"),
         "outputs-off": ("outputs_off", "Drive every output off, with or without a daemon"),
     },
+    "From afar": {
+        "bridge": ("bridge", "Send alerts, and speak MQTT to Home Assistant and other trackers"),
+    },
     "Look back": {
         "log": ("log", "Show recent rows, events or a day's chart"),
         "report": ("report", "Sum up the log, and say whether it pays"),

@@ -1,21 +1,77 @@
-"""The sections that only `trackerd bridge` reads."""
+"""The sections that only `trackerd bridge` reads. They name secrets' files, and hold no secret."""
 
-from pydantic import Field
+from typing import Annotated, Any, Self
 
-from trackerd.config.values import FullPath, Section, Whole
+from pydantic import AfterValidator, Field, model_validator
+
+from trackerd.config.values import FullPath, Number, Section, Whole
 
 
-class Mqtt(Section):
-    host: str
-    """The broker's name or address."""
-    port: Whole = Field(1883, ge=1, le=65535)
-    """Its port."""
-    topic: str = "trackerd"
-    """What this tracker's topics begin with."""
+def _topic(topic: str) -> str:
+    if "+" in topic or "#" in topic or topic.startswith("$") or not topic.isprintable():
+        raise ValueError("must be a topic such as farm/east, with no +, # or leading $")
+    if not 0 < len(topic.rstrip("/")) <= 200:
+        raise ValueError("must have from 1 to 200 characters")
+    return topic.rstrip("/")
+
+
+def _host(host: str) -> str:
+    # An IPv6 address has several colons, and a name with its port has one.
+    if not host or " " in host or "/" in host or host.count(":") == 1:
+        raise ValueError("must be a name or an address alone. The port goes in `port`")
+    return host
+
+
+Topic = Annotated[str, AfterValidator(_topic)]
+
+
+class _NoSecrets(Section):
+    """Refuses a misplaced secret for the whole section, since an error at a key shows its value."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _holds_no_secret(cls, data: Any) -> Any:
+        for key, value in data.items() if isinstance(data, dict) else ():
+            names_a_file = key in cls.model_fields and str(value).startswith("/")
+            is_secret = key.lower().startswith(("pass", "url")) and value and not names_a_file
+            if is_secret or "://" in str(value):
+                raise ValueError(
+                    "holds a password or a URL, and anyone may read this file. Those go in files "
+                    "of their own, named by full path in mqtt.password_file and alerts.urls_file; "
+                    "mqtt.host is a bare name"
+                )
+        return data
+
+
+class Mqtt(_NoSecrets):
+    host: Annotated[str, AfterValidator(_host)]
+    """The name or address of a broker that speaks MQTT 5."""
+    port: Whole | None = Field(None, ge=1, le=65535)
+    """By default 1883, or 8883 with `tls`."""
+    topic: Topic = "trackerd"
+    """What this tracker's topics begin with, and its name. Each tracker needs its own."""
     commands: bool = False
-    """Take commands from the broker."""
+    """Take commands from the broker, and give Home Assistant buttons."""
+    username: str | None = None
+    """For a broker that wants a login."""
+    password_file: FullPath | None = None
+    """A file whose one line is the password."""
+    tls: bool = False
+    """Encrypt, and check the broker's certificate against `host`."""
+    ca_file: FullPath | None = None
+    """The PEM certificate of your own authority, to trust in place of the system's."""
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.password_file and not self.username:
+            raise ValueError("has password_file, which needs `username`")
+        if self.ca_file and not self.tls:
+            raise ValueError("has ca_file, which needs `tls: true`")
+        return self
 
 
-class Alerts(Section):
+class Alerts(_NoSecrets):
     urls_file: FullPath
     """A file of Apprise URLs, one on each line."""
+    after_s: Number = Field(300, ge=1, le=86_400)
+    """How long a fault that has not latched must stand before it is told."""

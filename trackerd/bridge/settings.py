@@ -1,0 +1,144 @@
+"""What the bridge takes from the config, and from the secrets' files that the config names."""
+
+import os
+import ssl
+import stat
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from trackerd import text
+from trackerd.bridge import courier
+from trackerd.config import load, places, source
+from trackerd.config.network import Alerts, Mqtt
+from trackerd.errors import ConfigError
+
+_MOST_BYTES = 16_000
+_MOST_URLS = 10
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Everything that the bridge runs on. Two are equal if changing over would change nothing."""
+
+    places: places.Places
+    mqtt: Mqtt | None = None
+    alerts: Alerts | None = None
+    wind_topic: str | None = None
+    parts: frozenset[str] = frozenset()  # what the array has, such as `pump` or `tilt`
+    password: str | None = field(default=None, repr=False)
+    urls: tuple[courier.Url, ...] = field(default=(), repr=False)
+
+    @property
+    def name(self) -> str:
+        return self.mqtt.topic if self.mqtt else os.uname().nodename
+
+
+def read(path: Path) -> Settings:
+    config = load.load(path).config
+    mqtt, alerts = config.mqtt, config.alerts
+    parts = {name for name, section in config if section} | set(config.mount.axes)
+    if config.cooling and config.cooling.pump:
+        parts.add("pump")
+    if mqtt:
+        tls_context(mqtt)  # so that a bad ca_file is refused with the rest
+    return Settings(
+        places.find(path),
+        mqtt,
+        alerts,
+        wind_topic=getattr(config.wind.anemometer, "topic", None) if config.wind else None,
+        parts=frozenset(parts),
+        password=_password(mqtt.password_file) if mqtt and mqtt.password_file else None,
+        urls=_urls(alerts.urls_file) if alerts else (),
+    )
+
+
+def alerts_alone(path: Path) -> Settings | None:
+    """A broken config stops the daemon, and the owner must hear of that if it can be managed."""
+    try:
+        alerts = Alerts.model_validate(source.read(path).value(("alerts",)))
+        return Settings(places.find(path), alerts=alerts, urls=_urls(alerts.urls_file))
+    except (ConfigError, ValidationError):
+        return None
+
+
+def files_named(path: Path) -> list[str]:
+    """The other files that `read` would open, even if the config or one of them is at fault."""
+    keys = (("mqtt", "password_file"), ("mqtt", "ca_file"), ("alerts", "urls_file"))
+    try:
+        given = source.read(path)
+    except ConfigError:
+        return []
+    return [name for name in map(given.value, keys) if isinstance(name, str)]
+
+
+def tls_context(mqtt: Mqtt) -> ssl.SSLContext | None:
+    try:
+        return ssl.create_default_context(cafile=mqtt.ca_file) if mqtt.tls else None
+    except ssl.SSLError:
+        raise ConfigError(f"{mqtt.ca_file}: this is not a PEM certificate.") from None
+    except OSError as error:
+        raise ConfigError(f"{mqtt.ca_file}: cannot read it: {error.strerror}.") from None
+
+
+def exposures(settings: Settings) -> list[str]:
+    """A warning for each secret that any user can read."""
+    mqtt, alerts = settings.mqtt, settings.alerts
+    return [
+        f"any user can read {name}. Run `sudo chmod o= {name}`"
+        for name in (mqtt.password_file if mqtt else None, alerts.urls_file if alerts else None)
+        if name
+        and os.stat(name).st_mode & stat.S_IROTH
+        and all(folder.stat().st_mode & stat.S_IXOTH for folder in Path(name).parents)
+    ]
+
+
+def _lines(path: str) -> list[tuple[int, str]]:
+    """Each line that is not blank, with its number. No error quotes one."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(_MOST_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(
+            f"{path}: cannot read it: {error.strerror}. "
+            "The user that runs the bridge must be able to; by hand, use sudo."
+        ) from None
+    if len(data) > _MOST_BYTES:
+        raise ConfigError(f"{path}: over 16 kB, which is too long for a secret. Check its name.")
+    lines = text.decode(data).replace("\ufeff", "").splitlines()
+    return [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
+
+
+def _require_readable(path: str, number: int, line: str) -> None:
+    if not line.replace("\t", "").replace("\xa0", "").isprintable() or "\ufffd" in line:
+        raise ConfigError(
+            f"{path}:{number}: holds a character that cannot be read. Save the file as UTF-8."
+        )
+
+
+def _password(path: str) -> str:
+    lines = _lines(path)
+    if len(lines) != 1:
+        raise ConfigError(f"{path}: must hold the password alone, but has {len(lines)} lines.")
+    _require_readable(path, *lines[0])
+    return lines[0][1]
+
+
+def _urls(path: str) -> tuple[courier.Url, ...]:
+    urls: dict[str, courier.Url] = {}
+    for number, line in _lines(path):
+        if line.startswith("#"):
+            continue
+        _require_readable(path, number, line)
+        # Apprise would take the rest of the line for a part of the token, and say nothing.
+        if any(word.startswith("#") or "://" in word for word in line.split()[1:]):
+            raise ConfigError(f"{path}:{number}: give each URL and each comment a line of its own.")
+        urls.setdefault(line, courier.Url(line, f"{path}:{number}"))
+    if not 0 < len(urls) <= _MOST_URLS:
+        raise ConfigError(
+            f"{path}: needs from 1 to {_MOST_URLS} Apprise URLs, one on each line, "
+            f"but has {len(urls)}."
+        )
+    courier.check(list(urls.values()))
+    return tuple(urls.values())

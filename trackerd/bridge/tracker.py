@@ -1,0 +1,70 @@
+"""The daemon as the bridge sees it: asked for little, and for its whole status only when due."""
+
+from contextlib import suppress
+from math import inf
+from typing import Any
+
+from trackerd.bridge.watch import Status
+from trackerd.config.places import Places
+from trackerd.errors import TrackerError
+from trackerd.service import client
+
+_POLL_S = 1.0
+_STATUS_S = 9.5  # a status reads every sensor, but must be published at least each 10 s
+_WIND_SAMPLE_S = 3.0
+_JUST_AFTER_S = 0.1
+
+
+class Tracker:
+    """Polls the daemon or, if there is none, a live simulation of it."""
+
+    def __init__(self, places: Places) -> None:
+        self._places = places
+        self._outline: tuple[Any, ...] = ()
+        self._status_due_s = -inf
+        self._sampled_s = -inf
+        self.status: Status = {}  # as `trackerd status --json` gives it; replaced, never changed
+        self.due_s = -inf
+
+    def ask(self, command: str, **arguments: Any) -> dict[str, Any]:
+        try:
+            return client.ask(self._places.socket, command, **arguments) | {"simulated": False}
+        except client.NoDaemonError:
+            with suppress(client.NoDaemonError):
+                socket = self._places.simulated().socket
+                return client.ask(socket, command, **arguments) | {"simulated": True}
+            raise
+
+    def hurry(self) -> None:
+        """Has the next poll come at once, and fetch the status."""
+        self.due_s = self._status_due_s = -inf
+
+    def poll(self, now_s: float) -> float | None:
+        """Renews `status` if it has changed or is old. Returns each wind sample once, in m/s."""
+        try:
+            brief = self.ask("brief")
+            outline = (brief["mode"], brief["faults"], bool(brief["unstowed"]))
+            if self._is_stale(outline, now_s):
+                self._renew({"running": True, **self.ask("status")}, outline, now_s)
+            wind_m_s, age_s = brief["wind_m_s"], brief["wind_age_s"]
+        except TrackerError as error:
+            if self._is_stale((), now_s):
+                gone: Status = {"running": False, "mode": None, "faults": [], "verdict": str(error)}
+                simulated = self.status.get("simulated", False)
+                self._renew(gone | {"last_row": None, "simulated": simulated}, (), now_s)
+            wind_m_s = age_s = None
+        self.due_s = min(now_s + _POLL_S, self._status_due_s)
+        if wind_m_s is None or age_s is None or age_s > 2 * _WIND_SAMPLE_S:
+            return None
+        # Every other tracker is waiting for the next sample, so fetch it as soon as it is taken.
+        self.due_s = min(self.due_s, now_s + max(_WIND_SAMPLE_S - age_s, 0) + _JUST_AFTER_S)
+        if now_s - age_s - self._sampled_s < _WIND_SAMPLE_S / 3:
+            return None
+        self._sampled_s = now_s - age_s
+        return float(wind_m_s)
+
+    def _is_stale(self, outline: tuple[Any, ...], now_s: float) -> bool:
+        return outline != self._outline or now_s >= self._status_due_s
+
+    def _renew(self, status: Status, outline: tuple[Any, ...], now_s: float) -> None:
+        self.status, self._outline, self._status_due_s = status, outline, now_s + _STATUS_S
