@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs or upgrades trackerd as a service on Raspberry Pi OS, or removes it.
-# The config and the logs are always kept.
+# The config, the secrets and the logs are always kept.
 set -eu
 umask 022
 
@@ -8,6 +8,9 @@ SOURCE=$(cd "$(dirname "$0")" && pwd)
 HOME_DIR=/opt/trackerd
 CONFIG=/etc/trackerd/config.yaml
 UNIT=/etc/systemd/system/trackerd.service
+BRIDGE_UNIT=/etc/systemd/system/trackerd-bridge.service
+SECRETS=/etc/trackerd/secrets
+LOGIN_LINE=/etc/update-motd.d/60-trackerd
 COMMAND=/usr/local/bin/trackerd
 COMPLETION=/usr/local/share/bash-completion/completions/trackerd
 MODULES=/etc/modules-load.d/trackerd.conf
@@ -23,13 +26,15 @@ systemd() {
 }
 
 uninstall() {
+    # The bridge goes first, or it would tell the owner that the daemon is gone.
+    systemd disable --now trackerd-bridge 2>/dev/null || true
     systemd disable --now trackerd 2>/dev/null || true
     rm -rf "$HOME_DIR/venv" "$HOME_DIR"/venv.* "$HOME_DIR/docs"
     rmdir "$HOME_DIR" 2>/dev/null || true
-    rm -f "$UNIT" "$COMMAND" "$COMPLETION" "$MODULES"
+    rm -f "$UNIT" "$BRIDGE_UNIT" "$LOGIN_LINE" "$COMMAND" "$COMPLETION" "$MODULES"
     systemd daemon-reload || true
     echo "trackerd is removed. The array stays where it is, and nothing will stow it."
-    echo "Kept: /etc/trackerd, /var/lib/trackerd and the trackerd user that owns it."
+    echo "Kept: /etc/trackerd, /var/lib/trackerd, /var/lib/trackerd-bridge and their users."
 }
 
 apt_install() {
@@ -127,12 +132,14 @@ build_venv() {
     trap - EXIT
 }
 
-add_user() {
-    for group in gpio i2c trackerd; do
+add_users() {
+    for group in gpio i2c trackerd trackerd-bridge; do
         getent group "$group" >/dev/null || groupadd --system "$group"
     done
-    getent passwd trackerd >/dev/null ||
-        useradd --system --gid trackerd --home-dir /var/lib/trackerd --shell /usr/sbin/nologin trackerd
+    for user in trackerd trackerd-bridge; do
+        getent passwd $user >/dev/null ||
+            useradd --system --gid $user --home-dir /var/lib/$user --shell /usr/sbin/nologin $user
+    done
     usermod --append --groups gpio,i2c trackerd
     if [ "${SUDO_USER:-root}" != root ]; then
         usermod --append --groups trackerd "$SUDO_USER"
@@ -150,7 +157,11 @@ install_files() {
         cp -r "$SOURCE/docs" "$HOME_DIR/docs"
     fi
     install -D -m 644 "$SOURCE/systemd/trackerd.service" "$UNIT"
+    install -D -m 644 "$SOURCE/systemd/trackerd-bridge.service" "$BRIDGE_UNIT"
+    install -D -m 755 "$SOURCE/systemd/login-line.sh" "$LOGIN_LINE"
     [ -e "$CONFIG" ] || install -D -m 644 "$SOURCE/config/placeholder.yaml" "$CONFIG"
+    # The folder keeps others out, whatever mode an editor gives a file in it.
+    install -d -m 2750 -g trackerd-bridge "$SECRETS"
     systemd daemon-reload || true
 }
 
@@ -172,13 +183,16 @@ fi
 
 install_packages
 build_venv
-add_user
+add_users
 install_files
 if systemd is-active --quiet trackerd; then
     systemctl restart trackerd
     next="The service has been restarted. See \`trackerd status\`."
 else
     next="The service is not started. Next: \`sudo trackerd init\`, as in docs/commissioning.md."
+fi
+if systemd is-active --quiet trackerd-bridge && ! systemctl restart trackerd-bridge; then
+    next="$next The bridge did not restart: see \`systemctl status trackerd-bridge\`."
 fi
 find "$HOME_DIR" -maxdepth 1 -name 'venv.*' ! -path "$VENV" -exec rm -rf {} +
 

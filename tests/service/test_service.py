@@ -1,4 +1,4 @@
-"""The installer and the unit, under a real systemd booted in a scratch root."""
+"""The installer and the units, under a real systemd booted in a scratch root."""
 
 import os
 import shutil
@@ -10,7 +10,8 @@ from harness import ROOT, config_text
 
 # The wheels are fetched by this Python, so the scratch root must have the same one.
 SUITE = {(3, 11): "bookworm", (3, 13): "trixie"}.get(sys.version_info[:2])
-STEPS = ["booted", "install", "start", "reload", "SIGKILL", "hang", "upgrade", "stop", "uninstall"]
+STEPS = ["booted", "install", "start", "reload", "SIGKILL", "hang", "bridge"]
+STEPS += ["upgrade", "stop", "alert", "uninstall"]
 
 
 def run(*command):
@@ -25,7 +26,7 @@ def test_the_service_from_install_to_uninstall(tmp_path):
         (pytest.fail if os.environ.get("TRACKERD_REQUIRE_SYSTEMD") else pytest.skip)(why)
     root = tmp_path / "root"
     listed = run("apt-get", "indextargets", "--format", "$(REPO_URI)", "Label: Debian")
-    packages = "--include=systemd,dbus,procps,python3-venv"
+    packages = "--include=systemd,dbus,procps,python3-venv,mosquitto,mosquitto-clients"
     run("debootstrap", "--variant=minbase", packages, SUITE, root, *listed.split()[:1])
     run(sys.executable, "-m", "pip", "wheel", "--wheel-dir", root / "wheels", ROOT, "hatchling")
     shutil.copytree(ROOT, root / "source", ignore=shutil.ignore_patterns(".*", "sim-out"))
