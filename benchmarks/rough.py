@@ -25,7 +25,7 @@ from trackerd.sim.virtual import Simulation, relocated
 
 FAULTS = ("stall", "wrong_direction", "feedback_jump", "feedback_lost", "runaway")
 _NEED_A_MOVE = ("stall", "wrong_direction")  # so these are timed by the motor's running time
-_STORM_S, _FAULT_S = 3600, 3 * 3600
+_STORM_S, _FAULT_S = 3600, 8 * 3600
 _STOWED_DEG = 5
 
 

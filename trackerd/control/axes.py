@@ -9,7 +9,7 @@ from trackerd.config.schema import Config
 from trackerd.control.pulsing import Pulser
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
-from trackerd.motion import Axis, Senses
+from trackerd.motion import Axis
 from trackerd.safety.gate import Gate
 from trackerd.safety.standing import Faults
 from trackerd.sensing.position.guards import Guards
@@ -17,6 +17,9 @@ from trackerd.sensing.position.intent import Intent
 from trackerd.sensing.position.locator import Locator
 from trackerd.sensing.position.notebook import Notebook
 from trackerd.sensing.position.opening import open_source
+from trackerd.sensing.position.pursuit import Pursuit
+from trackerd.sensing.position.senses import Senses
+from trackerd.sensing.position.stock import Stocktaker
 from trackerd.sensing.position.travel import Travel
 from trackerd.sensing.sensors import Sensors
 from trackerd.service.timer import Timer
@@ -42,12 +45,15 @@ def equip(
         source = open_source(config, name, rig, sensors.analog, motor, host)
         travel = Travel(axis, mount.geometry(config).stows_deg(name))
         locator = Locator(name, source, travel, motor, faults, host.monotonic_s)
+        intent = Intent(name, axis, config.mount.blind_stow, locator, faults)
         return Senses(
             config=axis,
             locator=locator,
             guards=Guards(name, axis, sensors, faults),
             notebook=Notebook(name, axis, locator, keeper, log),
-            intent=Intent(name, axis, config.mount.blind_stow, locator, faults),
+            intent=intent,
+            pursuit=Pursuit(name, axis, intent, locator, motor, faults),
+            stock=Stocktaker(name, locator, gate, faults, log),
         )
 
     return senses
@@ -79,7 +85,7 @@ class Axes:
 
     def reckoned_deg(self) -> dict[str, float]:
         locators = {name: axis.senses.locator for name, axis in self.named.items()}
-        return {n: at.travel.angle_deg(at.estimate.deg) for n, at in locators.items() if at.placed}
+        return {n: at.angle_deg for n, at in locators.items() if at.placed}
 
     def reconfigure(self, config: Config) -> None:
         """All of them, since two may share a chip and its calibration."""

@@ -18,13 +18,21 @@ class Watch:
         self.since_s = since_s  # when it was last known to be where it should
         self._speed_deg_s = speed_deg_s
         self._window_s = window_s
+        self._first_s = since_s
         self._trend = Trend()
 
     @property
     def span_s(self) -> float:
         return self._trend.span_s
 
+    @property
+    def moved_within_s(self) -> float:
+        """The longest that it can have been moving for, if it is now still."""
+        return self._first_s - self.since_s + min(self.span_s, self._window_s)
+
     def add(self, now_s: float, angle_deg: float) -> None:
+        if not self._trend:
+            self._first_s = now_s
         self._trend.add(now_s, angle_deg)
 
     def has_enough(self, scatter_deg: float) -> bool:

@@ -53,6 +53,10 @@ class Intent:
             return "no reading, no last angle and no cutout, so it stays still"
         return None
 
+    @property
+    def is_urgent(self) -> bool:
+        return self.told is not None and self.told.purpose is Purpose.STOW
+
     def goal(self, now_s: float) -> Goal | None:
         lasting = [fault for fault in self._faults.on_axis(self._name) if _lasts(fault)]
         if not (self.is_lost or lasting):
@@ -72,9 +76,8 @@ class Intent:
         return None if self.is_lost else self.told
 
     def nearest_stow_deg(self) -> float:
-        travel = self._locator.travel
-        here_deg = travel.angle_deg(self._locator.estimate.deg)
-        return min(travel.stows_deg, key=lambda deg: abs(deg - here_deg))
+        here_deg = self._locator.angle_deg
+        return min(self._locator.travel.stows_deg, key=lambda deg: abs(deg - here_deg))
 
 
 def _lasts(fault: Fault) -> bool:

@@ -16,6 +16,7 @@ from trackerd.sensing.position.wear import WornTrack
 
 _SIGHTED_SHARE = 0.08  # with a sensor to go by, the model is never trusted closer than this
 _HOME_DOUBT_DEG = 0.3
+_SHORT_DEG = 0.5
 
 
 class Sight(Enum):
@@ -76,6 +77,13 @@ class Locator:
     def is_lost(self) -> bool:
         return self.blind and self.source is not None
 
+    @property
+    def angle_deg(self) -> float:
+        return self.travel.angle_deg(self.estimate.deg)
+
+    def short_of_limit_deg(self, way: int) -> float:
+        return self.travel.short_of_limit_deg(self.estimate.deg, way)
+
     def follow_motor(self, *, distrust: bool = False) -> None:
         """Brings the estimate up to now. Call it before each start, too."""
         now_s, on_s, model = self._now_s(), self._motor.on_s, self.model
@@ -119,7 +127,16 @@ class Locator:
         self.estimate.place(self.reading_deg, self.estimate.scatter_deg + 0.5)
         self.placed = True
 
+    def rest_at(self, deg: float, doubt_deg: float, against: int) -> None:
+        """`against` is the direction of an end that it has just run into."""
+        self.estimate.place(deg, doubt_deg)
+        self.track.forget_ends_passed(deg, 1 + self.estimate.scatter_deg)
+        if against and self.is_absolute and self.short_of_limit_deg(against) > _SHORT_DEG:
+            self.track.ends_deg[against] = deg
+
     def place_on_cutout(self, way: int) -> None:
+        self._motor.off()
+        self.follow_motor()
         self.place(self.travel.cutouts_deg[way], _HOME_DOUBT_DEG)
         self.model.pace = 0.0
 
@@ -142,7 +159,8 @@ class Locator:
 
     def _missed(self, miss: Miss, problem: str) -> Sight:
         if miss is Miss.UNREAD:
-            self._faults.recover("feedback_lost", self._name)
+            if self._faults.has("uncalibrated", self._name):
+                self._faults.recover("feedback_lost", self._name)
             self.blind, self.gap = True, None
             return Sight.BLIND
         if self.blind:

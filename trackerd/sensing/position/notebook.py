@@ -4,7 +4,9 @@ import zlib
 from dataclasses import replace
 
 from trackerd.config.mounts import Axis
+from trackerd.physics.geometry import clamp
 from trackerd.sensing import wear
+from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.locator import Locator
 from trackerd.sensing.position.motor import Learnt
 from trackerd.sensing.position.wear import WornTrack
@@ -14,6 +16,7 @@ from trackerd.storage.state import Condition, Keeper, SavedAxis
 _TIMED_DOUBT_SHARE = 0.05
 _KNOWN_BACKLASH_DEG = 0.35
 _FIRST_AFTER_RUNS = 100
+_STRETCH_DEG = 8.0
 
 
 def _fingerprint(axis: Axis) -> str:
@@ -39,6 +42,7 @@ class Notebook:
         if saved is None or saved.calibration != _fingerprint(axis):
             saved = SavedAxis(_fingerprint(axis))
         self.saved = saved
+        self._noted_deg = saved.angle_deg or 0.0
         self._restore()
         self._warned = set(wear.warnings(name, axis, saved))
         self.change()
@@ -47,14 +51,37 @@ class Notebook:
         self.saved = replace(self.saved, **changes)  # type: ignore[arg-type]
         self._keeper.update(axes=self._keeper.state.axes | {self._name: self.saved})
 
-    def note_running(self, ahead_deg: float) -> None:
-        """After a crash it may be anywhere from here to that far ahead."""
+    def note_running(self, to_deg: float) -> None:
+        """After a crash it may be anywhere on the next stretch. Short moves are not saved."""
         locator, estimate = self._locator, self._locator.estimate
+        ahead_deg = clamp(to_deg - estimate.deg, -_STRETCH_DEG, _STRETCH_DEG)
+        if self.saved.running:
+            if abs(estimate.deg - self._noted_deg) < _STRETCH_DEG:
+                return
+        elif locator.is_absolute and abs(ahead_deg) < _STRETCH_DEG:
+            return
+        self._noted_deg = estimate.deg
         self.change(
             angle_deg=round(estimate.deg + ahead_deg / 2, 2) if locator.placed else None,
             doubt_deg=round(estimate.doubt_deg + abs(ahead_deg) / 5, 2),
             running=True,
         )
+
+    def note_homed(self, way: int, *, for_the_night: bool) -> None:
+        """Call it before the axis is placed on its cutout."""
+        locator, source = self._locator, self._locator.source
+        if (
+            isinstance(source, Counter)
+            and source.count_deg
+            and locator.placed
+            and not locator.blind
+        ):
+            short_deg = (locator.travel.cutouts_deg[way] - locator.reading_deg) * way
+            self.change(lost_counts=round(short_deg / source.count_deg))
+        if for_the_night:
+            self.change(home_due=False)
+        which = "upper" if way > 0 else "lower"
+        self._log.info(f"{self._name} homed on its {which} cutout", axis=self._name)
 
     def note_at_rest(self) -> None:
         locator, model = self._locator, self._locator.model

@@ -10,7 +10,7 @@ NEAR_END_DEG = 5.0
 FEEL_DEG = 2.3  # with the coast and the two readings before it, under 3°
 _PAST_LIMIT_DEG = 1.5  # the stop is a few degrees beyond
 _WORTH_HOMING_DEG = 1.5  # of doubt
-_STOWS = (Purpose.STOW, Purpose.LIE_DOWN)
+STOWS = (Purpose.STOW, Purpose.LIE_DOWN)
 
 
 class Leg(NamedTuple):
@@ -18,6 +18,11 @@ class Leg(NamedTuple):
 
     to_deg: float
     homes: int = 0  # the direction of the cutout that it runs into
+    for_s: float = 0.0  # how long that takes at most, if nothing will show it
+    feels: bool = False  # for the track
+
+    def way_from(self, deg: float) -> int:
+        return self.homes or (1 if self.to_deg > deg else -1)
 
 
 def toward(goal: Goal | None, locator: Locator, home_due: bool) -> Leg | None:
@@ -28,7 +33,7 @@ def toward(goal: Goal | None, locator: Locator, home_due: bool) -> Leg | None:
         return _home(locator, travel.safe_side())
     if goal is None:
         return None
-    to_deg, stows = travel.within(travel.stroke_deg(goal.deg)), goal.purpose in _STOWS
+    to_deg, stows = travel.within(travel.stroke_deg(goal.deg)), goal.purpose in STOWS
     if not locator.is_absolute and travel.cutouts_deg:
         if goal.purpose is Purpose.PARK and home_due:
             return _home(locator, travel.safe_side())
@@ -48,21 +53,29 @@ def feeling(goal: Goal | None, locator: Locator) -> Leg:
     way = model.way or 1
     if goal and goal.purpose is Purpose.STOW and abs(goal.deg - here_deg) > FEEL_DEG:
         way = 1 if goal.deg > here_deg else -1
-    if locator.travel.short_of_limit_deg(here_deg, way) < FEEL_DEG:
+    if locator.short_of_limit_deg(way) < FEEL_DEG:
         way = -way
-    return Leg(here_deg + way * FEEL_DEG * model.speeds[way].value / model.fastest_deg_s(way))
+    by_deg = FEEL_DEG * model.speeds[way].value / model.fastest_deg_s(way)
+    return Leg(here_deg + way * by_deg, feels=True)
 
 
-def homing_s(locator: Locator, way: int) -> float:
-    """Long enough to be sure of the cutout, with nothing to show that it has been reached."""
-    travel, estimate, model = locator.travel, locator.estimate, locator.model
-    furthest_deg = abs(travel.cutouts_deg[way] - estimate.deg) + 3 * estimate.doubt_deg
-    distance_deg = min(furthest_deg, 1.1 * travel.span_deg) + model.most_backlash_deg()
-    return distance_deg / model.slowest_deg_s(way)
+def times_s(leg: Leg, locator: Locator, window_s: float) -> tuple[float, float]:
+    """How long it should take, and how long it may."""
+    if leg.homes and locator.blind:
+        return leg.for_s, leg.for_s + 1
+    model, here_deg = locator.model, locator.estimate.deg
+    distance_deg = locator.travel.span_deg if leg.homes else abs(leg.to_deg - here_deg)
+    speed = model.speeds[leg.way_from(here_deg)].value
+    most_s = (distance_deg + model.most_backlash_deg()) / speed
+    # With a sensor, the stall check decides. This limit is for when that itself has failed.
+    return distance_deg / speed, most_s + 1 if locator.blind else 10 * most_s + 30 * window_s
 
 
 def _home(locator: Locator, way: int) -> Leg:
-    return Leg(locator.travel.cutouts_deg[way], homes=way)
+    travel, estimate, model = locator.travel, locator.estimate, locator.model
+    furthest_deg = abs(travel.cutouts_deg[way] - estimate.deg) + 3 * estimate.doubt_deg
+    distance_deg = min(furthest_deg, 1.1 * travel.span_deg) + model.most_backlash_deg()
+    return Leg(travel.cutouts_deg[way], homes=way, for_s=distance_deg / model.slowest_deg_s(way))
 
 
 def _cutout_to_touch(locator: Locator, to_deg: float, purpose: Purpose) -> int:
@@ -74,7 +87,7 @@ def _cutout_to_touch(locator: Locator, to_deg: float, purpose: Purpose) -> int:
         if abs(to_deg - cutout_deg) > NEAR_END_DEG:
             continue
         far = abs(estimate.deg - cutout_deg) > NEAR_END_DEG
-        if purpose in _STOWS and (far or estimate.doubt_deg > _WORTH_HOMING_DEG):
+        if purpose in STOWS and (far or estimate.doubt_deg > _WORTH_HOMING_DEG):
             return way
         # On its way there with the sun, it waits until it is at the limit.
         at_limit = locator.travel.short_of_limit_deg(to_deg, way) < 1
@@ -89,7 +102,7 @@ def _clear_of_the_stop(locator: Locator, to_deg: float) -> float:
     way = 1 if to_deg > estimate.deg else -1
     if way in locator.travel.cutouts_deg:
         return to_deg
-    room_deg = locator.travel.short_of_limit_deg(estimate.deg, way) + _PAST_LIMIT_DEG
+    room_deg = locator.short_of_limit_deg(way) + _PAST_LIMIT_DEG
     room_deg -= 2.5 * estimate.doubt_deg
     safe_deg = max(room_deg, 0.0) * model.speeds[way].value / model.fastest_deg_s(way)
     return estimate.deg + way * min(abs(to_deg - estimate.deg), safe_deg)

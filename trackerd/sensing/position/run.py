@@ -1,67 +1,207 @@
-"""One run of a motor, and what it teaches."""
+"""One run of a motor: how long it has left, whether it has its effect, and what it teaches."""
 
-from dataclasses import dataclass
-from math import hypot
+from enum import Enum, auto
+from math import hypot, inf
+from typing import NamedTuple
 
-from trackerd.safety.progress import Progress
-from trackerd.sensing.position.locator import Locator
-from trackerd.sensing.position.route import NEAR_END_DEG, Leg
-from trackerd.snapshot import Purpose
+from trackerd.config.mounts import Axis
+from trackerd.safety.progress import Progress, Verdict
+from trackerd.sensing.position.counter import Counter
+from trackerd.sensing.position.guards import Draw
+from trackerd.sensing.position.locator import Gap, Locator
+from trackerd.sensing.position.route import FEEL_DEG, NEAR_END_DEG, Leg
 
 
-@dataclass
-class Run:
-    """From the start until the axis has settled again."""
+class Cause(Enum):
+    """Why a driven axis is not getting anywhere."""
 
-    leg: Leg
-    way: int
-    purpose: Purpose
-    progress: Progress
-    from_deg: float
-    from_doubt_deg: float
-    from_effort_s: float
+    END = auto()  # near a limit, which counts as arrival
+    CUTOUT = auto()  # so it now knows where it is
+    NO_PULSE = auto()  # not one, so it may be on its cutout, or its wire may be cut
+    CUT_WIRE = auto()  # the current shows that the motor runs
+    BACKWARDS = auto()
+    JAM = auto()
+
+
+class Halt(NamedTuple):
+    """What a check has found."""
+
+    cause: Cause
+    fault: str = ""
+    detail: str = ""
+
+
+class _Outset(NamedTuple):
+    """How things stood at the start."""
+
+    at_s: float
+    deg: float
+    doubt_deg: float
+    effort_s: float
     reverses: bool | None  # None for the first run, when the play could be on either side
-    started_s: float
-    deadline_s: float = 0.0
-    feels: bool = False
-    distrusted: bool = False  # the run before fell short, so the model is not to be believed
-    teaches: bool = True
-    cut: tuple[float, float] | None = None  # the estimate and its doubt, if cut at full speed
+    blind: bool
 
-    def learn_in_motion(self, locator: Locator) -> None:
+
+class Run:
+    """It lasts from the start until the axis has settled again."""
+
+    def __init__(
+        self, leg: Leg, way: int, axis: Axis, locator: Locator, short: "Run | None", now_s: float
+    ) -> None:
+        """`short` is the run before, if it hardly moved the axis. Their evidence adds up."""
+        estimate, model = locator.estimate, locator.model
+        reverses = way != model.way if model.way else None
+        model.turn(way)
+        self.outset = _Outset(
+            at_s=now_s,
+            deg=estimate.deg,
+            doubt_deg=estimate.doubt_deg,
+            effort_s=model.effort_s,
+            reverses=reverses,
+            blind=locator.blind,
+        )
+        self.leg = leg
+        self.way = way
+        self.deadline_s = inf
+        self.distrusted = short is not None and short.way == way
+        self.teaches = not (locator.blind or leg.homes)
+        self._locator = locator
+        self._far_readings = 0
+        self._cut: tuple[float, float] | None = None  # the estimate and its doubt, at full speed
+        # Wind or swapped wires can put the play on the wrong side even with no reversal.
+        play_deg = model.backlash.value if reverses is False else model.most_backlash_deg()
+        self._progress: Progress = Progress(
+            way=way,
+            speed_deg_s=min(axis.speed_deg_s, 2 * model.speeds[way].value),
+            window_s=axis.stall_window_s,
+            effort_s=model.effort_s,
+            patience_s=play_deg / min(map(model.slowest_deg_s, (-1, 1))),
+        )
+        if short and self.distrusted:
+            self._progress = short._progress
+
+    def time_left_s(self, now_s: float) -> float:
+        locator = self._locator
+        if not self.leg.homes:
+            return locator.model.time_to_s((self.leg.to_deg - locator.estimate.deg) * self.way)
+        if locator.blind:
+            return self.leg.for_s - (now_s - self.outset.at_s)
+        return inf  # until the pulses stop
+
+    def has_stepped(self) -> bool:
+        """Takes in a reading. One that is far out is set aside, until a second agrees."""
+        estimate, reading_deg = self._locator.estimate, self._locator.reading_deg
+        if estimate.is_far(reading_deg):
+            self._far_readings += 1
+            self.teaches = self.teaches and self._far_readings < 2
+            return self._far_readings > 1
+        self._far_readings = 0
+        estimate.correct(reading_deg)
+        self._progress.add(self._locator.model.effort_s, reading_deg)
+        return False
+
+    def may_cross(self, gap: Gap) -> bool:
+        """One missed reading, or a dead spot that it has crossed before."""
+        if self.leg.feels or gap.misses < 2:
+            return True
+        locator, model = self._locator, self._locator.model
+        near_deg = 0.5 + 3 * locator.estimate.scatter_deg
+        if not (gap.is_open_wiper and locator.track.spot_near(gap.from_deg, near_deg)):
+            return False
+        unseen_s = abs(gap.to_deg - gap.from_deg) / model.speeds[self.way].value
+        gap.felt = unseen_s * model.fastest_deg_s(self.way) > FEEL_DEG
+        return not gap.felt
+
+    def check(self, draw: Draw, draw_detail: str, now_s: float) -> Halt | None:
+        locator, progress = self._locator, self._progress
+        verdict, fit = progress.verdict(locator.estimate.scatter_deg), progress.evidence
+        back_deg = (self.outset.deg - locator.estimate.deg) * self.way
+        if draw is Draw.TOO_MUCH:
+            return self._stopped("overcurrent", draw_detail)
+        if draw is Draw.NOTHING and not locator.is_absolute:
+            if self._may_be_at_cutout():
+                return Halt(Cause.CUTOUT)
+            return Halt(Cause.JAM, "stall", "its motor draws no current")
+        if verdict is Verdict.BACKWARDS and fit:
+            return self._backwards(-fit.travel_deg)
+        if verdict is Verdict.STALLED and back_deg > 2 + 3 * locator.estimate.scatter_deg:
+            return self._backwards(back_deg)  # and into the other end
+        if verdict is Verdict.STALLED and fit:
+            expected_deg = locator.model.speeds[self.way].value * fit.span_s
+            moved = f"moved {abs(fit.travel_deg):.1f}° in {fit.span_s:.0f} s"
+            return self._stalled(f"{moved}, expected {expected_deg:.1f}°", draw)
+        if now_s >= self.deadline_s:
+            return self._stopped(
+                "stall", f"it had not arrived after {now_s - self.outset.at_s:.0f} s"
+            )
+        return None
+
+    def _backwards(self, by_deg: float) -> Halt:
+        detail = f"went back {by_deg:.1f}° while driven {'up' if self.way > 0 else 'down'}"
+        return Halt(Cause.BACKWARDS, "wrong_direction", detail)
+
+    def _stalled(self, detail: str, draw: Draw) -> Halt:
+        if not isinstance(self._locator.source, Counter):
+            return self._stopped("stall", detail)
+        if draw is Draw.NORMAL:
+            return Halt(Cause.CUT_WIRE)
+        if not self._may_be_at_cutout():
+            return Halt(Cause.JAM, "stall", f"{detail}; its pulse wire may be cut")
+        sure = self._locator.placed or self._progress.has_moved
+        return Halt(Cause.CUTOUT if sure else Cause.NO_PULSE)
+
+    def _stopped(self, fault: str, detail: str) -> Halt:
+        locator = self._locator
+        if locator.is_absolute and locator.short_of_limit_deg(self.way) <= NEAR_END_DEG:
+            return Halt(Cause.END)
+        return Halt(Cause.JAM, fault, detail)
+
+    def _may_be_at_cutout(self) -> bool:
+        locator, travel = self._locator, self._locator.travel
+        if self.way not in travel.cutouts_deg or not locator.placed:
+            return bool(self.leg.homes)
+        doubt_deg = 3 * locator.estimate.doubt_deg if locator.blind else travel.span_deg / 20
+        short_deg = (travel.cutouts_deg[self.way] - locator.estimate.deg) * self.way
+        return short_deg <= NEAR_END_DEG + doubt_deg
+
+    def learn_at_the_cut(self) -> None:
         """A long run shows its speed directly, whatever the backlash."""
-        fit = self.progress.steady_fit()
+        estimate, model, fit = (
+            self._locator.estimate,
+            self._locator.model,
+            self._progress.steady_fit(),
+        )
+        if model.pace > 0.9 and not self._locator.gap:
+            self._cut = (estimate.deg, estimate.doubt_deg)
         if fit and self.teaches:
-            margin_deg = fit.margin_deg(locator.estimate.scatter_deg)
+            margin_deg = fit.margin_deg(estimate.scatter_deg)
             if fit.travel_deg > margin_deg:
-                locator.model.learn_speed(self.way, fit.travel_deg, margin_deg / 3, fit.span_s)
+                model.learn_speed(self.way, fit.travel_deg, margin_deg / 3, fit.span_s)
 
-    def fell_short(self, locator: Locator, rest_deg: float) -> bool:
-        return (rest_deg - self.from_deg) * self.way < 0.3 * self._expected_deg(locator)
+    def travel_deg(self, rest_deg: float) -> float:
+        return (rest_deg - self.outset.deg) * self.way
 
-    def learn_at_rest(self, locator: Locator, rest_deg: float, doubt_deg: float) -> None:
-        model, way = locator.model, self.way
-        effort_s, travel_deg = model.effort_s - self.from_effort_s, (rest_deg - self.from_deg) * way
+    def fell_short(self, rest_deg: float) -> bool:
+        model = self._locator.model
+        expected_deg = (model.effort_s - self.outset.effort_s) * model.speeds[self.way].value
+        return self.teaches and self.travel_deg(rest_deg) < 0.3 * expected_deg
+
+    def learn_at_rest(self, rest_deg: float, doubt_deg: float) -> None:
+        model, outset, way = self._locator.model, self.outset, self.way
+        effort_s, travel_deg = model.effort_s - outset.effort_s, self.travel_deg(rest_deg)
         # Near an end, a switch may have stopped it.
-        near_end = locator.travel.short_of_limit_deg(rest_deg, way) < NEAR_END_DEG / 2
+        near_end = self._locator.travel.short_of_limit_deg(rest_deg, way) < NEAR_END_DEG / 2
         if not self.teaches or near_end or effort_s < 0.1:
             return
-        if self.cut and model.is_known(way):
-            model.learn_lag(way, (rest_deg - self.cut[0]) * way, hypot(doubt_deg, self.cut[1]))
-        doubt_deg = hypot(doubt_deg, self.from_doubt_deg)
-        if (
-            self.reverses is False
-            and self.from_effort_s * model.slowest_deg_s(way) > model.backlash.value
-        ):
-            if not (model.is_known(way) and self.fell_short(locator, rest_deg)):
+        if self._cut and model.is_known(way):
+            model.learn_lag(way, (rest_deg - self._cut[0]) * way, hypot(doubt_deg, self._cut[1]))
+        doubt_deg, backlash = hypot(doubt_deg, outset.doubt_deg), model.backlash
+        if outset.reverses is False:
+            engaged = outset.effort_s * model.slowest_deg_s(way) > backlash.value
+            if engaged and not (model.is_known(way) and self.fell_short(rest_deg)):
                 model.learn_speed(way, travel_deg, doubt_deg, effort_s)
-        elif self.reverses is not False and travel_deg > 2 * doubt_deg:
-            backlash = model.backlash
-            if self.reverses:
+        elif travel_deg > 2 * doubt_deg:
+            if outset.reverses:
                 model.learn_backlash(way, travel_deg, doubt_deg, effort_s)
-            doubt_deg = hypot(doubt_deg, backlash.doubt, 0.0 if self.reverses else backlash.value)
+            doubt_deg = hypot(doubt_deg, backlash.doubt, 0.0 if outset.reverses else backlash.value)
             model.learn_speed(way, travel_deg + backlash.value, doubt_deg, effort_s)
-
-    def _expected_deg(self, locator: Locator) -> float:
-        model = locator.model
-        return (model.effort_s - self.from_effort_s) * model.speeds[self.way].value
