@@ -32,11 +32,13 @@ array:
 tracking:
   interval_s: 60              # how often a move is considered
   tolerance_deg: 1.5          # doubling it halves the motor starts
+  snow_below_c: 2             # park steep on nights as cold as this
   overcast: true              # lie flat under heavy cloud; needs `irradiance`
 
 mount:
   type: azimuth_tilt          # the other types have their own examples
   master_relay: {pin: 6, active_low: false}   # in the motors' supply; stops a welded relay
+  blind_stow: true            # with its sensor lost, an axis still stows by its learnt speed
   azimuth:                    # clockwise from true north; through north, use -120 to 120
     min_deg: 45               # both limits a few degrees inside the end stops
     max_deg: 315
@@ -61,7 +63,8 @@ mount:
     min_deg: 0
     max_deg: 80
     park_deg: 5
-    stow_deg: 0               # in wind
+    stow_deg: 0               # in wind; of a list, the nearest is taken
+    cutouts: {min_deg: -1, max_deg: 82}       # the actuator's own end switches
     speed_deg_s: 0.5
     drive:
       type: direction_enable  # a reversing relay and a power switch
@@ -84,7 +87,8 @@ cooling:
     beta_k: 3950              # or steinhart_hart: {a: 1.129e-3, b: 2.341e-4, c: 8.77e-8}
     series_ohm: 10000
     position: low_side        # the thermistor is between the input and ground
-  pump: {pin: 5, active_low: true, power_w: 30, flow_l_min: 4}   # or a valve
+  pump: {pin: 5, active_low: true, power_w: 30, flow_l_min: 4, priming_s: 1}
+  valve: {pin: 21, lead_s: 1} # opens before the pump starts, and closes after it stops
   mode: economy               # or thermostat, the thesis's plain rule
   start_c: 45
   stop_c: 42
@@ -126,6 +130,12 @@ irradiance:
   input: {address: 0x49, channel: 0}
   w_m2_per_v: 500
   plane: horizontal           # or panel, if it rides on the array
+
+battery:                      # stows while the motors still can
+  input: {address: 0x4A, channel: 0}
+  ratio: 11                   # 100 kΩ over 10 kΩ
+  low_v: 11.8
+  resume_v: 12.6
 
 log:
   directory: /var/lib/trackerd/log            # elsewhere, the unit needs ReadWritePaths=

@@ -119,7 +119,9 @@ def test_an_end_short_of_the_limit_is_arrival_and_is_learnt(array):
 
 
 def test_a_stop_far_from_the_limit_is_a_stall_and_the_way_back_stays_open(array):
-    sim = go(array(flaws=tilt_with(cutouts_deg=[-2, 70]), **DRY), 80, for_s=2 * 3600)
+    sim = go(
+        array("2021-12-15T13:00", flaws=tilt_with(cutouts_deg=[-2, 70]), **DRY), 80, for_s=2 * 3600
+    )
     assert [f["latched"] for f in sim.command("status")["faults"]] == [True]
     with pytest.raises(TrackerError, match="stalled"):
         sim.command("move", pose_deg={"tilt": 75})

@@ -17,7 +17,6 @@ from trackerd.text import duration
 
 FREEZING_C = 3.0
 _SHORTEST_PULSE_S = 0.5
-_PRIMING_S = 1.0
 _WETTING_SHARE = 0.6  # longer, and more runs off; shorter, and more goes on priming
 _REHEATED_C = 0.2
 _REHEATED_SHARE = 1 / 3  # of the last pulse's drop; by then the film has gone
@@ -26,11 +25,15 @@ _UNMETERED_SHARE = 0.6  # of rated power, for a hot panel with no power sensor
 
 
 class Spray(NamedTuple):
+    """One pulse, on the monotonic clock."""
+
     start_s: float
     for_s: float
 
 
 class Memory(NamedTuple):
+    """What one decision hands to the next."""
+
     cooling: bool = False  # between reaching start_c and falling to stop_c
     before_c: float | None = None  # at the latest pulse
     lowest_c: float = inf  # since then
@@ -38,6 +41,8 @@ class Memory(NamedTuple):
 
 
 class Decision(NamedTuple):
+    """A pulse or none, and why."""
+
     reason: str
     memory: Memory = Memory()
     spray: Spray | None = None
@@ -125,6 +130,8 @@ def _economy(
     now_s: float,
 ) -> Decision:
     panel_c, rested_s = readings.panel_temp_c or 0.0, now_s - end_s
+    if readings.curtailed:
+        return Decision(f"{panel_c:.1f} °C, but the charge controller takes no more power", memory)
     # While the glass is wet the panel keeps cooling, and more water would only run off.
     dropped_c = 0.0 if memory.before_c is None else memory.before_c - memory.lowest_c
     reheated_c = memory.lowest_c + max(_REHEATED_C, _REHEATED_SHARE * dropped_c)
@@ -141,7 +148,8 @@ def _economy(
     elif rested_s > 1800:
         drop_c = max(drop_c, _FIRST_GUESS_DROP_C)  # the weather has moved on
     wetting_s = heat.wetting_time_s(config.array.area_m2, pump.flow_l_min)
-    for_s = min(cooling.spray_s, _PRIMING_S + _WETTING_SHARE * wetting_s)
+    for_s = pump.priming_s + _WETTING_SHARE * wetting_s
+    for_s = min(for_s, max(cooling.spray_s, pump.priming_s + _SHORTEST_PULSE_S))
     power_w = readings.power_w
     if power_w is None:
         power_w = _UNMETERED_SHARE * config.array.rated_w

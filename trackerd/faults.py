@@ -121,6 +121,19 @@ TABLE = {
         "Its cells in the log stay empty",
         "Check its address and wires",
     ),
+    "power_implausible": Kind(
+        "{} power reading cannot be true",
+        Recovery.PASSING,
+        "Its cells in the log stay empty",
+        "Check the sensor's wiring, and its shunt or scale",
+        calm_s=30,
+    ),
+    "battery_sensor": Kind(
+        "battery's voltage cannot be read",
+        Recovery.PASSING,
+        "A low battery will not stow the array",
+        "Check the divider's wires",
+    ),
     "irradiance_sensor": Kind(
         "irradiance sensor is lost",
         Recovery.PASSING,

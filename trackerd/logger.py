@@ -36,7 +36,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
     motors_wh = max(totals.motor_energy_wh - earlier.motor_energy_wh, 0.0)
     row: Row = dict.fromkeys(_NAMES)
     row.update(
-        readings._asdict(),
+        {name: value for name, value in readings._asdict().items() if name in row},
         time=datetime.fromtimestamp(round(unix_s), config.site.zone).isoformat(),
         mode=str(now.order.mode),
         pump_on_s=pump_s,
@@ -54,6 +54,11 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
         row.update(sun_azimuth_deg=here.azimuth_deg, sun_elevation_deg=here.apparent_elevation_deg)
     if totals.metered_s > earlier.metered_s or readings.power_w is not None:
         row["energy_wh"] = totals.energy_wh - earlier.energy_wh
+        row["curtailed_s"] = totals.curtailed_s - earlier.curtailed_s
+    if readings.power_w is not None and (metered_s := totals.metered_s - earlier.metered_s) > 0:
+        row["voltage_v"] = (totals.volt_s - earlier.volt_s) / metered_s
+        row["current_a"] = (totals.amp_s - earlier.amp_s) / metered_s
+        row["power_w"] = (totals.energy_wh - earlier.energy_wh) * 3600 / metered_s
     metered = totals.reference_metered_s > earlier.reference_metered_s
     if metered or readings.reference_power_w is not None:
         row["reference_energy_wh"] = totals.reference_energy_wh - earlier.reference_energy_wh
@@ -66,13 +71,14 @@ def _pose(now: Snapshot, geometry: Geometry) -> Row:
     if len(known) == len(now.axes):
         pose["tilt_deg"], pose["azimuth_deg"] = tilt_and_azimuth(geometry.facing(known))
     for name, angle_deg in known.items():
-        pose["frame_tilt_deg" if name == "tilt" and "roll" in now.axes else f"{name}_deg"] = (
-            angle_deg
-        )
+        is_frame = name == "tilt" and "roll" in now.axes
+        pose["frame_tilt_deg" if is_frame else f"{name}_deg"] = angle_deg
     return pose
 
 
 class CsvLog:
+    """Queues rows, and appends them to each day's file."""
+
     def __init__(self, directory: Path, disk: Disk) -> None:
         self._directory = directory
         self._disk = disk

@@ -15,11 +15,13 @@ class Mode(StrEnum):
 
     STOPPED = "stopped"
     WIND_STOW = "wind_stow"
+    LOW_BATTERY = "low_battery"
     FAULT = "fault"  # no axis can track; a fault on one holds only that one
     CLOCK = "clock"
     OVERHEAT = "overheat"
     MANUAL = "manual"
     WASH = "wash"
+    SNOW = "snow"
     NIGHT = "night"
     OVERCAST = "overcast"
     TRACKING = "tracking"
@@ -94,6 +96,8 @@ class Readings(NamedTuple):
     irradiance_w_m2: float | None = None
     wind_m_s: float | None = None
     gust_m_s: float | None = None
+    battery_v: float | None = None
+    curtailed: bool = False  # the charge controller holds the array off its maximum power point
 
 
 class Totals(NamedTuple):
@@ -101,6 +105,9 @@ class Totals(NamedTuple):
 
     energy_wh: float = 0.0
     metered_s: float = 0.0
+    volt_s: float = 0.0
+    amp_s: float = 0.0
+    curtailed_s: float = 0.0
     reference_energy_wh: float = 0.0
     reference_metered_s: float = 0.0
     pump_on_s: float = 0.0
@@ -110,6 +117,8 @@ class Totals(NamedTuple):
 
 
 class PumpState(NamedTuple):
+    """The pump, and the books on its water."""
+
     is_on: bool = False
     end_s: float = -inf  # when the latest pulse ended, or will
     refusal: str | None = None  # why the gate would not let it run
@@ -119,6 +128,8 @@ class PumpState(NamedTuple):
 
 
 class Snapshot(NamedTuple):
+    """Everything, at one moment."""
+
     config: Config
     monotonic_s: float
     sampled_s: float

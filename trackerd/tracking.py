@@ -13,7 +13,7 @@ from trackerd.config.schema import Config
 from trackerd.mount import Aim, Geometry
 from trackerd.physics import sky
 from trackerd.physics.geometry import Vector, clamp, toward
-from trackerd.snapshot import AxisState, Goal, Mode, Order, Purpose
+from trackerd.snapshot import AxisState, Goal, Mode, Order, Purpose, Readings
 
 _LEAD_SHARE = 0.95
 _LOOK_AHEAD_STEP_S = 20
@@ -24,6 +24,7 @@ _PRACTICE_DEG = 15.0
 _OVERCAST, _BRIGHT = 0.27, 0.33
 _FLATTEN_AFTER_S, _RESUME_AFTER_S = 600, 120
 _JUDGED_OVER_DEG = 5.0
+_OVERRULES = 1.2  # a cold array gives a little over its rating
 
 
 class Cloud(NamedTuple):
@@ -49,11 +50,12 @@ def judge_cloud(
     config: Config,
     unix_s: float,
     now_s: float,
-    light_w_m2: float | None,
+    readings: Readings,
     facing: Vector | None,
 ) -> Cloud:
     """Flattens slowly and resumes quickly: missing the sun costs more than tilting under cloud."""
     here, beam = sun_at(config, unix_s)
+    light_w_m2 = readings.irradiance_w_m2
     if not (config.tracking.overcast and config.irradiance and here.is_up) or light_w_m2 is None:
         return Cloud()
     if here.elevation_deg < _JUDGED_OVER_DEG:
@@ -63,6 +65,12 @@ def judge_cloud(
         if facing is None:
             return Cloud()
         light_w_m2 = sky.ghi_from_panel_w_m2(light_w_m2, beam, facing, above_w_m2)
+    if facing is not None and readings.power_w:
+        # A branch can shade the sensor alone, and the array cannot give power from nothing.
+        on_array_w_m2 = 1000 * readings.power_w / config.array.rated_w
+        if on_array_w_m2 > _OVERRULES * light_w_m2:
+            by_array_w_m2 = sky.ghi_from_panel_w_m2(on_array_w_m2, beam, facing, above_w_m2)
+            light_w_m2 = by_array_w_m2 if by_array_w_m2 > _OVERRULES * light_w_m2 else light_w_m2
     clearness = sky.clearness(light_w_m2, beam, above_w_m2)
     if (clearness <= _BRIGHT) if cloud.flat else (clearness >= _OVERCAST):
         return Cloud(cloud.flat)
@@ -80,10 +88,15 @@ def plan(
     *,
     overcast: bool = False,
     overheating: bool = False,
+    freezing: bool = False,
 ) -> Order:
     here, beam = sun_at(config, unix_s)
     if not here.is_up and not sun_at(config, unix_s + _wake_ahead_s(config))[0].is_up:
         goals = {name: Goal(axis.park_deg, Purpose.PARK) for name, axis in geometry.axes.items()}
+        angles = {n: axis.reckoned_deg for n, axis in axes.items() if axis.reckoned_deg is not None}
+        if freezing and (steep := geometry.steepest(angles)):
+            goals |= {name: Goal(deg) for name, deg in steep.items()}
+            return Order(Mode.SNOW, "parked steep, to shed snow", goals)
         return Order(Mode.NIGHT, "the sun is down", goals)
     if not geometry.axes:
         return Order(Mode.FIXED, "this mount has no motors", {})

@@ -2,6 +2,7 @@
 
 import errno
 import random
+import time
 from datetime import UTC, datetime
 
 import pytest
@@ -17,7 +18,7 @@ class Registers:
         self.contents = {register: bytes.fromhex(data) for register, data in contents.items()}
 
     def read_i2c_block_data(self, address, register, length):
-        return list(self.contents[register][:length])
+        return list(self.contents.get(register, b"\0\0")[:length])
 
     def write_i2c_block_data(self, address, register, data):
         self.contents[register] = bytes(data)
@@ -43,12 +44,24 @@ def test_each_adc_reading_is_its_own_channels(array):
     ],
 )
 def test_power_monitors_decode_their_registers(model, registers, volts):
-    assert PowerMonitor(Registers(registers), model, 0x40).bus_and_shunt_v() == approx(volts)
+    assert PowerMonitor(Registers(registers), model, 0x40, time.sleep).bus_and_shunt_v() == approx(
+        volts
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "register", "settings"),
+    [("ina219", 0, "3fff"), ("ina226", 0, "4f27"), ("ina228", 1, "fb6f")],
+)
+def test_power_monitors_are_set_to_average(model, register, settings):
+    bus = Registers({0xFE: "5449", 0x3E: "5449"})
+    PowerMonitor(bus, model, 0x40, time.sleep).bus_and_shunt_v()
+    assert bus.contents[register].hex() == settings
 
 
 def test_another_chip_at_the_address_is_not_believed():
     with pytest.raises(OSError, match="not an INA226"):
-        PowerMonitor(Registers({0xFE: "0000"}), "ina226", 0x40).bus_and_shunt_v()
+        PowerMonitor(Registers({0xFE: "0000"}), "ina226", 0x40, time.sleep).bus_and_shunt_v()
 
 
 ANALOG = {

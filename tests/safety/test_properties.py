@@ -12,8 +12,31 @@ from trackerd.errors import TrackerError
 from trackerd.sim.trouble import NEEDS
 
 AXIS = st.sampled_from(["azimuth", "tilt"])
-# A welded relay is beyond software, and these two would need sensors that this array lacks.
-TROUBLE = st.sampled_from(sorted(set(NEEDS) - {"runaway", "overcurrent", "limit_switch"}))
+TROUBLE = st.sampled_from(sorted(NEEDS))
+FLAWS = st.just({}) | st.fixed_dictionaries(
+    {
+        "increase_share": st.floats(0.4, 1.3),
+        "decrease_share": st.floats(0.4, 1.3),
+        "backlash_deg": st.floats(0, 2),
+        "sway_deg": st.floats(0, 1),
+        "noise_v": st.floats(0, 0.015),
+        "hum_v": st.floats(0, 0.02),
+        "dropout_share": st.floats(0, 0.02),
+        "dead_spots_deg": st.sampled_from([[], [[4, 4.6], [49, 49.6]]]),
+    }
+)
+GUARDS = {
+    "mount__azimuth__limit_switches": {"min_pin": 24, "max_pin": 25},
+    "mount__azimuth__current": {"input": {"address": 0x49, "channel": 2}, "max_a": 2},
+    "mount__tilt__limit_switches": {"max_pin": 26},
+    "mount__tilt__current": {"input": {"address": 0x49, "channel": 3}, "max_a": 2},
+    "battery": {
+        "input": {"address": 0x4A, "channel": 0},
+        "ratio": 11,
+        "low_v": 11.8,
+        "resume_v": 12.6,
+    },
+}
 POSE = st.fixed_dictionaries(
     {},
     optional={
@@ -54,8 +77,9 @@ def act(sim, kind, *values):
     ),
     st.sampled_from(["ds3231", "none"]),
     st.booleans(),
+    st.fixed_dictionaries({"azimuth": FLAWS, "tilt": FLAWS}),
 )
-def test_nothing_breaks_the_rules_of_safety(script, rtc, master):
+def test_nothing_breaks_the_rules_of_safety(script, rtc, master, flaws):
     with tempfile.TemporaryDirectory() as folder:
         relay = {"pin": 6} if master else None
         sim = Array(
@@ -64,6 +88,8 @@ def test_nothing_breaks_the_rules_of_safety(script, rtc, master):
             wind=ANALOG_WIND,
             clock__rtc=rtc,
             mount__master_relay=relay,
+            flaws={"axes": flaws},
+            **GUARDS,
         )
         sim.axes["azimuth"].place(47)
         sim.axes["tilt"].place(3)
@@ -77,12 +103,14 @@ def test_nothing_breaks_the_rules_of_safety(script, rtc, master):
                 for switch in (gate.pump, *gate.motors.values()):
                     assert sim.now_s < switch.deadline_s + 0.1
                 for name, axis in sim.axes.items():
-                    # Swapped wires or a slipped sensor show only once the axis has moved.
-                    misled |= (
-                        {name} if axis.trouble & {"wrong_direction", "feedback_jump"} else set()
-                    )
+                    # These show only once the axis has moved.
+                    if axis.trouble & {"wrong_direction", "feedback_jump", "runaway"}:
+                        misled.add(name)
                     if name not in misled:
-                        assert (
-                            axis.config.min_deg - 0.5 < axis.angle_deg < axis.config.max_deg + 0.5
-                        )
+                        assert not axis.on_its_stop
+                        exact = not flaws[name] and not sim.raised
+                        low, high = axis.config.min_deg - 0.5, axis.config.max_deg + 0.5
+                        assert low < axis.angle_deg < high or not exact
+                if master and "runaway" in sim.faults and sim.mode == "fault":
+                    assert not any(axis.way for axis in sim.axes.values())
         assert all(length < 60.1 for _, length in sim.pulses())

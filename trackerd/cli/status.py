@@ -91,7 +91,10 @@ def _readings(found: Status) -> Iterator[tuple[str, str]]:
     temp_c, power_w = found["panel_temp_c"], found["power_w"]
     yield "Panel", "no reading" if temp_c is None else f"{temp_c:.1f} °C"
     parts = f"{figure(found['voltage_v'], 1)} V, {figure(found['current_a'], 2)} A"
-    yield "Power", "no reading" if power_w is None else f"{power_w:z.0f} W ({parts})"
+    held = "; held back by the charge controller" if found.get("curtailed") else ""
+    yield "Power", "no reading" if power_w is None else f"{power_w:z.0f} W ({parts}){held}"
+    if found["battery_v"] is not None:
+        yield "Battery", f"{found['battery_v']:.2f} V"
 
 
 def _lines(found: Status) -> Iterator[tuple[str, str]]:

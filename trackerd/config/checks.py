@@ -12,7 +12,7 @@ from trackerd.config.source import Key, Problem, dotted
 from trackerd.physics import pv, trough
 
 # The most bus volts and shunt volts that each chip can measure.
-_CHIP_LIMITS_V = {"ina219": (26, 0.32), "ina226": (36, 0.08192), "ina228": (85, 0.16384)}
+CHIP_LIMITS_V = {"ina219": (26, 0.32), "ina226": (36, 0.08192), "ina228": (85, 0.16384)}
 _SUN_DEG_S = 1 / 240
 
 
@@ -80,9 +80,11 @@ def _sensor_range(
         most_a = (analog.supply_v - power.current.zero_v) / power.current.v_per_a
         advice, current_place = "Use a larger divider", (*key, "current", "v_per_a")
     else:
-        most_v, shunt_v = _CHIP_LIMITS_V[power.sensor]
+        most_v, shunt_v = CHIP_LIMITS_V[power.sensor]
         most_a, place = shunt_v / power.shunt_ohm, (*key, "sensor")
-        advice, current_place = "Use an ina228 (85 V) or `sensor: analog`", (*key, "shunt_ohm")
+        advice, current_place = "Use `sensor: analog`", (*key, "shunt_ohm")
+        if volts <= CHIP_LIMITS_V["ina228"][0]:
+            advice = "Use an ina228 (85 V) or `sensor: analog`"
     if volts > most_v:
         yield Problem(
             place,
@@ -132,8 +134,23 @@ def _cooling(cooling: schema.Cooling | None) -> Iterator[Problem]:
         return
     if cooling.wash and not cooling.pump:
         yield Problem(("cooling", "wash"), "needs water. Add `cooling.pump`.")
+    if cooling.valve and not cooling.pump:
+        message = "goes with a pump. For a valve alone, give its pin as `cooling.pump`."
+        yield Problem(("cooling", "valve"), message)
     if cooling.not_before and cooling.not_after and cooling.not_before >= cooling.not_after:
         yield Problem(("cooling", "not_after"), "must be later than not_before.")
+
+
+def _battery(battery: schema.Battery | None, analog: schema.Analog) -> Iterator[Problem]:
+    if battery and battery.resume_v >= (most_v := battery.ratio * analog.supply_v):
+        message = f"can never be reached: the input reads {most_v:.1f} V at most. Raise the ratio."
+        yield Problem(("battery", "resume_v"), message)
+
+
+def _snow(tracking: schema.Tracking, cooling: schema.Cooling | None) -> Iterator[Problem]:
+    if tracking.snow_below_c is not None and not cooling:
+        message = "needs a temperature. Add `cooling.thermistor`."
+        yield Problem(("tracking", "snow_below_c"), message)
 
 
 def _concentrator(
@@ -177,11 +194,18 @@ ERRORS: tuple[Callable[..., Iterator[Problem]], ...] = (
     _wind,
     _overcast,
     _cooling,
+    _battery,
+    _snow,
     _concentrator,
 )
 
 
 def warnings(config: schema.Config) -> Iterator[Problem]:
     yield from axis_checks.warnings(config)
+    if config.tracking.snow_below_c is not None and not config.wind:
+        message = "leaves the panel up all night, and with no `wind` section nothing will stow it."
+        yield Problem(("tracking", "snow_below_c"), message)
+    if (cooling := config.cooling) and cooling.pump and cooling.spray_s < cooling.pump.priming_s:
+        yield Problem(("cooling", "spray_s"), "is over before the water arrives (pump.priming_s).")
     if config.concentrator and not config.cooling:
         yield Problem(("concentrator",), "has no `cooling.thermistor`, so overheating goes unseen.")

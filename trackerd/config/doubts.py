@@ -125,7 +125,7 @@ def _current(
         span_v, per_a = supply_v - power.current.zero_v, power.current.v_per_a
         key, unit = (*key, "current", "v_per_a"), "V/A"
     else:
-        span_v, per_a = checks._CHIP_LIMITS_V[power.sensor][1], power.shunt_ohm
+        span_v, per_a = checks.CHIP_LIMITS_V[power.sensor][1], power.shunt_ohm
         key, unit = (*key, "shunt_ohm"), "Ω"
     if amps * per_a > span_v:
         yield Problem(

@@ -110,6 +110,8 @@ class Tracking(Section):
     """How far the panel may trail or lead the sun on one axis."""
     overcast: bool = False
     """Lie flat under heavy cloud. Needs `irradiance`."""
+    snow_below_c: Number | None = Field(None, ge=-20, le=15)
+    """Park steep for the night once the panel is this cold, such as 2. Needs the thermistor."""
 
 
 class SteinhartHart(Section):
@@ -152,9 +154,20 @@ class Pump(Section):
     """Its draw. For a valve, the coil's."""
     flow_l_min: Number = Field(4, gt=0)
     """Its flow, from which water is counted."""
+    priming_s: Number = Field(1, ge=0, le=120)
+    """From its start until water reaches the glass. `economy` lengthens each pulse by this."""
 
     def water_l(self, on_s: float) -> float:
         return on_s * self.flow_l_min / 60
+
+
+class Valve(Section):
+    pin: Pin
+    """Its GPIO."""
+    active_low: bool = False
+    """True if a low pin opens it."""
+    lead_s: Number = Field(1, ge=0, le=60)
+    """How long it takes to open. The pump waits for this long."""
 
 
 class Switch(Section):
@@ -184,6 +197,8 @@ class Cooling(Section):
     """An NTC on the back of a panel."""
     pump: Pump | None = None
     """A pump or a valve. Without one, the temperature is only logged."""
+    valve: Valve | None = None
+    """A valve in line with the pump. It opens before the pump starts, and closes after it stops."""
     mode: Literal["thermostat", "economy"] = "thermostat"
     """`thermostat` is the thesis's rule. `economy` sprays only what pays, at its own pace."""
     start_c: Number = Field(45, ge=10, le=100)
@@ -305,6 +320,17 @@ class Irradiance(Section):
     """Whether it lies level or rides on the array."""
 
 
+class Battery(Section):
+    input: Input
+    """Where the divider's middle is wired."""
+    ratio: Number = Field(ge=1)
+    """The battery's volts for each volt at the input."""
+    low_v: Number = Field(gt=0, le=200)
+    """Under this, with the motors at rest, the array stows and the pump stops."""
+    resume_v: Annotated[Number, must_be("over", "low_v")]
+    """It goes back to work once the battery has stayed at this for five minutes."""
+
+
 class Concentrator(Section):
     mirror_angle_deg: Number = Field(30, ge=22.5, le=45)
     """Between each mirror and the panel's normal."""
@@ -367,6 +393,8 @@ class Config(Section):
     """A fixed panel, against which reports measure the gain from tracking."""
     wind: Wind | None = None
     """Stows in strong wind. Without it, nothing does."""
+    battery: Battery | None = None
+    """Stows while the motors still can, when the battery runs low."""
     irradiance: Irradiance | None = None
     """A sunlight sensor, for overcast tracking and the performance ratio."""
     concentrator: Concentrator | None = None

@@ -21,6 +21,7 @@ _MAX_DEPTH = 20
 _UNREADABLE = re.compile(
     "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
 )
+_LEGACY_DEGREE = re.compile("(?<=[0-9])(\udcb0|\udcba|\udca1[\udce3\udcc6]|\udc81\udc8b|\udca2X)")
 _BLANKS = re.compile("[\t\u00a0\u3000]")
 _INDENTING_TAB = re.compile(r" *\t[ \t]*[^\s#]")
 
@@ -101,7 +102,7 @@ def parse(content: str, name: str, *, may_be_empty: bool = False) -> Source:
     if source.problems:
         raise source.error(source.problems)
     # One character for one, so that the nodes' positions also hold in the original.
-    clean = _BLANKS.sub(" ", _UNREADABLE.sub("\ufffd", content))
+    clean = _BLANKS.sub(" ", _UNREADABLE.sub("\ufffd", _with_degree_signs(content)))
     try:
         source.root = yaml.compose(clean, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
@@ -125,7 +126,15 @@ def parse(content: str, name: str, *, may_be_empty: bool = False) -> Source:
     return source
 
 
+def _with_degree_signs(content: str) -> str:
+    """A coordinate's signs, as Windows' Western and East Asian code pages save them."""
+    marked = _LEGACY_DEGREE.sub(lambda found: "°".ljust(len(found[0])), content)
+    return marked.replace("\udc92", "’").replace("\udc94", "”")
+
+
 class _Walker:
+    """Turns YAML's nodes into plain data, and notes each key's line."""
+
     def __init__(self, source: Source) -> None:
         self._source = source
         self._nodes = 0

@@ -23,6 +23,7 @@ class Situation(NamedTuple):
     stopped: bool = False
     stuck_for: str | None = None  # why no axis can move
     windy_for: str | None = None
+    battery_low: bool = False
     time_trusted: bool = True
     hold: Hold | None = None
     wash: Order | None = None
@@ -47,6 +48,13 @@ def _wind(now: Situation, mode: Mode) -> Order | None:
     return Order(
         mode, f"stowed for {now.windy_for}", _goals(now.stow_deg, Purpose.STOW), stows=True
     )
+
+
+def _battery(now: Situation, mode: Mode) -> Order | None:
+    if not now.battery_low:
+        return None
+    goals = _goals(now.stow_deg, Purpose.STOW)
+    return Order(mode, "stowed until the battery has charged", goals, stows=True)
 
 
 def _clock(now: Situation, mode: Mode) -> Order | None:
@@ -78,11 +86,13 @@ def _planned(now: Situation, mode: Mode) -> Order | None:
 TABLE: dict[Mode, Callable[[Situation, Mode], Order | None]] = {
     Mode.STOPPED: _stopped,
     Mode.WIND_STOW: _wind,
+    Mode.LOW_BATTERY: _battery,
     Mode.FAULT: _stuck,
     Mode.CLOCK: _clock,
     Mode.OVERHEAT: _planned,
     Mode.MANUAL: _manual,
     Mode.WASH: _wash,
+    Mode.SNOW: _planned,
     Mode.NIGHT: _planned,
     Mode.OVERCAST: _planned,
     Mode.TRACKING: _planned,

@@ -61,6 +61,7 @@ class Commander:
             stopped=state.stopped,
             stuck_for=self._stuck_for(),
             windy_for=parts.sensors.wind.cause if state.wind_hold else None,
+            battery_low=state.battery_hold,
             time_trusted=parts.clock.time.trusted,
             hold=parts.holder.standing(now_s),
             wash=parts.sprinkler.wash_order,

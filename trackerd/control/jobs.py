@@ -20,6 +20,7 @@ class Jobs:
         self._writer = writer
         self._now_s = loop.parts.host.monotonic_s
         self._cloud = tracking.Cloud()
+        self._snowed = False
         self._logging = threading.RLock()  # the last row is made on another thread
         self._logged, self._row_s = loop.snapshot, 0.0
         self.cooling = cooling.Decision("starting")
@@ -34,18 +35,31 @@ class Jobs:
         if now.config.tracking.overcast or self._cloud.flat:
             angles = now.known_angles_deg()
             facing = geometry.facing(angles) if len(angles) == len(now.axes) else None
-            light_w_m2 = now.readings.irradiance_w_m2
             self._cloud = tracking.judge_cloud(
-                self._cloud, now.config, unix_s, now_s, light_w_m2, facing
+                self._cloud, now.config, unix_s, now_s, now.readings, facing
             )
         # With no temperature, a concentrator cannot be known to be safe.
         hot = now.config.cooling is not None and now.readings.panel_temp_c is None
         hot = hot or any(fault.name == "panel_hot" for fault in now.faults)
         plan = tracking.plan(
-            now.config, geometry, unix_s, now.axes, overcast=self._cloud.flat, overheating=hot
+            now.config,
+            geometry,
+            unix_s,
+            now.axes,
+            overcast=self._cloud.flat,
+            overheating=hot,
+            freezing=self._is_freezing(now),
         )
+        self._snowed = plan.mode == Mode.SNOW
         if plan != now.order:
             loop.inbox.post(partial(loop.follow, plan))
+
+    def _is_freezing(self, now: Snapshot) -> bool:
+        """Once steep, it stays so until morning."""
+        below_c, panel_c = now.config.tracking.snow_below_c, now.readings.panel_temp_c
+        if below_c is None:
+            return False
+        return self._snowed or (panel_c is not None and panel_c <= below_c)
 
     def cool(self) -> None:
         loop, now_s = self._loop, self._now_s()

@@ -32,6 +32,7 @@ class Sampler:
             self._idle_axes.set(now_s + _IDLE_AXES_S)
             parts.axes.read_idle()
         parts.sensors.sample()
+        parts.sensors.battery.read(config.battery, parts.gate.unloaded_for_s(), now_s)
         parts.sprinkler.keep_books(now_s)
         every_s = min(self._usual_interval_s(), config.log.interval_s)
         # The jobs run at whole multiples of the trusted time.
@@ -42,4 +43,4 @@ class Sampler:
     def _usual_interval_s(self) -> float:
         if self._parts.faults.standing:
             return _FAULT_S
-        return _NIGHT_S if self._parts.gate.claimed(Mode.NIGHT) else _DAY_S
+        return _NIGHT_S if self._parts.gate.claimed(Mode.NIGHT, Mode.SNOW) else _DAY_S

@@ -34,6 +34,9 @@ def _totals(parts: Parts) -> Totals:
     return Totals(
         energy_wh=array.energy_wh,
         metered_s=array.metered_s,
+        volt_s=array.volt_s,
+        amp_s=array.amp_s,
+        curtailed_s=parts.sensors.curtailment.total_s,
         reference_energy_wh=reference.energy_wh,
         reference_metered_s=reference.metered_s,
         pump_on_s=parts.gate.pump.on_s,

@@ -8,7 +8,7 @@ from trackerd.config.schema import Config, TopicAnemometer
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.writing import Writer
-from trackerd.sensing import wear
+from trackerd.sensing import spray, wear
 from trackerd.sensing.anemometer import SILENT_WARNING
 from trackerd.sensing.clock import OFFLINE_WARNING
 from trackerd.snapshot import Snapshot, Time
@@ -25,6 +25,7 @@ _PER_ROW = (
     "pump_energy_wh",
     "own_use_wh",
     "reference_energy_wh",
+    "curtailed_s",
 )
 _STOWED_WITHIN_DEG, _STOWED_BLIND_WITHIN_DEG = 6, 10
 _STOPPED = "while it is stopped, it will not stow in wind"
@@ -77,6 +78,7 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
         "verdict": verdict(now),
         "reason": now.order.reason,
         "unstowed": unstowed(now),
+        "curtailed": now.readings.curtailed,
         "faults": [
             {
                 "name": fault.name,
@@ -156,6 +158,8 @@ def _warnings(loop: ControlLoop) -> list[str]:
         found.append(SILENT_WARNING)
     if loop.snapshot.time.source == "system":
         found.append(OFFLINE_WARNING)
+    if loop.parts.sprinkler.effect.failing:
+        found.append(spray.WARNING)
     if loop.snapshot.state.stopped:
         found.append(_STOPPED)
     return found

@@ -1,10 +1,13 @@
 """The INA219, INA226 and INA228 power monitors.
 
-Each converts without end in its power-on state, on its widest range. Current comes from the shunt
-voltage, so nothing is written, and a chip that resets still reads true.
+Each converts without end, on its widest range. It is set to average, since one 1 ms sample behind
+a PWM charge controller is either nothing or everything. Current comes from the shunt voltage, so a
+chip that resets still reads true.
 """
 
 import errno
+from collections.abc import Callable
+from statistics import fmean
 from typing import NamedTuple
 
 from trackerd.hardware.i2c import Bus
@@ -12,44 +15,95 @@ from trackerd.hardware.i2c import Bus
 _TEXAS_INSTRUMENTS = 0x5449
 
 
+_GLIMPSES, _GLIMPSE_EVERY_S = 40, 0.0023
+
+
 class _Register(NamedTuple):
+    """One that holds a voltage."""
+
     address: int
     size: int
     shift: int
     step_v: float
+    full_scale_v: float
 
 
 class _Layout(NamedTuple):
+    """One model's registers."""
+
     shunt: _Register
     bus: _Register
     maker_register: int | None
+    settings_register: int
+    averaging: int  # the power-on settings, with the most samples in each result
 
 
 _LAYOUTS = {
-    "ina219": _Layout(_Register(1, 2, 0, 10e-6), _Register(2, 2, 3, 4e-3), None),
-    "ina226": _Layout(_Register(1, 2, 0, 2.5e-6), _Register(2, 2, 0, 1.25e-3), 0xFE),
-    "ina228": _Layout(_Register(4, 3, 4, 312.5e-9), _Register(5, 3, 4, 195.3125e-6), 0x3E),
+    "ina219": _Layout(
+        shunt=_Register(1, size=2, shift=0, step_v=10e-6, full_scale_v=0.32),
+        bus=_Register(2, size=2, shift=3, step_v=4e-3, full_scale_v=32.0),
+        maker_register=None,
+        settings_register=0,
+        averaging=0x3FFF,  # 128, over 68 ms
+    ),
+    "ina226": _Layout(
+        shunt=_Register(1, size=2, shift=0, step_v=2.5e-6, full_scale_v=0.08192),
+        bus=_Register(2, size=2, shift=0, step_v=1.25e-3, full_scale_v=40.96),
+        maker_register=0xFE,
+        settings_register=0,
+        averaging=0x4F27,  # 1,024, over 2.3 s
+    ),
+    "ina228": _Layout(
+        shunt=_Register(4, size=3, shift=4, step_v=312.5e-9, full_scale_v=0.16384),
+        bus=_Register(5, size=3, shift=4, step_v=195.3125e-6, full_scale_v=102.4),
+        maker_register=0x3E,
+        settings_register=1,
+        averaging=0xFB6F,  # 1,024, over 3.2 s
+    ),
 }
 
 
 class PowerMonitor:
-    def __init__(self, bus: Bus, model: str, address: int) -> None:
+    """One chip."""
+
+    def __init__(self, bus: Bus, model: str, address: int, sleep: Callable[[float], None]) -> None:
         self._bus = bus
         self._model = model
         self._address = address
+        self._sleep = sleep
         self._layout = _LAYOUTS[model]
-        self._identified = False
+
+    def bus_and_shunt_v(self) -> tuple[float, float]:
+        layout = self._layout
+        if self._read(layout.settings_register, 2) == layout.averaging:
+            return self._result_v()
+        # It has just started, or been reset. This once, the mean is taken here.
+        if (
+            layout.maker_register is not None
+            and self._read(layout.maker_register, 2) != _TEXAS_INSTRUMENTS
+        ):
+            raise OSError(errno.ENODEV, f"the chip there is not an {self._model.upper()}")
+        glimpses = []
+        for _ in range(_GLIMPSES):
+            glimpses.append(self._result_v())
+            self._sleep(_GLIMPSE_EVERY_S)
+        settings = list(layout.averaging.to_bytes(2))
+        self._bus.write_i2c_block_data(self._address, layout.settings_register, settings)
+        return fmean(each[0] for each in glimpses), fmean(each[1] for each in glimpses)
+
+    def is_at_full_scale(self, bus_v: float, shunt_v: float) -> bool:
+        """It clips there with no flag."""
+        layout = self._layout
+        return (
+            max(bus_v / layout.bus.full_scale_v, abs(shunt_v) / layout.shunt.full_scale_v) > 0.999
+        )
 
     def _read(self, register: int, size: int, signed: bool = False) -> int:
         data = self._bus.read_i2c_block_data(self._address, register, size)
         return int.from_bytes(data, "big", signed=signed)
 
-    def bus_and_shunt_v(self) -> tuple[float, float]:
-        shunt, bus, maker = self._layout
-        if maker is not None and not self._identified:
-            if self._read(maker, 2) != _TEXAS_INSTRUMENTS:
-                raise OSError(errno.ENODEV, f"the chip there is not an {self._model.upper()}")
-            self._identified = True
+    def _result_v(self) -> tuple[float, float]:
+        shunt, bus = self._layout.shunt, self._layout.bus
         return (
             (self._read(bus.address, bus.size) >> bus.shift) * bus.step_v,
             (self._read(shunt.address, shunt.size, signed=True) >> shunt.shift) * shunt.step_v,

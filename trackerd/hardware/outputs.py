@@ -20,7 +20,7 @@ class OutputPin(NamedTuple):
 
     pin: int
     active_low: bool
-    reversing: bool = False  # a reversing relay, which may switch only with the power off
+    reversing: bool = False  # a reversing relay or a valve, which must switch after the power
 
 
 class Wiring(NamedTuple):
@@ -44,6 +44,8 @@ class Wiring(NamedTuple):
                 pins.append(OutputPin(drive.direction_pin, drive.active_low, reversing=True))
         if config.cooling and (pump := config.cooling.pump):
             pins.append(OutputPin(pump.pin, pump.active_low))
+        if config.cooling and (valve := config.cooling.valve):
+            pins.append(OutputPin(valve.pin, valve.active_low, reversing=True))
         return cls(config.gpio.chip, pins)
 
     @classmethod

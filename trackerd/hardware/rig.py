@@ -94,7 +94,9 @@ class Rig:
             self.adcs[address] = Adc(bus(), address, config.analog.supply_v, self._host.sleep)
         for power in (config.power, config.reference_panel and config.reference_panel.power):
             if isinstance(power, PowerChip):
-                self.monitors[power.address] = PowerMonitor(bus(), power.sensor, power.address)
+                self.monitors[power.address] = PowerMonitor(
+                    bus(), power.sensor, power.address, self._host.sleep
+                )
         for axis in config.mount.axes.values():
             if chip := axis.inclinometer:
                 number, address = chip.place(config.i2c.bus)

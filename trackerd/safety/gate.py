@@ -6,8 +6,9 @@ from math import inf
 from trackerd.config.schema import Config
 from trackerd.faults import TABLE, Fault
 from trackerd.hardware.gpio import Output
+from trackerd.safety.plumbing import Plumbing
 from trackerd.safety.standing import Faults
-from trackerd.safety.switches import SETTLE_S, Motor, Switch
+from trackerd.safety.switches import SETTLE_S, Motor
 from trackerd.snapshot import Mode, Order
 
 _STARTING = Order(Mode.FAULT, "starting", {})
@@ -28,12 +29,12 @@ class Gate:
         self._faults = faults
         self._pump_refusal = pump_refusal
         self._claims: Mapping[Mode, Order] = {}
-        master, pump = config.mount.master_relay, config.cooling and config.cooling.pump
+        master = config.mount.master_relay
         self._master = outputs[master.pin] if master else None
         self._master_ready_s = -inf
-        self._pump_output = outputs[pump.pin] if pump else None
         self.motors = {n: Motor(a, outputs, monotonic_s) for n, a in config.mount.axes.items()}
-        self.pump = Switch(monotonic_s)
+        self.plumbing = Plumbing(config.cooling, outputs, monotonic_s)
+        self.pump = self.plumbing.pump
         self.order = _STARTING
 
     # Who is in command
@@ -59,7 +60,9 @@ class Gate:
         return {name: goal.deg for name, goal in stow.goals.items()} if stow else {}
 
     def above_operator(self) -> Order | None:
-        return self.claimed(Mode.STOPPED, Mode.WIND_STOW, Mode.CLOCK, Mode.OVERHEAT)
+        return self.claimed(
+            Mode.STOPPED, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.CLOCK, Mode.OVERHEAT
+        )
 
     # Motors
 
@@ -139,6 +142,13 @@ class Gate:
         motor.direction = motor.last_direction = direction
         return 0.0
 
+    def unloaded_for_s(self) -> float:
+        """For how long no motor and no pump has drawn on the battery."""
+        switches = (self.pump, *self.motors.values())
+        if any(switch.is_on for switch in switches):
+            return 0.0
+        return self._now_s() - max(switch.since_s for switch in switches)
+
     def open_master(self) -> None:
         if self._master:
             for motor in self.motors.values():
@@ -148,24 +158,19 @@ class Gate:
     # Pump
 
     def pump_refusal(self) -> str | None:
-        if self._pump_output is None:
+        if not self.plumbing.has_pump:
             return "there is no pump"
-        if order := self.claimed(Mode.STOPPED, Mode.WIND_STOW, Mode.CLOCK):
+        if order := self.claimed(Mode.STOPPED, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.CLOCK):
             return order.reason
         return self._pump_refusal()
 
-    def run_pump(self, for_s: float) -> bool:
-        if self._pump_output is None or self.pump.is_on or self.pump_refusal():
-            return False
-        self.pump.on(self._pump_output, for_s)
-        return True
+    def run_pump(self, for_s: float) -> float:
+        """Returns 0, or how long to wait and ask again."""
+        return inf if self.pump.is_on or self.pump_refusal() else self.plumbing.start(for_s)
 
     def enforce(self, now_s: float) -> float:
         """Cuts whatever is past its deadline or no longer allowed. Returns the next deadline."""
-        pump = self.pump
-        if pump.is_on and (now_s >= pump.deadline_s or self.pump_refusal()):
-            pump.off()
-        due_s = pump.deadline_s
+        due_s = self.plumbing.enforce(now_s, self._allows_water)
         for name, motor in self.motors.items():
             if motor.direction and (
                 now_s >= motor.deadline_s or self.motor_refusal(name, motor.direction, raw=True)
@@ -175,3 +180,6 @@ class Gate:
                 motor.release_relay()
             due_s = min(due_s, motor.deadline_s, motor.release_s)
         return due_s
+
+    def _allows_water(self) -> bool:
+        return self.pump_refusal() is None

@@ -7,7 +7,8 @@ from trackerd.physics.trend import Fit, Trend
 
 _TAKEN_UP_DEG = 0.3
 _PLAINLY_BACK_DEG = 5.0
-_DRAGGED_SHARE = 2.0  # of the motor's speed. Faster than this, it is the wind
+# Going back this much faster than the motor could, it is the wind's doing.
+_DRAGGED_SHARE, _DRAG_DEG, _DRAG_S = 1.5, 1.5, 1.0
 
 
 class Verdict(Enum):
@@ -46,6 +47,9 @@ class Progress:
             whole = self._trend.fit()
             if whole.travel_deg - whole.margin_deg(scatter_deg) > _TAKEN_UP_DEG:
                 self.has_moved, self._engaged_s = True, min(self._engaged_s, self._effort_s)
+        if self._is_dragged(scatter_deg):
+            self._trend = Trend()  # or a longer window would blame the motor
+            return Verdict.NO_COMPLAINT
         if self._goes_back(scatter_deg):
             return Verdict.BACKWARDS
         # A window that is less than half backlash cannot look like a stall.
@@ -65,6 +69,11 @@ class Progress:
         engaged_for_s = min(self._effort_s - self._engaged_s, self._trend.span_s)
         return self._trend.fit(engaged_for_s) if engaged_for_s > 2 else None
 
+    def _is_dragged(self, scatter_deg: float) -> bool:
+        fit = self._trend.fit(_DRAG_S)
+        back_deg = -fit.travel_deg - 4.5 * scatter_deg
+        return back_deg > _DRAGGED_SHARE * self._speed_deg_s * _DRAG_S + _DRAG_DEG
+
     def _goes_back(self, scatter_deg: float) -> bool:
         shortest_s = 0.7 * self._window_s
         # A fast axis would be at its stop before a whole window had passed.
@@ -73,9 +82,6 @@ class Progress:
             self.evidence = fit = self._trend.fit(window_s)
             expected_deg, margin_deg = self._speed_deg_s * fit.span_s, fit.margin_deg(scatter_deg)
             if fit.travel_deg > margin_deg:
-                return False
-            if -fit.travel_deg - margin_deg > _DRAGGED_SHARE * expected_deg:
-                self._trend = Trend()  # or a longer window would blame the motor
                 return False
             least_deg = expected_deg / 10 if window_s >= shortest_s else _PLAINLY_BACK_DEG
             if -fit.travel_deg - margin_deg > least_deg:

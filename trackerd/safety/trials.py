@@ -6,7 +6,7 @@ from trackerd.snapshot import Purpose
 
 _STORM_EVERY_S = 180.0
 _STORM_DUTY = 0.1  # the most that a jammed motor is on for
-_AT_ONCE = 2  # so that a backwards motor is tried both ways
+_AT_ONCE = 3  # so that a motor that seems backwards is tried both ways
 
 
 class Trials:

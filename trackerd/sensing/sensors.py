@@ -8,7 +8,9 @@ from trackerd.safety.standing import Faults
 from trackerd.sensing import light
 from trackerd.sensing.analog import Analog
 from trackerd.sensing.anemometer import Anemometer
-from trackerd.sensing.power import Meter
+from trackerd.sensing.battery import BatteryGuard
+from trackerd.sensing.curtailment import Curtailment
+from trackerd.sensing.power import Meter, Rating
 from trackerd.sensing.temperature import Thermometer
 from trackerd.sensing.wind import WindGuard
 from trackerd.snapshot import Readings
@@ -36,6 +38,8 @@ class Sensors:
         self.thermometer = Thermometer(analog, faults, now_s)
         self.array = Meter("array's", rig.monitors, analog, faults)
         self.reference = Meter("reference panel's", rig.monitors, analog, faults)
+        self.curtailment = Curtailment(log)
+        self.battery = BatteryGuard(analog, keeper, faults)
         self.wind = WindGuard(Anemometer(rig.counters, analog, faults, now_s(), log), keeper)
         self.configure(config)
 
@@ -43,16 +47,24 @@ class Sensors:
         self.config = config
         self.thermometer.configure(config.cooling)
         self.wind.timer.set_at_once()
+        self.curtailment.configure(config)
 
     def sample(self) -> None:
-        """All but the wind, which keeps its own time."""
+        """All but the wind and the battery, which keep their own times."""
         config = self.config
         self.thermometer.read()
         self.read_tank()
         if config.power:
-            self.array.read(config.power, self._now_s())
+            array, panel_c = self.array, self.thermometer.panel_c
+            suns = config.concentrator.trough.geometric_ratio if config.concentrator else 1.0
+            rating = _rating(
+                config, config.array.modules_in_series, config.array.strings_in_parallel * suns
+            )
+            array.read(config.power, rating, self._now_s())
+            self.curtailment.judge(array.voltage_v, array.current_a, panel_c, self._now_s())
         if config.reference_panel:
-            self.reference.read(config.reference_panel.power, self._now_s())
+            rating = _rating(config, 1, config.reference_panel.modules)
+            self.reference.read(config.reference_panel.power, rating, self._now_s())
         power_w = self.array.power_w or 0.0
         self._light_w_m2 = light.read_w_m2(config, self.analog, self._faults, power_w)
 
@@ -66,6 +78,8 @@ class Sensors:
             irradiance_w_m2=self._light_w_m2,
             wind_m_s=self.wind.speed_m_s,
             gust_m_s=self.wind.gust_m_s,
+            battery_v=self.battery.volts,
+            curtailed=self.curtailment.active,
         )
 
     def pressed(self, pin: int) -> bool:
@@ -78,3 +92,8 @@ class Sensors:
                 self._faults.recover("tank_empty")
             else:
                 self._faults.report("tank_empty", "", "the float switch shows no water")
+
+
+def _rating(config: schema.Config, in_series: float, in_parallel: float) -> Rating:
+    module = config.array.module
+    return Rating(module.v_oc_v * in_series, module.i_sc_a * in_parallel)

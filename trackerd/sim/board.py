@@ -13,7 +13,7 @@ from smbus2 import i2c_msg
 from trackerd.config.schema import PowerChip
 from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
-from trackerd.sim import accelerometers, chips
+from trackerd.sim import accelerometers, chips, inputs
 from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.reed import Reed
 from trackerd.sim.world import World
@@ -99,13 +99,13 @@ class SimBus:
     def _wire_the_rest(self, world: World) -> None:
         self._trouble = world.trouble
         wired: dict[int, dict[int, Callable[[], float]]] = {}
-        for source, volts in world.analog_inputs().items():
+        for source, volts in inputs.analog(world).items():
             wired.setdefault(source.address, {})[source.channel] = volts
         self.adcs = {a: chips.Ads1115(wired[a], world.supply_v, world.now_s) for a in wired}
         self.rtc = chips.Ds3231(world.unix_s)
         self.chips |= self.adcs
         self.chips.setdefault(rtc.ADDRESS, self.rtc)
-        for power, output in world.metered():
+        for power, output in inputs.metered(world):
             if isinstance(power, PowerChip):
                 self.chips[power.address] = chips.Ina(power.sensor, power.shunt_ohm, output)
 

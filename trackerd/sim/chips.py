@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from itertools import cycle
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from trackerd.physics.geometry import clamp
 
@@ -20,12 +20,16 @@ def open_input_v(pull_down_ohm: float | None) -> float:
 
 
 class Chip(Protocol):
+    """One I2C message each way."""
+
     def write(self, data: bytes) -> None: ...
 
     def read(self, length: int) -> bytes: ...
 
 
 class Ads1115:
+    """In single-shot mode."""
+
     _RANGES_V = (6.144, 4.096, 2.048, 1.024, 0.512, 0.256, 0.256, 0.256)
     _RATES_HZ = (8, 16, 32, 64, 128, 250, 475, 860)
 
@@ -73,22 +77,36 @@ class Ads1115:
         return min(source(), self._supply_v + 0.3) if source else open_input_v(None)
 
 
+Output = Callable[[bool], tuple[float, float]]  # volts and amps: averaged, or at this instant
+
+
 class Ina:
-    def __init__(
-        self, model: str, shunt_ohm: float, output: Callable[[], tuple[float, float]]
-    ) -> None:
-        self._register = {"ina219": self._ina219, "ina226": self._ina226, "ina228": self._ina228}[
-            model
-        ]
+    """An INA219, INA226 or INA228. At power-up each result is one short sample."""
+
+    # The settings' register, their power-on value, and the bits that choose how many to average.
+    _SETTINGS: ClassVar = {
+        "ina219": (0, 0x399F, 0x0440),
+        "ina226": (0, 0x4127, 0x0E00),
+        "ina228": (1, 0xFB68, 0x0007),
+    }
+
+    def __init__(self, model: str, shunt_ohm: float, output: Output) -> None:
+        models = {"ina219": self._ina219, "ina226": self._ina226, "ina228": self._ina228}
+        self._register = models[model]
+        self._settings_at, self.settings, self._averaging_bits = self._SETTINGS[model]
         self._shunt_ohm = shunt_ohm
         self._output = output
         self._pointer = 0
 
     def write(self, data: bytes) -> None:
         self._pointer = data[0] if data else self._pointer
+        if len(data) == 3 and self._pointer == self._settings_at:
+            self.settings = int.from_bytes(data[1:])
 
     def read(self, length: int) -> bytes:
-        volts, amps = self._output()
+        if self._pointer == self._settings_at:
+            return self.settings.to_bytes(2).ljust(length, b"\xff")[:length]
+        volts, amps = self._output(bool(self.settings & self._averaging_bits))
         return self._register(volts, amps * self._shunt_ohm).ljust(length, b"\xff")[:length]
 
     def _ina219(self, bus_v: float, shunt_v: float) -> bytes:
@@ -96,23 +114,25 @@ class Ina:
             return round(clamp(shunt_v / 10e-6, -32000, 32000)).to_bytes(2, signed=True)
         if self._pointer == 2:
             return (round(min(bus_v / 0.004, 8000)) << 3 | 0b10).to_bytes(2)
-        return (0x399F if self._pointer == 0 else 0).to_bytes(2)
+        return bytes(2)
 
     def _ina226(self, bus_v: float, shunt_v: float) -> bytes:
         if self._pointer == 1:
             return round(clamp(shunt_v / 2.5e-6, -32768, 32767)).to_bytes(2, signed=True)
         if self._pointer == 2:
             return round(min(bus_v / 0.00125, 32767)).to_bytes(2)
-        return {0: 0x4127, 0xFE: 0x5449, 0xFF: 0x2260}.get(self._pointer, 0).to_bytes(2)
+        return {0xFE: 0x5449, 0xFF: 0x2260}.get(self._pointer, 0).to_bytes(2)
 
     def _ina228(self, bus_v: float, shunt_v: float) -> bytes:
         if self._pointer in (4, 5):
             steps = shunt_v / 312.5e-9 if self._pointer == 4 else bus_v / 195.3125e-6
             return (round(clamp(steps, -(2**19), 2**19 - 1)) << 4).to_bytes(3, signed=True)
-        return {1: 0xFB68, 0x3E: 0x5449, 0x3F: 0x2281}.get(self._pointer, 0).to_bytes(2)
+        return {0x3E: 0x5449, 0x3F: 0x2281}.get(self._pointer, 0).to_bytes(2)
 
 
 class Ds3231:
+    """It keeps the true time, but for its error and its drift."""
+
     def __init__(self, true_unix_s: Callable[[], float]) -> None:
         self.stopped = False  # the OSF flag
         self.control = 0x1C

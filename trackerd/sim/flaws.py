@@ -1,5 +1,6 @@
 """How the simulated array differs from its config. The controller is never told."""
 
+from datetime import time
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +9,7 @@ from pydantic import AfterValidator, Field
 from trackerd.config import load
 from trackerd.config.schema import Config
 from trackerd.config.source import Problem
-from trackerd.config.values import Number, Section, Whole
+from trackerd.config.values import ClockTime, Number, Section, Whole
 
 
 def _rising(pair: tuple[float, ...]) -> tuple[float, ...]:
@@ -49,6 +50,49 @@ class Axes(Section):
     roll: AxisFlaws = Field(default_factory=AxisFlaws)
 
 
+class Hours(Section):
+    """Each day, in local time."""
+
+    start: ClockTime = time(0, 0)
+    end: ClockTime = time(23, 59)
+
+    def covers(self, local: time) -> bool:
+        return self.start <= local and (local < self.end or self.end == time(23, 59))
+
+
+class Cap(Hours):
+    """A full battery: the charge controller takes no more than this."""
+
+    watts: Number = Field(ge=0)
+
+
+class Shade(Hours):
+    """Over the light sensor alone."""
+
+    light_share: Share = 0.15
+
+
+class PowerFlaws(Section):
+    """The charge controller, and the array's power sensor."""
+
+    cap: Cap | None = None
+    pwm_hz: Number = Field(0, ge=0, le=100_000)
+    pwm_duty: Number = Field(0.5, gt=0, le=1)
+    sensor_on_battery_side: bool = False
+    vbus_open: bool = False
+    reversed: bool = False
+    shunt_share: Number = Field(1, gt=0, le=1000)  # of the config's
+
+
+class BatteryFlaws(Section):
+    """It is simulated if the config has a `battery`."""
+
+    capacity_wh: Number = Field(1200, gt=0)
+    charge_share: Share = 0.9
+    load_w: Number = Field(0, ge=0)
+    sag_share: Number = Field(0.08, ge=0, le=0.5)  # of its voltage, while a motor runs
+
+
 class Flaws(Section):
     """A flaws file."""
 
@@ -56,6 +100,10 @@ class Flaws(Section):
     mains_hz: Number = Field(60, ge=1, le=1000)
     reed_bounces_s: tuple[Annotated[Number, Field(gt=0, le=0.1)], ...] = ()
     pull_down_ohm: Number | None = Field(1e5, ge=1000)  # on the wind and light sensors
+    priming_s: Number | None = Field(None, ge=0)
+    sensor_shade: Shade | None = None
+    power: PowerFlaws = Field(default_factory=PowerFlaws)
+    battery: BatteryFlaws = Field(default_factory=BatteryFlaws)
     axes: Axes = Field(default_factory=Axes)
 
 

@@ -1,6 +1,6 @@
 """A sheet of panels that heats up, gathers dust, is cooled by water, and gives power."""
 
-from math import atan2, degrees, hypot
+from math import atan2, degrees, hypot, inf
 
 from trackerd.config.schema import Array
 from trackerd.physics import dust, heat, pv, sky
@@ -12,6 +12,8 @@ _DRY_KG_M2 = 1e-4
 
 
 class Panel:
+    """`point` is where it works while it is connected."""
+
     def __init__(self, array: Array, temp_c: float, wetting: heat.Wetting | None = None) -> None:
         module = array.module
         self._diode = pv.fit(module.sheet).wired(array.modules_in_series, array.strings_in_parallel)
@@ -25,6 +27,8 @@ class Panel:
         self.dust_g_m2 = 0.0
         self.point = pv.Point(0.0, 0.0)
         self.energy_wh = 0.0
+        self.cap_w = inf  # the most that the charge controller takes
+        self.duty = 1.0  # of a PWM controller
 
     def shine(self, light_w_m2: float) -> None:
         self._light_w_m2 = light_w_m2
@@ -49,15 +53,34 @@ class Panel:
         if light:
             before_w = self.point.power_w
             self._find_point()
-            self.energy_wh += (before_w + self.point.power_w) / 2 * step_s / 3600
+            self.energy_wh += self.duty * (before_w + self.point.power_w) / 2 * step_s / 3600
+
+    def open_circuit_v(self) -> float:
+        return self._lit().open_circuit_v()
+
+    def _lit(self) -> pv.Diode:
+        light_w_m2 = self._light_w_m2 * dust.transmission(self.dust_g_m2)
+        return self._diode.at(light_w_m2, self.temp_c, self._cells)
 
     def _find_point(self) -> None:
-        """The charge controller is taken to hold the maximum power point."""
-        light_w_m2 = self._light_w_m2 * dust.transmission(self.dust_g_m2)
-        self.point = self._diode.at(light_w_m2, self.temp_c, self._cells).maximum_power()
+        """The charge controller holds the maximum power point, or backs off toward open circuit."""
+        diode = self._lit()
+        self.point = diode.maximum_power()
+        if self.point.power_w <= self.cap_w:
+            return
+        low_v, high_v = self.point.voltage_v, diode.open_circuit_v()
+        for _ in range(14):
+            volts = (low_v + high_v) / 2
+            if volts * diode.current_a(volts) > self.cap_w:
+                low_v = volts
+            else:
+                high_v = volts
+        self.point = pv.Point(high_v, self.cap_w / high_v)
 
 
 class Mirrors:
+    """A V-trough."""
+
     def __init__(self, trough: Trough) -> None:
         self._trough = trough
         self._diffuse_gain = trough.diffuse_gain()

@@ -32,7 +32,11 @@ NEEDS = {
     "thermistor_stuck": "cooling",
     "panel_hot": "cooling",
     "tank_empty": "cooling.tank",
+    "nozzles_blocked": "cooling.pump",
     "power_sensor": "power",
+    "power_implausible": "power",
+    "low_battery": "battery",
+    "battery_sensor": "battery",
     "irradiance_sensor": "irradiance",
     "wind_sensor": "wind",
     "storm": "wind",
@@ -47,6 +51,8 @@ _FORM = re.compile(r"([\w-]+)(?::(\w+))?(?:@(.+?))??(?:\+([\d.]+[smhd]))?")
 
 
 class Trouble(NamedTuple):
+    """One fault, and when it stands."""
+
     name: str
     axis: str | None = None
     start_unix_s: float = -inf

@@ -85,7 +85,7 @@ class Recorder:
         tilt_deg, azimuth_deg = tilt_and_azimuth(facing)
         time = datetime.fromtimestamp(round(world.unix_s()), self._zone).isoformat()
         pose = f"{tilt_deg:.3f},{azimuth_deg:.3f}"
-        self._head = f"{time},{pose},{panel.temp_c:.2f},{panel.point.power_w:.2f}"
+        self._head = f"{time},{pose},{panel.temp_c:.2f},{panel.point.power_w * panel.duty:.2f}"
         self._tail = f"{panel.dry_temp_c:.2f}"
         if angles and world.sun.apparent_elevation_deg > _SCORED_OVER_DEG:
             wanted = world.beam

@@ -1,25 +1,24 @@
 """The array and its weather, seen from the pins and the chips' inputs."""
 
 from collections.abc import Callable
+from datetime import datetime, time
 from functools import partial
 from math import inf
 from random import Random
 
 from trackerd import mount, sun
 from trackerd.config import mounts, schema
-from trackerd.config.position import Input
 from trackerd.physics import heat, planning, sky
 from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, toward
-from trackerd.physics.thermistor import Curve, divider_ratio
 from trackerd.physics.weather import Weather
-from trackerd.sim.chips import open_input_v
+from trackerd.sim.battery import SimBattery
 from trackerd.sim.flaws import Flaws
 from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.panel import Mirrors, Panel
 from trackerd.sim.reed import Reed, ShaftReed
 from trackerd.sim.wiper import Wiper
 
-_PRIMING_S = 1.0  # from the pump's start to water on the glass
+_NO_WATER = {"tank_empty", "panel_hot", "nozzles_blocked"}
 _GUST_S = 6.0
 _STORM_M_S = 30.0
 _HEAT_WAVE_C = 45.0
@@ -56,6 +55,9 @@ class World:
         self.pump = config.cooling.pump if config.cooling else None
         self.pump_is_on = False
         self.pump_on_s = 0.0
+        self._valve = config.cooling.valve if config.cooling else None
+        self._valve_is_open = self._valve is None
+        self.battery = SimBattery(config.battery, flaws.battery) if config.battery else None
         if config.wind and isinstance(meter := config.wind.anemometer, schema.PulseAnemometer):
             self.reeds[meter.pin] = Reed(flaws.reed_bounces_s, lambda: self.spin_anemometer())
         self._pump_started_s = self._panel_s = self._spun_s = now_s()
@@ -65,6 +67,7 @@ class World:
         self._fixed_facing = normal(self.fixed_tilt_deg, equator_azimuth_deg(latitude_deg))
         self._read_sky()
         self.panel = Panel(config.array, self.air.temp_c, wetting)
+        self.panel.duty = flaws.power.pwm_duty if flaws.power.pwm_hz else 1.0
         self.fixed = Panel(config.array, self.air.temp_c)
         self._fixed_s = now_s()
         self._shine()
@@ -93,6 +96,7 @@ class World:
         if self.unix_s() - self._minute_unix_s >= 29.999:
             now_s = self.now_s()
             self.fixed.step(now_s - self._fixed_s, self.air, self.conditions.rain_mm_h)
+            self._charge(now_s - self._fixed_s)
             self._fixed_s = now_s
             self._read_sky()
             self._shine()
@@ -107,12 +111,24 @@ class World:
         wet_from_s = inf
         if self.pump and self.pump_is_on:
             self.pump_on_s += now_s - since_s
-            if not {"tank_empty", "panel_hot"} & self.trouble:
-                wet_from_s = max(self._pump_started_s + _PRIMING_S, since_s)
+            if self._valve_is_open and not _NO_WATER & self.trouble:
+                priming_s = self.flaws.priming_s
+                priming_s = self.pump.priming_s if priming_s is None else priming_s
+                wet_from_s = max(self._pump_started_s + priming_s, since_s)
         if wet_from_s > since_s:
             self.panel.step(min(wet_from_s, now_s) - since_s, self.air, rain_mm_h)
         if self.pump and wet_from_s < now_s:
             self.panel.step(now_s - wet_from_s, self.air, rain_mm_h, self.pump.flow_l_min)
+
+    def local_time(self) -> time:
+        return datetime.fromtimestamp(self.unix_s(), self.config.site.zone).time()
+
+    def _charge(self, step_s: float) -> None:
+        if self.battery:
+            use_w = self.config.daemon.power_w
+            use_w += sum(axis.config.power_w for axis in self.axes.values() if axis.way)
+            use_w += self.pump.power_w if self.pump and self.pump_is_on else 0.0
+            self.battery.step(step_s, self.panel.point.power_w * self.panel.duty, use_w)
 
     def angles_deg(self) -> dict[str, float]:
         return {name: axis.angle_deg for name, axis in self.axes.items()}
@@ -127,6 +143,9 @@ class World:
         powered = self.is_active(master.pin, master.active_low) if master else True
         for axis in self.axes.values():
             axis.command(self._way(axis.config.drive), powered)
+        if self._valve and pin == self._valve.pin:
+            self.advance()
+            self._valve_is_open = self.is_active(pin, self._valve.active_low)
         if self.pump and pin == self.pump.pin:
             self.advance()
             self.pump_is_on = self.is_active(pin, self.pump.active_low)
@@ -161,108 +180,27 @@ class World:
         if "wind_sensor" in self.trouble or not wind:
             return
         if isinstance(meter := wind.anemometer, schema.PulseAnemometer):
-            rate_hz = self._wind_m_s((since_s + now_s) / 2) / meter.m_s_per_hz
+            rate_hz = self.wind_m_s((since_s + now_s) / 2) / meter.m_s_per_hz
             self.reeds[meter.pin].turn(rate_hz * (now_s - since_s), since_s, now_s)
-
-    # Analogue inputs
-
-    def analog_inputs(self) -> dict[Input, Callable[[], float]]:
-        config, found = self.config, dict[Input, Callable[[], float]]()
-        if config.analog.supply_input:
-            found[config.analog.supply_input] = lambda: (
-                self.supply_v * ("supply_lost" not in self.trouble)
-            )
-        for name, axis in self.axes.items():
-            if axis.config.potentiometer:
-                found[axis.config.potentiometer.input] = partial(self._wiper_v, self.wipers[name])
-            if sense := axis.config.current:
-                found[sense.input] = partial(self._sense_v, axis, sense)
-        if config.cooling:
-            thermistor = config.cooling.thermistor
-            found[thermistor.input] = partial(self._thermistor_v, thermistor, thermistor.curve)
-        if config.wind and isinstance(meter := config.wind.anemometer, schema.AnalogAnemometer):
-            found[meter.input] = partial(self._anemometer_v, meter)
-        if config.irradiance:
-            found[config.irradiance.input] = partial(self._irradiance_v, config.irradiance)
-        for power, output in self.metered():
-            if isinstance(power, schema.AnalogPower):
-                found[power.voltage.input] = partial(self._divider_v, power.voltage, output)
-                found[power.current.input] = partial(self._current_v, power.current, output)
-        return found
-
-    def metered(self) -> list[tuple[schema.Power, Callable[[], tuple[float, float]]]]:
-        """Each power sensor, and the volts and amps that pass it."""
-        config, found = self.config, []
-
-        def array() -> tuple[float, float]:
-            self.advance(0.5)
-            return self.panel.point
-
-        def reference() -> tuple[float, float]:
-            volts, amps = self.fixed.point
-            modules = config.reference_panel.modules if config.reference_panel else 0
-            in_series, strings = config.array.modules_in_series, config.array.strings_in_parallel
-            return volts / in_series, amps / strings * modules
-
-        if config.power:
-            found.append((config.power, array))
-        if config.reference_panel:
-            found.append((config.reference_panel.power, reference))
-        return list(found)
-
-    def _wiper_v(self, wiper: Wiper) -> float:
-        return wiper.volts(0.0 if "supply_lost" in self.trouble else self.supply_v)
-
-    def _sense_v(self, axis: SimAxis, sense: mounts.MotorCurrent) -> float:
-        return axis.current_a(sense.max_a) * sense.sense_ohm
-
-    def _thermistor_v(self, thermistor: schema.Thermistor, curve: Curve) -> float:
-        self.advance(0.5)
-        ohm = curve.resistance_ohm(self.panel.temp_c)
-        if self.trouble:
-            ways = {"thermistor": 1e12, "thermistor_short": 0.0}
-            ways["thermistor_stuck"] = curve.resistance_ohm(80)
-            ways["thermistor_step"] = curve.resistance_ohm(-20)
-            ohm = next((ways[name] for name in ways if name in self.trouble), ohm)
-        low_side = thermistor.position == "low_side"
-        return divider_ratio(ohm, thermistor.series_ohm, low_side) * self.supply_v
-
-    def _anemometer_v(self, meter: schema.AnalogAnemometer) -> float:
-        if "wind_sensor" in self.trouble:
-            return open_input_v(self.flaws.pull_down_ohm)
-        return meter.zero_v + self._wind_m_s(self.now_s()) / meter.m_s_per_v
-
-    def _irradiance_v(self, sensor: schema.Irradiance) -> float:
-        light = self.conditions.light
-        light_w_m2 = light.ghi_w_m2
-        if sensor.plane == "panel":
-            facing = self.geometry.facing(self.angles_deg())
-            light_w_m2 = sky.on_panel_w_m2(light, self.beam, facing, self._above_w_m2)
-        return light_w_m2 / sensor.w_m2_per_v * ("irradiance_sensor" not in self.trouble)
-
-    def _divider_v(
-        self, divider: schema.VoltageDivider, output: Callable[[], tuple[float, float]]
-    ) -> float:
-        return output()[0] / divider.ratio
-
-    def _current_v(
-        self, sensor: schema.CurrentSensor, output: Callable[[], tuple[float, float]]
-    ) -> float:
-        return (sensor.zero_v + output()[1] * sensor.v_per_a) * ("power_sensor" not in self.trouble)
 
     def _way(self, drive: mounts.HBridge | mounts.DirectionEnable) -> int:
         active = partial(self.is_active, active_low=drive.active_low)
         if isinstance(drive, mounts.HBridge):
-            return active(drive.increase_pin) - active(drive.decrease_pin)
-        return active(drive.enable_pin) * (1 if active(drive.direction_pin) else -1)
+            return int(active(drive.increase_pin)) - int(active(drive.decrease_pin))
+        if not active(drive.enable_pin):
+            return 0
+        return 1 if active(drive.direction_pin) else -1
+
+    def metered(self) -> list[tuple[schema.Power, Callable[[], tuple[float, float]]]]:
+        return [(self.config.power, lambda: self.panel.point)] if self.config.power else []
 
     # Weather
 
-    def _wind_m_s(self, at_s: float) -> float:
+    def wind_m_s(self, at_s: float) -> float:
         if "storm" in self.trouble:
             return _STORM_M_S
         gusting = 0 <= at_s + self.unix_offset_s - self._minute_unix_s < _GUST_S
-        return max(self.air.wind_m_s, self.conditions.gust_m_s * gusting)
+        return max(self.air.wind_m_s, self.conditions.gust_m_s if gusting else 0.0)
 
     def _next_half_minute_s(self) -> float:
         return ((self.unix_s() + 0.001) // 30 + 1) * 30 - self.unix_offset_s
@@ -276,10 +214,12 @@ class World:
         self.air = self.conditions.air
         if "panel_hot" in self.trouble:
             self.air = heat.Air(self.air.temp_c + _HEAT_WAVE_C, 10.0, 0.0)
-        self._above_w_m2 = sky.extraterrestrial_w_m2(unix_s)
+        self.above_w_m2 = sky.extraterrestrial_w_m2(unix_s)
 
     def _shine(self) -> None:
-        light, beam, above = self.conditions.light, self.beam, self._above_w_m2
+        light, beam, above = self.conditions.light, self.beam, self.above_w_m2
+        if cap := self.flaws.power.cap:
+            self.panel.cap_w = cap.watts if cap.covers(self.local_time()) else inf
         angles = self.angles_deg()
         facing = self.geometry.facing(angles)
         if self._mirrors:

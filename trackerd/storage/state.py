@@ -67,6 +67,7 @@ class State:
     manual_purpose: str = "pose"  # or stow, steep, calibrate
     manual_source: str | None = None  # None is the array itself
     wind_hold: bool = False
+    battery_hold: bool = False
     water_date: str = ""
     water_l: float = 0.0
     spray_end_unix_s: float | None = None

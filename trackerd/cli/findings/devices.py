@@ -1,6 +1,7 @@
 """The chips and sensors, judged from the status that the daemon gives or would give."""
 
 from collections.abc import Iterator
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ def read(config: Config, host: Host) -> dict[str, Any]:
         faults = Faults(keeper, now_s, log)
         sensors = Sensors(config, rig, keeper, faults, now_s, log)
         sensors.sample()
+        sensors.battery.read(config.battery, inf, now_s())
         axes = {
             name: _read_axis(config, name, rig, sensors, faults, host) for name in config.mount.axes
         }
@@ -113,18 +115,20 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
         name = f"{power.sensor.upper()} {power.address:#x}" if isinstance(power, PowerChip) else ""
         volts, amps = status["voltage_v"], status["current_a"]
         shown = f"{figure(volts, 1)} V, {figure(amps, 2)} A"
-        if amps is not None and amps < -0.02 * config.array.rated_w / max(volts, 1):
-            yield Finding(name or "Power", "FAIL", f"{shown}. Swap the shunt's two sense wires.")
-        else:
-            yield sensor(name or "Power", volts, shown, ("power_sensor", "array's"))
+        keys = [("power_sensor", "array's"), ("power_implausible", "array's")]
+        yield sensor(name or "Power", volts, shown, *keys)
     for wanted, check, key, unit, fault in (
         (config.reference_panel, "Reference", "reference_power_w", " W", "power_sensor"),
         (config.irradiance, "Irradiance", "irradiance_w_m2", " W/m²", "irradiance_sensor"),
+        (config.battery, "Battery", "battery_v", " V", "battery_sensor"),
         (config.wind, "Wind", "wind_m_s", " m/s", "wind_sensor"),
     ):
         if wanted:
             keys = [each for each in faults if each[0] == fault]
-            yield sensor(check, status[key], figure(status[key], 1, unit), *keys)
+            value, shown = status[key], figure(status[key], 1, unit)
+            if value is None and config.wind and key == "wind_m_s" and not keys:
+                value, shown = 0, "no value has come yet"
+            yield sensor(check, value, shown, *keys)
     if config.mount.axes and not config.wind:
         yield Finding("Wind", "warn", "No anemometer: run `trackerd stow` before each storm.")
     for (name, _), message in faults.items():

@@ -1,0 +1,55 @@
+"""Holds the stow while the battery is low, from when the motors can still reach it."""
+
+from trackerd.config import schema
+from trackerd.safety.standing import Faults
+from trackerd.sensing.analog import Analog
+from trackerd.storage.state import Keeper
+
+_RECOVERS_S = 3.0  # from a motor's or the pump's sag
+_LOW_FOR_S, _CHARGED_FOR_S = 25.0, 300.0
+_DEAD_SHARE = 0.4  # of low_v. The Pi would not be running, so it is the wire
+
+
+class BatteryGuard:
+    """Sets and lifts `battery_hold` in the state."""
+
+    def __init__(self, analog: Analog, keeper: Keeper, faults: Faults) -> None:
+        self._analog = analog
+        self._keeper = keeper
+        self._faults = faults
+        self._crossed_s: float | None = None  # since when it has been past the other threshold
+        self.volts: float | None = None
+
+    def read(self, config: schema.Battery | None, unloaded_for_s: float, now_s: float) -> None:
+        if config is None:
+            self._keeper.update(battery_hold=False)
+            return
+        if self.volts is not None and unloaded_for_s < _RECOVERS_S:
+            return
+        volts = self.volts = self._read_v(config)
+        holding = self._keeper.state.battery_hold
+        # With no reading it is not held, or it would lie flat for good.
+        crossed = holding if volts is None else _is_past(volts, config, holding=holding)
+        if not crossed:
+            self._crossed_s = None
+        elif self._crossed_s is None:
+            self._crossed_s = now_s
+        elif now_s - self._crossed_s >= (_CHARGED_FOR_S if holding else _LOW_FOR_S):
+            self._keeper.update(battery_hold=not holding)
+            self._crossed_s = None
+
+    def _read_v(self, config: schema.Battery) -> float | None:
+        for _ in range(2):  # an ADC that resets reads 0 V once
+            input_v = self._analog.volts(config.input)
+            if input_v is None:
+                return None
+            if input_v * config.ratio > _DEAD_SHARE * config.low_v:
+                return input_v * config.ratio if self._faults.recover("battery_sensor") else None
+        self._faults.report(
+            "battery_sensor", "", f"it reads {(input_v or 0) * config.ratio:z.1f} V"
+        )
+        return None
+
+
+def _is_past(volts: float, config: schema.Battery, *, holding: bool) -> bool:
+    return volts >= config.resume_v if holding else volts < config.low_v
