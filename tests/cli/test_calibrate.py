@@ -1,4 +1,4 @@
-"""`trackerd calibrate`, word for word as someone would type it, against a daemon in virtual time."""
+"""`trackerd calibrate`, as someone would type it, against a daemon in virtual time."""
 
 import pytest
 from harness import config_text, trackerd
@@ -94,7 +94,7 @@ def test_a_slope_that_no_potentiometer_has_is_refused(talk):
 
 def test_such_a_slope_in_an_old_config_loads_and_can_be_redone(talk):
     points = [{"volts": 0.9001, "deg": 2.6}, {"volts": 0.9003, "deg": 5}, {"volts": 2.4, "deg": 80}]
-    sim, output, axis = talk(
+    sim, _, axis = talk(
         ["at", "f 60", "at", "done"], mount__tilt__potentiometer__calibration=points
     )
     assert (sim.raised, len(axis.potentiometer.calibration)) == (["uncalibrated"], 2)

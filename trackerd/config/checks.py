@@ -117,6 +117,9 @@ def _power(
 def _wind(wind: schema.Wind | None, analog: schema.Analog, mqtt: Mqtt | None) -> Iterator[Problem]:
     if wind and isinstance(wind.anemometer, schema.TopicAnemometer) and not mqtt:
         yield Problem(("wind", "anemometer", "topic"), "needs a broker. Add an `mqtt` section.")
+    if wind and mqtt and getattr(wind.anemometer, "topic", None) == f"{mqtt.topic}/wind":
+        message = "is this tracker's own. Name that of the one with the anemometer."
+        yield Problem(("wind", "anemometer", "topic"), message)
     if wind and isinstance(meter := wind.anemometer, schema.AnalogAnemometer):
         most_m_s = (analog.supply_v - meter.zero_v) * meter.m_s_per_v
         if most_m_s <= wind.stow_m_s:

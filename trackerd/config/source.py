@@ -22,6 +22,7 @@ _UNREADABLE = re.compile(
     "[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
 )
 _LEGACY_DEGREE = re.compile("(?<=[0-9])(\udcb0|\udcba|\udca1[\udce3\udcc6]|\udc81\udc8b|\udca2X)")
+_SECRET = re.compile(r"(?i)\b(password|passwd|pass|secret|token)\b")
 _BLANKS = re.compile("[\t\u00a0\u3000]")
 _INDENTING_TAB = re.compile(r" *\t[ \t]*[^\s#]")
 
@@ -64,7 +65,14 @@ class Source:
 
     def describe(self, problem: Problem) -> str:
         value = self.value(problem.key) if problem.key and not problem.line else None
-        shown = f" = {value[:60]}" if isinstance(value, str) else ""
+        shown = ""
+        # A URL or a password that has been put in the wrong place must not reach a log.
+        if (
+            isinstance(value, str)
+            and "://" not in value
+            and not _SECRET.search(dotted(problem.key))
+        ):
+            shown = f" = {value[:60]}"
         subject = f"{dotted(problem.key)}{shown}: " if problem.key else ""
         return f"{self.name}:{self.line(problem)}: {subject}{problem.message}"
 

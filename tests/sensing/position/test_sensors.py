@@ -116,9 +116,9 @@ def test_a_potentiometer_with_cutouts_carries_on_by_time(array):
 
 def test_the_counts_lost_between_homings_are_reported(array):
     sim = array("2021-12-15T16:00", **tilt_by("pulses")).run(900)
-    sim.axes["tilt"].place(tilt(sim) + 4)
+    sim.axes["tilt"].place(tilt(sim) - 4)
     status = sim.run(3 * 3600).command("status")
-    assert status["axes"]["tilt"]["lost_counts"] == approx(-44, abs=5)
+    assert status["axes"]["tilt"]["lost_counts"] == approx(44, abs=5)  # 4° of 83
     assert "counts out" in status["warnings"][0]
 
 

@@ -64,6 +64,7 @@ class Locator:
         self.track = WornTrack([], {})
         self.placed = False  # whether the estimate means anything yet
         self.blind = source is None
+        self.ignoring = False  # blind by choice
         self.gap: Gap | None = None
         self.slip_deg = 0.0  # by which the sensor has slipped
         self.reading_deg = 0.0  # the latest, less the slip
@@ -75,7 +76,7 @@ class Locator:
 
     @property
     def is_lost(self) -> bool:
-        return self.blind and self.source is not None
+        return self.blind and self.source is not None and not self.ignoring
 
     @property
     def angle_deg(self) -> float:
@@ -175,7 +176,7 @@ class Locator:
     def _regain(self) -> Sight:
         if not self._faults.recover("feedback_lost", self._name):
             return Sight.BLIND
-        self.blind = False
+        self.blind = self.ignoring = False
         if self.is_absolute:
             self.believe()
         else:

@@ -70,7 +70,8 @@ class Pursuit:
                 self.against = 0
         self.ask_for_a_trial(now_s)
         if self.ignores_pulses:
-            locator.blind, self.must_probe = True, False
+            locator.blind = locator.ignoring = True
+            self.must_probe = False
         idle = goal is None and (intent.is_lost or self._faults.storm)
         if idle or intent.kept_still or self._faults.has("uncalibrated", self._name):
             return None
