@@ -1,4 +1,4 @@
-"""`python -m benchmarks`: every figure of docs/benchmarks.md."""
+"""`python -m benchmarks`: years of the reference array, and what the daemon costs."""
 
 import tempfile
 from collections.abc import Mapping
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import resources, sampled, scoring, sites
+from benchmarks import cooling_estimate, resources, sampled, scoring, sites
 from trackerd.physics.heat import Wetting
 
 _PARTS = ("years", "wetting", "daemon")
@@ -39,6 +39,10 @@ def _years(pool: ProcessPoolExecutor, places: list[sites.Site], days: int, out: 
         _show(f"{site.name}, the study's rule", scoring.studys_rule(sky))
         for (mode, smart), score in zip(_MODES.items(), scores, strict=True):
             _show(f"{site.name}, {mode}", score | used[site, smart])
+            _show(
+                "Its cooling, as `report` estimates it",
+                cooling_estimate.score(site, folders[site, smart]),
+            )
         _show(f"{site.name}, economy against thermostat", _against(scores[1], scores[0]))
     _show("The report", resources.report(folders[places[0], False], out))
 
@@ -68,12 +72,18 @@ def _wetting(pool: ProcessPoolExecutor, site: sites.Site) -> None:
 @click.option("--days", default=365, help="Fewer, for a quick look.")
 @click.option("--only", type=click.Choice(_PARTS), multiple=True)
 @click.option("--out", type=click.Path(path_type=Path), help="Keep the runs here.")
+@click.option("--jobs", type=int, help="Processes [default: one for each core].")
 def main(
-    tainan: Path | None, miami: bool, days: int, only: tuple[str, ...], out: Path | None
+    jobs: int | None,
+    tainan: Path | None,
+    miami: bool,
+    days: int,
+    only: tuple[str, ...],
+    out: Path | None,
 ) -> None:
     """All figures are simulated. pvlib's Greensboro year is always run."""
     places = [*([sites.tainan(tainan)] if tainan else []), sites.GREENSBORO, *[sites.MIAMI] * miami]
-    with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor() as pool:
+    with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(jobs) as pool:
         out = (out or Path(scratch)).resolve()
         out.mkdir(parents=True, exist_ok=True)
         if "years" in (only or _PARTS):

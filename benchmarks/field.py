@@ -23,7 +23,7 @@ import yaml
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
-from benchmarks.resources import TRACKERD, _processor_s, _status_mb
+from benchmarks.resources import TRACKERD, processor_s, status_mb
 from trackerd.config import load
 from trackerd.config.places import Places
 from trackerd.errors import TrackerError
@@ -187,9 +187,9 @@ def measure(count: int, calm_s: float, folder: Path, cleanup: ExitStack) -> dict
     gust_s = _monotonic_s(trackers[0], gust_unix_s)
     eventually(lambda: all(each.ask("brief")["mode"] == "tracking" for each in trackers), 25)
 
-    before_s = [_processor_s(pid) for pid in pids]
+    before_s = [processor_s(pid) for pid in pids]
     time.sleep(calm_s)
-    cpu_pct = [100 * (_processor_s(p) - s) / calm_s for p, s in zip(pids, before_s, strict=True)]
+    cpu_pct = [100 * (processor_s(p) - s) / calm_s for p, s in zip(pids, before_s, strict=True)]
 
     def stowed_s(topic: str) -> float | None:
         return listener.first_s(f"{topic}/state", lambda now: now["mode"] == "wind_stow", gust_s)
@@ -202,7 +202,7 @@ def measure(count: int, calm_s: float, folder: Path, cleanup: ExitStack) -> dict
     return {
         "last_stow_after_gust_s": max(stows_s) - gust_s,
         "last_stow_after_publishing_s": max(stows_s) - published_s,
-        "most_bridge_mb": max(_status_mb(status, "VmHWM") for status in statuses),
+        "most_bridge_mb": max(status_mb(status, "VmHWM") for status in statuses),
         "most_bridge_cpu_pct": max(cpu_pct),
         "median_bridge_cpu_pct": median(cpu_pct),
     }

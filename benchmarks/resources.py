@@ -22,16 +22,16 @@ _PEAK = "import atexit; atexit.register(lambda: print(open('/proc/self/status').
 _IDLE_S = 120
 
 
-def _status_mb(status: str, key: str) -> float:
+def status_mb(status: str, key: str) -> float:
     return int(status.partition(f"{key}:")[2].split()[0]) / 1024
 
 
 def _resident_mb(pid: int) -> float:
     status = Path(f"/proc/{pid}/status").read_text()
-    return _status_mb(status, "VmRSS") if "VmRSS" in status else 0.0
+    return status_mb(status, "VmRSS") if "VmRSS" in status else 0.0
 
 
-def _processor_s(pid: int) -> float:
+def processor_s(pid: int) -> float:
     tasks = Path(f"/proc/{pid}/task").iterdir()
     return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
 
@@ -44,7 +44,7 @@ def _seconds(command: Sequence[str]) -> float:
 
 def _peak_mb(code: str, *arguments: str) -> float:
     command = [sys.executable, "-c", _PEAK + code, *arguments]
-    return _status_mb(subprocess.check_output(command, text=True), "VmHWM")
+    return status_mb(subprocess.check_output(command, text=True), "VmHWM")
 
 
 def simulate(site: Site, smart: bool, days: int, out: Path) -> dict[str, float]:
@@ -82,9 +82,9 @@ def daemon(scratch: Path) -> dict[str, float]:
         try:
             time.sleep(5)
             _seconds([TRACKERD, "stop", *named])  # or it would spend these minutes leaving its park
-            before_s = _processor_s(process.pid)
+            before_s = processor_s(process.pid)
             time.sleep(_IDLE_S)
-            busy_pct = 100 * (_processor_s(process.pid) - before_s) / _IDLE_S
+            busy_pct = 100 * (processor_s(process.pid) - before_s) / _IDLE_S
             commands = [TRACKERD, "status", *named], [sys.executable, "-c", _OWNERS_PACKAGES]
             pairs = [[_seconds(each) for each in commands] for _ in range(21)]
             resident_mb = _resident_mb(process.pid)

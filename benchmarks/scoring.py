@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
 import pvlib
 
 from benchmarks.sites import Site
+from trackerd.config.mounts import TiltRoll
 from trackerd.config.schema import Config
 from trackerd.physics.geometry import tilt_and_azimuth
 from trackerd.sim.world import World
@@ -93,4 +95,25 @@ def under_a_clear_sky(file: TextIO, config: Config) -> dict[str, float]:
     sun = place.get_solarposition(truth.index)
     sky = place.get_clearsky(truth.index, solar_position=sun, linke_turbidity=3).join(sun)
     pose = truth.surface_tilt_deg, truth.surface_azimuth_deg
-    return _tracking(sky, *pose, truth.motor_starts.sum())
+    if not isinstance(config.mount, TiltRoll):
+        return _tracking(sky, *pose, truth.motor_starts.sum())
+    best = _best_tilt_and_roll(sky, config.mount)
+    error_deg = pvlib.irradiance.aoi(*pose, *best)[sky.apparent_elevation > 12]
+    return {
+        "share_pct": 100 * _sunlight_w_m2(sky, *pose).sum() / _sunlight_w_m2(sky, *best).sum(),
+        "starts_a_day": truth.motor_starts.sum() / (len(sky) / 1440),
+        "error_p95_deg": error_deg.quantile(0.95),
+    }
+
+
+def _best_tilt_and_roll(sky: Any, mount: TiltRoll) -> tuple[Any, Any]:
+    """The surface's tilt and azimuth, as near to the sun as a south-facing frame's limits allow."""
+    zenith, azimuth = np.radians(sky.apparent_zenith.clip(upper=90)), np.radians(sky.azimuth)
+    south, west = -np.sin(zenith) * np.cos(azimuth), -np.sin(zenith) * np.sin(azimuth)
+    tilt = np.arctan2(south, np.cos(zenith)).clip(
+        *np.radians([mount.tilt.min_deg, mount.tilt.max_deg])
+    )
+    roll = np.arctan2(west, south * np.sin(tilt) + np.cos(zenith) * np.cos(tilt))
+    roll = roll.clip(*np.radians([mount.roll.min_deg, mount.roll.max_deg]))
+    facing = 180 + np.degrees(np.arctan2(np.sin(roll), np.cos(roll) * np.sin(tilt)))
+    return np.degrees(np.arccos(np.cos(roll) * np.cos(tilt))), facing
