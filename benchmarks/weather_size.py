@@ -1,4 +1,4 @@
-"""`python -m benchmarks.weather_size`: time and memory to read one day from a 100 MB weather file."""
+"""`python -m benchmarks.weather_size`: time and memory to read a day from a 100 MB file."""
 
 import resource
 import sys

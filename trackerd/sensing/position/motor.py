@@ -53,7 +53,7 @@ class MotorModel:
         settled = (self.pace - steady) * (1 - exp(-step_s / lag_s))
         effort_s, speed = steady * step_s + settled * lag_s, self.speeds[self.way]
         shaft_deg, slack_deg = effort_s * speed.value, self.slack_deg()
-        doubt_deg = shaft_deg * max(speed.doubt / speed.value, least_share, _LOAD_SHARE)
+        doubt_deg = shaft_deg * max(self.doubt_share(self.way), least_share)
         if self.effort_s * speed.value < (
             unsure_deg := self.backlash.value + 2 * self.backlash.doubt
         ):
@@ -61,6 +61,10 @@ class MotorModel:
         self.effort_s += effort_s
         self.pace = self.pace - settled if driven or self.pace - settled > 0.002 else 0.0
         return max(shaft_deg - slack_deg, 0.0), doubt_deg
+
+    def doubt_share(self, way: int) -> float:
+        """Of a distance that it goes unseen."""
+        return max(self.speeds[way].doubt / self.speeds[way].value, _LOAD_SHARE)
 
     def slack_deg(self) -> float:
         """The play that is still to be taken up."""

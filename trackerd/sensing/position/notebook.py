@@ -14,6 +14,7 @@ from trackerd.storage.events import Log
 from trackerd.storage.state import Condition, Keeper, SavedAxis
 
 _TIMED_DOUBT_SHARE = 0.05
+_UNSEEN_BACKLASH = Learnt(0.5, 0.3)  # nothing measures it, and it cancels on the way back
 _KNOWN_BACKLASH_DEG = 0.35
 _FIRST_AFTER_RUNS = 100
 _STRETCH_DEG = 8.0
@@ -135,6 +136,8 @@ class Notebook:
             for way, run_s in ((1, timed.increase_s), (-1, timed.decrease_s)):
                 speed = locator.travel.span_deg / run_s
                 model.speeds[way] = Learnt(speed, _TIMED_DOUBT_SHARE * speed)
+        if timed:
+            model.backlash = _UNSEEN_BACKLASH
         for way, (speed, doubt) in saved.speeds_deg_s.items():
             if way in model.speeds and speed > 0:
                 model.speeds[way] = Learnt(speed, doubt)

@@ -9,7 +9,7 @@ from trackerd.snapshot import Goal, Purpose
 NEAR_END_DEG = 5.0
 FEEL_DEG = 2.3  # with the coast and the two readings before it, under 3°
 _PAST_LIMIT_DEG = 1.5  # the stop is a few degrees beyond
-_WORTH_HOMING_DEG = 1.5  # of doubt
+_WORTH_HOMING_DEG, _LOST_DEG = 1.5, 2.8  # of doubt
 STOWS = (Purpose.STOW, Purpose.LIE_DOWN)
 
 
@@ -93,7 +93,15 @@ def _cutout_to_touch(locator: Locator, to_deg: float, purpose: Purpose) -> int:
         at_limit = locator.travel.short_of_limit_deg(to_deg, way) < 1
         if at_limit and estimate.doubt_deg > _WORTH_HOMING_DEG:
             return way
-    return 0
+    return _cutout_for_a_fix(locator, to_deg) if purpose is Purpose.FOLLOW else 0
+
+
+def _cutout_for_a_fix(locator: Locator, to_deg: float) -> int:
+    """By day, once it no longer knows where it is, if the way back would not undo the gain."""
+    cutouts_deg, doubt_deg = locator.travel.cutouts_deg, locator.estimate.doubt_deg
+    way = min(cutouts_deg, key=lambda way: abs(cutouts_deg[way] - to_deg))
+    afterwards_deg = abs(cutouts_deg[way] - to_deg) * locator.model.doubt_share(-way)
+    return way if doubt_deg > max(_LOST_DEG, afterwards_deg + _WORTH_HOMING_DEG) else 0
 
 
 def _clear_of_the_stop(locator: Locator, to_deg: float) -> float:
