@@ -1,9 +1,10 @@
 import json
 
 import pytest
-from harness import trackerd
+from harness import ROOT, make_config, trackerd
 from pytest import approx
 
+from trackerd.sim import flaws
 from trackerd.sim.chips import open_input_v
 
 
@@ -40,3 +41,11 @@ def test_an_open_input_floats_as_the_chips_does():
     assert [open_input_v(ohm) for ohm in (1e5, 1e6, None)] == approx(
         [0.011, 0.095, 0.55], abs=0.001
     )
+
+
+def test_the_example_shows_every_key():
+    path = ROOT / "config/flaws/rough.yaml"
+    assert flaws.read(path, make_config()).axes.tilt.cutouts_deg == (1, 78)
+    schema = flaws.Flaws.model_json_schema()
+    keys = {key for each in (schema, *schema["$defs"].values()) for key in each["properties"]}
+    assert {key for key in keys if key not in path.read_text()} == set()

@@ -50,7 +50,7 @@ def _backlash(now: float | None, first: float | None) -> str | None:
 def _noise(axis: Axis, now: float | None, first: float | None) -> str | None:
     advice = "Fix the chip more firmly"
     if axis.potentiometer:
-        advice = "Shield the wiper's cable, and fit 1 µF from its ADC input to ground"
+        advice = "Shield the wiper's cable, and fit 100 nF from its ADC input to ground"
     if now is not None and first is not None and now > 2 * first + _NOISIER_DEG:
         return f"has {now:.1f}° of noise, up from {first:.1f}°. {advice}"
     if now is not None and now > _NOISY_DEG:

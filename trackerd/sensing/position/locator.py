@@ -12,7 +12,7 @@ from trackerd.sensing.position.estimate import Estimate
 from trackerd.sensing.position.motor import MotorModel
 from trackerd.sensing.position.source import Miss, Source
 from trackerd.sensing.position.travel import Travel
-from trackerd.sensing.position.wear import WornTrack
+from trackerd.sensing.position.worn_track import WornTrack
 
 _SIGHTED_SHARE = 0.08  # with a sensor to go by, the model is never trusted closer than this
 _HOME_DOUBT_DEG = 0.3

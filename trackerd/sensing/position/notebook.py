@@ -9,7 +9,7 @@ from trackerd.sensing import wear
 from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.locator import Locator
 from trackerd.sensing.position.motor import Learnt
-from trackerd.sensing.position.wear import WornTrack
+from trackerd.sensing.position.worn_track import WornTrack
 from trackerd.storage.events import Log
 from trackerd.storage.state import Condition, Keeper, SavedAxis
 
