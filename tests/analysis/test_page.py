@@ -129,6 +129,21 @@ def test_a_days_chart_gives_the_logged_value_at_the_logged_time(page):
     assert re.fullmatch(r"(11:59|12:00|12:01)Array : 876.5 W", hover)
 
 
+def test_a_drag_zooms_every_chart_of_the_day_and_a_double_click_undoes_it(page):
+    go(page, "2021-06-16")
+    start = "document.getElementById('tilt').layout.xaxis.range[0]"
+    whole = page.evaluate(start)
+    point_at(page, "power", "2021-06-16 10:30")
+    page.mouse.down()
+    box = page.locator("#power").bounding_box()
+    page.mouse.move(box["x"] + 0.7 * box["width"], box["y"] + box["height"] / 2, steps=2)
+    page.mouse.up()
+    assert page.evaluate(start).startswith("2021-06-16 10:")
+    # On a busy machine two real clicks may come too far apart to count as one double click.
+    page.evaluate("() => { document.getElementById('power').emit('plotly_doubleclick') }")
+    assert page.evaluate(start) == whole
+
+
 def test_faults_stows_gaps_sprays_and_the_cap_are_marked(page):
     go(page, "2021-06-15")
     lanes = page.locator("#lanes .annotation").all_text_contents()

@@ -5,7 +5,8 @@ docs/report.md has the method, its limits and its measured accuracy.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from math import ceil, hypot
+from datetime import date
+from math import ceil, exp, hypot, sqrt
 from typing import Any, NamedTuple
 
 from trackerd.analysis.cooling import stretches
@@ -17,7 +18,8 @@ from trackerd.physics.pv import POWER_LOSS_PER_C
 _FEWEST_SPRAYED_ROWS = 20
 _LEAST_COVERED_SHARE = 0.5
 _ROWS_TO_A_FIT, _MOST_FITS = 3000, 4  # so that a year takes seconds, and each season has its own
-_METHOD_SHARE, _GUSTY_METHOD_SHARE = 0.25, 0.35  # the error that more rows do not take away
+_METHOD_SHARE, _GUSTY_METHOD_SHARE = 0.2, 0.3  # the error that more days do not take away
+_ONE_DAY_SHARE = 0.55  # the error from one day's wind, which averages out over many
 _MOST_DOUBT_SHARE = 0.25
 _AFTER_SPRAY_ROWS = 5
 _LEAST_COOLED_C = 0.5
@@ -37,7 +39,7 @@ class _Gain(NamedTuple):
 
     energy_wh: float
     doubt_wh: float  # the fit's standard error
-    margin_wh: float  # to either side, for the range
+    gusty: bool
     dry_run_s: float  # of pumping that cooled nothing
 
 
@@ -47,6 +49,7 @@ class Estimator:
     def __init__(self, pump_w: float | None) -> None:
         self._pump_w = pump_w
         self._stretches: list[Stretch] = []
+        self._dates: set[date] = set()
         self._covered_s = 0.0
         self._left_out_s: defaultdict[str, float] = defaultdict(float)
         self._pump_wh: float | None = 0.0
@@ -65,6 +68,7 @@ class Estimator:
                 self._left_out_s[obstacle] += pump_s
             elif stretch := stretches.stretch_of(day, rows):
                 self._stretches.append(stretch)
+                self._dates.add(day.date)
                 self._covered_s += pump_s
                 self._add_cost([day["pump_energy_wh"][row] for row in rows], pump_s)
             else:
@@ -95,7 +99,8 @@ class Estimator:
         if found["no_estimate_reason"]:
             return found
         gains = [_gain(group) for group in _groups(self._stretches)]
-        gain_wh, doubt_wh, margin_wh, dry_run_s = map(sum, zip(*gains, strict=True))
+        gain_wh, doubt_wh = sum(g.energy_wh for g in gains), sum(g.doubt_wh for g in gains)
+        dry_run_s = sum(gain.dry_run_s for gain in gains)
         if doubt_wh > _MOST_DOUBT_SHARE * max(gain_wh, self._pump_wh or 0.0):
             reason = "the panel's temperature is too unsteady to show what a spray does"
             return found | {"no_estimate_reason": reason}
@@ -103,11 +108,13 @@ class Estimator:
         if self._pump_wh is None:
             reason = "the log does not say what the pump used; give its --config"
             return found | {"no_estimate_reason": reason}
-        net_wh = gain_wh - self._pump_wh
+        method_share = _GUSTY_METHOD_SHARE if any(g.gusty for g in gains) else _METHOD_SHARE
+        days_share = _ONE_DAY_SHARE / sqrt(len(self._dates))
+        spread = exp(hypot(method_share, days_share, 2 * doubt_wh / max(gain_wh, doubt_wh, 1e-9)))
         return found | {
-            "estimated_net_gain_wh": round(net_wh, 1),
-            "estimated_net_gain_low_wh": round(net_wh - margin_wh, 1),
-            "estimated_net_gain_high_wh": round(net_wh + margin_wh, 1),
+            "estimated_net_gain_wh": round(gain_wh - self._pump_wh, 1),
+            "estimated_net_gain_low_wh": round(gain_wh / spread - self._pump_wh, 1),
+            "estimated_net_gain_high_wh": round(gain_wh * spread - self._pump_wh, 1),
             "estimated_pump_energy_wh": round(self._pump_wh, 1),
         }
 
@@ -145,11 +152,10 @@ def _gain(group: list[Stretch]) -> _Gain:
 
     energy_wh = gain_wh(found.response, wet)
     doubt_share = found.doubt(gain_wh) / (gain_wh(found.response) or 1.0)
-    method_share = _GUSTY_METHOD_SHARE if found.setting.gusts_c_s else _METHOD_SHARE
     return _Gain(
         energy_wh=energy_wh,
         doubt_wh=doubt_share * energy_wh,
-        margin_wh=hypot(method_share, 2 * doubt_share) * energy_wh,
+        gusty=found.setting.gusts_c_s > 0,
         dry_run_s=dry_run_s,
     )
 

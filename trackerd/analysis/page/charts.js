@@ -62,6 +62,7 @@ function addChart({ id, title, keys = [], height, traces, xaxis, yaxis, layout }
   Plotly.newPlot(chart, traces, whole, {
     displayModeBar: false,
     responsive: true,
+    doubleClick: false,
     showTips: false,
   });
   return chart;

@@ -55,14 +55,15 @@ function area(x, y, colourName) {
   };
 }
 
-function zoomTogether(charts) {
+function zoomTogether(charts, whole) {
+  function zoom([start, end]) {
+    for (const chart of charts) Plotly.relayout(chart, { "xaxis.range": [start, end] });
+  }
   for (const chart of charts) {
+    chart.on("plotly_doubleclick", () => zoom(whole));
     chart.on("plotly_relayout", (change) => {
-      // Only a drag or a double click names the ends apart, so this does not echo.
-      if (!("xaxis.range[0]" in change)) return;
-      const range = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
-      for (const other of charts)
-        if (other !== chart) Plotly.relayout(other, { "xaxis.range": range });
+      // Only a drag names the ends apart, so this does not echo.
+      if ("xaxis.range[0]" in change) zoom([change["xaxis.range[0]"], change["xaxis.range[1]"]]);
     });
   }
 }
@@ -186,6 +187,6 @@ function drawDay(date, day) {
   }
 
   chartsOf(date, day, x).forEach(add);
-  zoomTogether(charts.filter(Boolean));
+  zoomTogether(charts.filter(Boolean), timeAxis().range);
   addEpisodes(date);
 }
