@@ -174,6 +174,24 @@ def test_curtailment_is_named_counted_as_energy_and_left_out_of_gains(log, logge
         assert (found["days"][0]["weather"], whole["gain_pct"] > 20) == ("sunny", True)
 
 
+@pytest.mark.parametrize(("start", "compared"), [("10:00", True), ("06:00", False)])
+def test_tracking_is_not_judged_by_dawn_and_dusk_alone(log, start, compared):
+    log.set(start, "18:00", curtailed_s=60)
+    found = log.report()
+    assert (found["tracking"] is not None) == compared
+    assert ("of daylight" if compared else "Cannot tell") in found["verdict"]["tracking"]
+
+
+def test_a_simulated_full_battery_is_named(tmp_path):
+    (tmp_path / "flaws.yaml").write_text('power: {cap: {watts: 80, start: "10:00"}}')
+    out = ("--flaws", tmp_path / "flaws.yaml", "--out", tmp_path / "out")
+    assert trackerd("simulate", "--start", "2021-06-15", *out).exit_code == 0
+    found = json.loads(trackerd("report", tmp_path / "out", "--json").stdout)
+    ((name, start, end),) = spans(found)
+    assert (name, "09:59" <= start <= "10:10", end > "18:00") == ("curtailed", True, True)
+    assert (found["days"][0]["weather"], found["tracking"]["net_gain_wh"] > 0) == ("sunny", True)
+
+
 def test_the_daemons_word_on_curtailment_is_taken(log):
     curtail(log, "10:00", "17:00")
     log.set("00:00", "24:00", curtailed_s=0)

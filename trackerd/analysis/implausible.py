@@ -3,15 +3,14 @@
 from itertools import groupby
 
 from trackerd.analysis.daylog import DayLog
+from trackerd.config.checks import CHIP_LIMITS_V
 from trackerd.config.schema import Config, PowerChip
 
-_SHUNT_FULL_SCALE_V = {"ina219": 0.32, "ina226": 0.08192, "ina228": 0.16384}
 _FULL_SCALE_SHARE = 0.001
 _MOST_SHARE, _MOST_MIRRORED_SHARE = 1.5, 2.5  # of the rating, which a cloud's edge can pass
 _DEAD_V = 0.3
 _LEAST_A, _LEAST_W = 0.1, 2.0
 _NOISE_SHARE = 0.1  # of the day's largest reading; a sensor's offset stays under it
-_SUN_UP_DEG = 3.0
 _PINNED_S = 900
 _SLOPE_ROWS, _SLOPE_VALUES = 8, 5
 
@@ -26,7 +25,7 @@ def find(day: DayLog, config: Config | None) -> dict[int, str]:
     volts, amps, watts = day["voltage_v"], day["current_a"], day["power_w"]
     least_a = max(_LEAST_A, _NOISE_SHARE * max(map(abs, filter(None, amps)), default=0))
     least_w = max(_LEAST_W, _NOISE_SHARE * max(filter(None, watts), default=0))
-    for row in day.sunlit_rows(_SUN_UP_DEG):
+    for row in day.sunlit_rows():
         voltage_v = volts[row]
         if voltage_v is not None and abs(voltage_v) < _DEAD_V and abs(amps[row] or 0) > least_a:
             found[row] = "no_voltage"
@@ -53,7 +52,8 @@ def _at_full_scale(day: DayLog, config: Config | None) -> list[int]:
 def _is_the_chips_most(current_a: float, config: Config | None) -> bool:
     if not config or not isinstance(chip := config.power, PowerChip):
         return False
-    share = current_a * chip.shunt_ohm / _SHUNT_FULL_SCALE_V[chip.sensor]
+    _, most_shunt_v = CHIP_LIMITS_V[chip.sensor]
+    share = current_a * chip.shunt_ohm / most_shunt_v
     return abs(share - 1) < _FULL_SCALE_SHARE
 
 

@@ -26,6 +26,12 @@ class Day:
     last_spray: datetime | None = None
     light: Light = field(default_factory=Light)
 
+    @property
+    def free_share(self) -> float:
+        """Of the logged daylight: that in which the array's full power was read."""
+        daylight_s = self.sums["daylight_s"]
+        return self.sums["free_daylight_s"] / daylight_s if daylight_s else 1.0
+
     def add(self, log: DayLog, screened: Screened) -> None:
         sums, intervals_s = self.sums, log.intervals_s
         for name in (*_COLUMNS, "pump_energy_wh", "curtailed_s"):
@@ -54,6 +60,10 @@ class Day:
                 if fixed_wh is not None:
                     paired_wh += energy_wh
                     reference_wh += fixed_wh
+        for row in log.sunlit_rows():
+            self.sums["daylight_s"] += log.intervals_s[row]
+            if log["energy_wh"][row] is not None and not log["curtailed_s"][row]:
+                self.sums["free_daylight_s"] += log.intervals_s[row]
         self.sums["free_wh"] += free_wh
         self.sums["paired_wh"] += paired_wh
         self.sums["reference_wh"] += reference_wh

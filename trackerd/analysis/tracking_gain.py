@@ -7,6 +7,8 @@ from trackerd.analysis.period import Day, total
 from trackerd.analysis.sunlight import KINDS
 from trackerd.config.schema import Config
 
+_LEAST_FREE_SHARE = 0.25  # less is only dawn and dusk, when a fixed panel gives next to nothing
+
 
 class _Pair(NamedTuple):
     """A day's energy, and a fixed array's over the same rows."""
@@ -20,8 +22,9 @@ def _is_measured(days: list[Day], config: Config) -> bool:
     return bool(config.reference_panel and total(days, "reference_wh"))
 
 
-def _pairs(days: list[Day], config: Config) -> list[_Pair]:
-    if config.reference_panel and _is_measured(days, config):
+def _pairs(every: list[Day], config: Config) -> list[_Pair]:
+    days = [day for day in every if day.free_share >= _LEAST_FREE_SHARE]
+    if config.reference_panel and _is_measured(every, config):
         scale = config.array.modules / config.reference_panel.modules
         return [_Pair(day, day.sums["paired_wh"], day.sums["reference_wh"] * scale) for day in days]
     if config.concentrator or not config.mount.axes:
@@ -44,19 +47,27 @@ def compare(
     whole = _row("all", pairs)
     if whole is None:
         return None
-    compared = [pair.day for pair in pairs]
-    cost_wh = (total(compared, "own_use_wh") or 0.0) - (total(compared, "pump_energy_wh") or 0.0)
+    cost_wh = sum(_cost_wh(pair.day) for pair in pairs)
+    daylight_s = total(days, "daylight_s")
+    compared_s = total([pair.day for pair in pairs], "free_daylight_s") or 0.0
     net_wh = whole["energy_wh"] - whole["fixed_energy_wh"] - cost_wh
     if measured:
         net_wh -= cooling_wh
     return {
         "measured": measured,
         "fixed_tilt_deg": None if measured else fixed_tilt_deg,
+        "compared_pct": round(100 * compared_s / daylight_s, 1) if daylight_s else None,
         "own_use_wh": round(cost_wh, 1),
         "net_gain_wh": round(net_wh, 1),
         "net_gain_pct": round(100 * net_wh / whole["fixed_energy_wh"], 1),
         "by_weather": [row for row in (*rows, whole) if row],
     }
+
+
+def _cost_wh(day: Day) -> float:
+    """The motors' and the Pi's energy, for the share of the day that is compared."""
+    used_wh = day.sums.get("own_use_wh", 0.0) - day.sums.get("pump_energy_wh", 0.0)
+    return max(used_wh, 0.0) * day.free_share
 
 
 def _modelled(day: Day) -> _Pair:

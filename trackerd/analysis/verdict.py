@@ -11,6 +11,7 @@ from trackerd.config.schema import Config
 Report = dict[str, Any]
 _ROUTINE = ("wind_stow", "snow", "manual")  # the daemon or its owner meant these
 _DRY_RUN_S = 120
+_WHOLE_PCT = 98
 _ADVICE = {
     "no_rows": "The daemon was down, or its rows are lost. The energy of that time is not counted",
     "no_power": "The energy of that time is not counted",
@@ -53,15 +54,17 @@ def _tracking(report: Report, config: Config | None) -> str:
     if tracking:
         net_wh, how = tracking["net_gain_wh"], "measured" if tracking["measured"] else "modelled"
         line = f"{_earned(net_wh)} ({tracking['net_gain_pct']:+.0f}%) against a {how} fixed array"
-        line += ", net of the motors and the Pi."
-        return f"{line} Curtailed time is left out." if report["curtailed_s"] else line
+        line += ", net of the motors and the Pi"
+        if (tracking["compared_pct"] or 100) < _WHOLE_PCT:
+            line += f", in the {tracking['compared_pct']:.0f}% of daylight that can be compared"
+        return f"{line}."
     if config is None:
         return "Cannot tell without the array's --config."
     if not config.mount.axes:
         return "The mount is fixed."
     if config.concentrator and not config.reference_panel:
         return "Cannot tell: with mirrors, it takes a reference_panel."
-    return "Cannot tell: no sunlit rows have both the pose and the array's full power."
+    return "Cannot tell: too few sunlit rows have both the pose and the array's full power."
 
 
 def _earned(net_wh: float) -> str:
@@ -75,7 +78,7 @@ def _cooling(cooling: Report | None) -> str:
         return f"Cannot tell: {cooling['no_estimate_reason']}."
     line = f"{_earned(cooling['estimated_net_gain_wh'])} net of the pump"
     line += f" (an estimate: likely {phrases.estimate_range(cooling)})"
-    if cooling["estimate_covers_pct"] < 99:
+    if cooling["estimate_covers_pct"] < _WHOLE_PCT:
         line += (
             f", from the {cooling['estimate_covers_pct']:.0f}% of the spraying that can be judged"
         )
@@ -88,7 +91,7 @@ def _water(report: Report) -> str:
         return "None was used." if water_l == 0 else "The log does not say."
     line = f"{water_l:,.0f} L used"
     net_wh = report["cooling"]["estimated_net_gain_wh"] if report["cooling"] else None
-    if net_wh and net_wh > 0 and report["cooling"]["estimate_covers_pct"] >= 99:
+    if net_wh and net_wh > 0 and report["cooling"]["estimate_covers_pct"] >= _WHOLE_PCT:
         line += f", about {phrases.rounded(1000 * water_l / net_wh)} L for each kWh earned"
     if capped := sum(1 for day in report["days"] if day["water_cap_at"]):
         line += f". The daily cap was reached on {counted(capped, 'day')}"
