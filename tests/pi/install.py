@@ -1,0 +1,75 @@
+"""Puts trackerd on the card: the first release by its installer, and then this one over it."""
+
+import io
+import tarfile
+from typing import NamedTuple
+
+from pi.service import CONFIG, HERE, STATE
+
+_SITECUSTOMIZE = "/etc/python3.11/sitecustomize.py"
+
+
+class Sight(NamedTuple):
+    """What could be seen of one release while it ran."""
+
+    status: dict
+    log: list
+    config: str
+    venv: str
+    process: str
+
+
+class Upgrade(NamedTuple):
+    before: Sight
+    after: Sight
+    switched_on: list  # outputs, from the stop until the new release had run for a while
+
+
+def _install(bench, source):
+    return bench.run(f"""
+        cp {_SITECUSTOMIZE} /run/sitecustomize.py
+        cp /compile_cache.py {_SITECUSTOMIZE}
+        {source}/install.sh
+        cp /run/sitecustomize.py {_SITECUSTOMIZE}
+    """)
+
+
+def _look(bench, service):
+    return Sight(
+        status=service.status(),
+        log=service.log(),
+        config=bench.run(f"cat {CONFIG}"),
+        venv=bench.run("readlink /opt/trackerd/venv"),
+        process=service.unit("MainPID"),
+    )
+
+
+def install_and_upgrade(bench, service):
+    _install(bench, "/first-release")
+    service.start()
+    # It is stopped short of the sun, so that a release that forgot the stop would move.
+    bench.wait_for(lambda: bench.angles_deg()["tilt"] > 8, 60, "the first release to move")
+    service.command("stop")
+    bench.run(f"timeout 60 sh -c 'until [ $(cat {STATE}/log/* | wc -l) -gt 2 ]; do sleep 1; done'")
+    before, stopped_s = _look(bench, service), bench.now_s()
+    _install(bench, "/checkout")
+    bench.sleep(12)
+    changes = [change for change in bench.changes if change.at_s > stopped_s]
+    return Upgrade(before, _look(bench, service), [c for c in changes if c.state == "on"])
+
+
+def copy_source(bench):
+    """For `--again`: the working tree's package, over the one that is installed."""
+    archive = io.BytesIO()
+    with tarfile.open(fileobj=archive, mode="w:gz") as tar:
+        package = HERE.parents[1] / "trackerd"
+        for path in [*package.rglob("*.py"), *package.rglob("*.yaml")]:
+            tar.add(path, path.relative_to(package.parent))
+    bench.machine.write("/run/source.tar.gz", archive.getvalue())
+    bench.run(f"""
+        systemctl stop trackerd
+        rm -rf {STATE}/*  # the array's day starts afresh
+        cd /opt/trackerd/venv/lib/python3*/site-packages
+        tar -xf /run/source.tar.gz
+        python3 -m compileall -q trackerd
+    """)

@@ -1,0 +1,33 @@
+"""One of Linux's own drivers, bound to a chip on the guest's bus."""
+
+_BUS = "/sys/bus/i2c/devices/i2c-1"
+
+
+class KernelDriver:
+    def __init__(self, bench, module, chip, address):
+        self._bench = bench
+        self._module = module
+        self._chip = chip
+        self._address = address
+        self._device = f"{_BUS}/1-{address:04x}"
+
+    def __enter__(self):
+        self._bench.run(f"""
+            modprobe {self._module}
+            echo {self._chip} {self._address:#x} >{_BUS}/new_device
+            [ -e {self._device}/driver ] || {{ dmesg | tail -n 5; exit 1; }}
+        """)
+        return self
+
+    def __exit__(self, *_):
+        self._bench.run(f"echo {self._address:#x} >{_BUS}/delete_device")
+
+    def set(self, **values):
+        for name, value in values.items():
+            self._bench.run(f"cd {self._device}/iio:device*; echo {value} >{name}")
+
+    def read(self, name):
+        return float(self._bench.run(f"cat {self._device}/iio:device*/{name}"))
+
+    def scaled(self, channel):
+        return self.read(f"{channel}_raw") * self.read(f"{channel}_scale")
