@@ -2,9 +2,8 @@
 
 import json
 
-from pytest import approx
-
 from pi.service import HERE
+from pytest import approx
 
 M_S_PER_HZ = 0.667
 SAMPLE_S = 3
