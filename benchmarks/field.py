@@ -14,6 +14,8 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from datetime import datetime
+from functools import partial
+from math import inf
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -32,6 +34,9 @@ from trackerd.service import client
 _MOST_STOW_S, _MOST_MB, _MOST_CPU_PCT = 5, 60, 1
 _MORNING = datetime.fromisoformat("2021-06-15T10:00+08:00")
 _MAST = "field/1"
+_STOW_M_S = 15
+# The delay depends on where in the anemometer's 3 s a gust begins, so each begins elsewhere.
+_GUSTS_S = [26.5 * number for number in range(6)]
 
 
 def free_port() -> int:
@@ -144,14 +149,8 @@ class Listener:
     def payloads(self, topic: str) -> list[str]:
         return [each.payload.decode() for _, each in self.heard[:] if each.topic == topic]
 
-    def first_s(self, topic: str, matches: Callable[[Any], bool], after_s: float) -> float | None:
-        """When the first JSON payload of a kind came."""
-        times_s = (
-            at_s
-            for at_s, each in self.heard[:]
-            if at_s > after_s and each.topic == topic and matches(json.loads(each.payload))
-        )
-        return next(times_s, None)
+    def timed(self, topic: str) -> list[tuple[float, Any]]:
+        return [(s, json.loads(each.payload)) for s, each in self.heard[:] if each.topic == topic]
 
 
 def _sections(topic: str, port: int, urls: Path) -> dict[str, Any]:
@@ -160,7 +159,11 @@ def _sections(topic: str, port: int, urls: Path) -> dict[str, Any]:
     return {
         "mqtt": {"host": "127.0.0.1", "port": port, "topic": topic, "commands": True},
         "alerts": {"urls_file": str(urls)},
-        "wind": {"anemometer": own if topic == _MAST else shared, "hold_s": 5},
+        "wind": {
+            "anemometer": own if topic == _MAST else shared,
+            "stow_m_s": _STOW_M_S,
+            "hold_s": 5,
+        },
     }
 
 
@@ -177,35 +180,43 @@ def measure(count: int, calm_s: float, folder: Path, cleanup: ExitStack) -> dict
     pids = []
     for topic, tracker in zip(topics, trackers, strict=True):
         pids.append(tracker.start_bridge().pid)
-        eventually(lambda topic=topic: listener.payloads(f"{topic}/state"))  # type: ignore[misc]
+        eventually(partial(listener.payloads, f"{topic}/state"))
     for tracker in trackers[1:]:
         tracker.start_daemon()
-    # The mast starts last, so that its gust comes a known time later.
-    gust_unix_s = _MORNING.timestamp() + calm_s + 30
-    gust = datetime.fromtimestamp(gust_unix_s, _MORNING.tzinfo).isoformat()
-    trackers[0].start_daemon("--fault", f"storm@{gust}")
-    gust_s = _monotonic_s(trackers[0], gust_unix_s)
+    # The mast starts last, so that its gusts come at known times.
+    first_unix_s = _MORNING.timestamp() + calm_s + 30
+    gusts = [datetime.fromtimestamp(first_unix_s + s, _MORNING.tzinfo) for s in _GUSTS_S]
+    trackers[0].start_daemon(*(f"--fault=storm@{gust.isoformat()}+6s" for gust in gusts))
+    first_s = _monotonic_s(trackers[0], first_unix_s)
     eventually(lambda: all(each.ask("brief")["mode"] == "tracking" for each in trackers), 25)
 
     before_s = [processor_s(pid) for pid in pids]
     time.sleep(calm_s)
     cpu_pct = [100 * (processor_s(p) - s) / calm_s for p, s in zip(pids, before_s, strict=True)]
 
-    def stowed_s(topic: str) -> float | None:
-        return listener.first_s(f"{topic}/state", lambda now: now["mode"] == "wind_stow", gust_s)
-
-    time.sleep(max(gust_s - time.monotonic(), 0) + 2 * _MOST_STOW_S)
-    stows_s = [eventually(lambda topic=topic: stowed_s(topic)) for topic in topics]  # type: ignore[misc]
-    published_s = listener.first_s(f"{_MAST}/wind", lambda m_s: m_s > 15, gust_s)
-    assert published_s
+    time.sleep(first_s + _GUSTS_S[-1] + 3 * _MOST_STOW_S - time.monotonic())
+    delays = [_delays_s(listener, topics, first_s + s) for s in _GUSTS_S]
     statuses = [Path(f"/proc/{pid}/status").read_text() for pid in pids]
     return {
-        "last_stow_after_gust_s": max(stows_s) - gust_s,
-        "last_stow_after_publishing_s": max(stows_s) - published_s,
+        "last_stow_after_gust_s": max(delay[0] for delay in delays),
+        "last_stow_after_publishing_s": max(delay[1] for delay in delays),
         "most_bridge_mb": max(status_mb(status, "VmHWM") for status in statuses),
         "most_bridge_cpu_pct": max(cpu_pct),
         "median_bridge_cpu_pct": median(cpu_pct),
     }
+
+
+def _delays_s(listener: Listener, topics: list[str], gust_s: float) -> tuple[float, float]:
+    """Until the last tracker says that it is stowing: from a gust, and from its publishing."""
+    stows_s = []
+    for topic in topics:
+        modes = [(s, state["mode"]) for s, state in listener.timed(f"{topic}/state")]
+        if [mode for s, mode in modes if s < gust_s][-1] != "tracking":
+            raise TrackerError(f"{topic} was not tracking when a gust came")
+        stows_s.append(next((s for s, mode in modes if s > gust_s and mode == "wind_stow"), inf))
+    winds = listener.timed(f"{_MAST}/wind")
+    published_s = next((s for s, m_s in winds if s > gust_s and m_s > _STOW_M_S), gust_s)
+    return max(stows_s) - gust_s, max(stows_s) - published_s
 
 
 def _monotonic_s(tracker: LiveTracker, unix_s: float) -> float:
@@ -226,7 +237,7 @@ def main(trackers: int, calm_s: int) -> None:
         try:
             found = measure(trackers, calm_s, Path(folder), cleanup)
         except (TimeoutError, TrackerError) as error:
-            sys.exit(f"The field did not come up or did not stow: {error}.")
+            sys.exit(f"The field did not settle: {error}.")
     print(f"{trackers} simulated trackers")
     for name, value in found.items():
         print(f"{name:<29}: {value:.2f}")

@@ -73,6 +73,7 @@ class Relay:
         if gust and time.monotonic() - gust[1] < _FRESH_S:
             try:
                 tracker.ask("wind", m_s=gust[0])
+                tracker.poll_at_once()
             except TrackerError:
                 self._notes.seldom("the daemon did not take the wind. See `trackerd status`")
         if command:
@@ -80,7 +81,7 @@ class Relay:
         for payload in announcement:
             self._broker.publish(discovery.topic(self._topic), json.dumps(payload), retain=True)
             self._published = None
-            tracker.hurry()
+            tracker.renew_at_once()
 
     def publish(self, status: Status, wind_m_s: float | None) -> None:
         if wind_m_s is not None:
@@ -103,7 +104,7 @@ class Relay:
             self._notes.log.info(f"{word} from mqtt: {reply['message']}")
         except TrackerError as error:
             self._notes.log.warning(f"{word} from mqtt: {error}")
-        tracker.hurry()
+        tracker.renew_at_once()
 
     def _hear(self, message: MQTTMessage) -> None:
         topic = message.topic

@@ -35,8 +35,11 @@ class Tracker:
                 return client.ask(socket, command, **arguments) | {"simulated": True}
             raise
 
-    def hurry(self) -> None:
-        """Has the next poll come at once, and fetch the status."""
+    def poll_at_once(self) -> None:
+        self.due_s = -inf
+
+    def renew_at_once(self) -> None:
+        """Has the next poll come at once, and fetch the status even if nothing has changed."""
         self.due_s = self._status_due_s = -inf
 
     def poll(self, now_s: float) -> float | None:
