@@ -85,6 +85,7 @@ def test_it_is_offline_without_a_daemon_and_once_it_has_ended(field):
     site.cut_off()
     site.until(lambda: field.listener.payloads("east/availability")[-1] == "offline")
     assert (field.states[-1]["running"], field.states[-1]["mode"]) == (False, None)
+    assert len(site.run(30).logged("trackerd is not running")) == 1
     site.reconnect()
     site.until(lambda: field.listener.payloads("east/availability")[-1] == "online")
     site.bridge.close(0)
@@ -152,10 +153,12 @@ def test_a_flood_reaches_the_daemon_as_its_last_commands_and_its_strongest_gust(
         if n % 200 == 0:
             field.send("pace", "")  # or Mosquitto itself would drop some
     field.send("east/command", "stow")
+    start_s = site.array.now_s
     site.until(lambda: site.sent("stow"), step_s=0.05)
-    assert site.sent("wind")[0]["m_s"] == 30
-    assert len(site.requests) < 100
-    assert len(site.events) < 50
+    deliveries = 2 * (site.array.now_s - start_s) + 2
+    assert [request["m_s"] for request in site.sent("wind")].count(30) == 1
+    assert max(len(site.sent("wind")), len(site.sent("wash", "clear", "stow"))) <= deliveries
+    assert len(site.logged("ignored")) == 1
 
 
 def test_shared_wind_stows_and_its_silence_stows_too(field):

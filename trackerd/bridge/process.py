@@ -27,6 +27,7 @@ class Bridge:
 
     def __init__(self, given: Settings, notes: Notes, inbox: Inbox, now_s: float) -> None:
         self.settings = given
+        self._notes = notes
         self._tracker = Tracker(given.places)
         self._alerter = given.alerts and Alerter(given, given.alerts.after_s, notes, now_s)
         self._relay = given.mqtt and Relay(given, given.mqtt, notes, inbox.wake)
@@ -39,6 +40,8 @@ class Bridge:
             self._relay.deliver(self._tracker, now_s)
         if now_s >= self._tracker.due_s:
             wind_m_s = self._tracker.poll(now_s)
+            if not self._tracker.status["running"]:
+                self._notes.seldom(self._tracker.status["verdict"])
             if self._relay:
                 self._relay.publish(self._tracker.status, wind_m_s)
             if self._alerter:

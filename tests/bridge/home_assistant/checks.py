@@ -121,5 +121,8 @@ def test_a_killed_bridge_is_unavailable(home):
 
 
 def test_home_assistant_found_nothing_to_complain_of(home):
-    about = ("mqtt", "sensor", "button", "template", "entity")
-    assert [each for each in home.ask()["warnings"] if any(word in each for word in about)] == []
+    # These speak of the machine, and of the order in which Home Assistant sets itself up.
+    own = ("aiohttp_fast_zlib", "homeassistant.components.network", "homeassistant.helpers.frame")
+    warnings = home.ask()["warnings"]
+    print(*warnings, sep="\n")
+    assert [each for each in warnings if not each.startswith(own)] == []
