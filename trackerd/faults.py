@@ -153,7 +153,7 @@ TABLE = {
     "crash_loop": Kind(
         "daemon keeps restarting",
         Recovery.PASSING,
-        "The motors wait, except to stow",
+        "The motors wait, except to stow for wind or a low battery",
         "Check `journalctl -u trackerd` and the Pi's supply, then run `trackerd clear`",
         calm_s=0,
     ),

@@ -110,9 +110,16 @@ class Axis:
 
     def start_afresh(self) -> None:
         """After a repair: believes the next reading, and forgets where it stopped short."""
-        self._locator.slip_deg, self._locator.track.ends_deg = 0.0, {}
+        self._locator.slip_deg = 0.0
+        if self._locator.unseen_deg:
+            self._locator.unplace()
+        self.forget_ends()
         self.senses.intent.forget_trials()
         self._believe_again()
+
+    def forget_ends(self) -> None:
+        self._locator.track.ends_deg, self._pursuit.against = {}, 0
+        self.senses.notebook.change(ends_deg={})
 
     def shut_down(self) -> None:
         self._motor.off()
@@ -233,7 +240,7 @@ class Axis:
                 continue
             if fault.name == "feedback_jump" and self._locator.slip_deg:
                 self.senses.stock.report_slip()  # following it would lead the motor into its stop
-            elif not self._pursuit.ignores_pulses:
+            elif not (self._pursuit.ignores_pulses or self._pursuit.stow_is_unproven):
                 self._faults.lift(fault, "trying again")
                 self.senses.intent.trials.backwards = False
 
@@ -263,10 +270,12 @@ class Axis:
         sways = self._locator.estimate.scatter_deg > 0.1 or fresh
         if now_s - gap.since_s < (2 * SWAY_S if sways and not intent.is_urgent else 1.0):
             return
-        if gap.is_open_wiper and not (gap.felt or fresh or intent.kept_still):
+        may_feel = gap.is_open_wiper and self._locator.track.may_feel(gap.to_deg, now_s)
+        if may_feel and not (gap.felt or fresh or intent.kept_still):
             self._start(route.feeling(intent.told, self._locator), now_s)
         if self._phase is Phase.DRIVING:
             gap.felt = True
+            self._locator.track.note_feel(gap.to_deg, now_s)
         elif self._phase is Phase.WAITING and not self._note:
             self._phase = Phase.SETTLING
         else:
@@ -297,18 +306,19 @@ class Axis:
 
     def _draw(self, run: Run, now_s: float) -> Draw:
         draw = self.senses.guards.draw(now_s - run.outset.at_s)
-        # A cut sense wire reads as no current, and must not keep a stow from running.
-        return Draw.UNKNOWN if draw is Draw.NOTHING and self._motor.on_trial else draw
+        return run.weigh(draw, on_trust=self._motor.on_trial and self._pursuit.may_run_on_trust)
 
     def _arrive(self, run: Run) -> None:
-        if run.leg.homes:
+        if run.is_unproven or self._locator.ignoring:
+            self.senses.intent.trials.ran_on_trust = True
+        elif run.leg.homes:
             self._homed(run.way)
         self._cut()
 
     def _homed(self, way: int) -> None:
         self.senses.notebook.note_homed(way, for_the_night=self._pursuit.purpose is Purpose.PARK)
         self._locator.place_on_cutout(way)
-        self._pursuit.against, self._pursuit.arrived = way, False
+        self._pursuit.note_homed(way, self._now_s())
 
     def _halt(self, run: Run, halt: Halt) -> None:
         locator, run.teaches = self._locator, False
@@ -316,7 +326,9 @@ class Axis:
             self._pursuit.against = run.way
         elif halt.cause is Cause.CUTOUT:
             self._homed(run.way)
-        elif halt.cause is Cause.NO_PULSE:
+            if run.showed_movement:
+                self._acquit(run.way)
+        elif halt.cause is Cause.NO_SIGN and not self._pursuit.stow_is_unproven:
             self._pursuit.must_probe = True
         elif halt.cause is Cause.CUT_WIRE and isinstance(locator.source, Counter):
             locator.source.deaf = True
@@ -328,11 +340,18 @@ class Axis:
             # Each retry from beyond a limit would go further beyond it.
             self._trip(halt.fault, halt.detail, latch=locator.short_of_limit_deg(-run.way) < 0)
         else:
-            locator.track.ends_deg = {}
-            if self.senses.config.pulses and not self.senses.config.current:
-                locator.unplace()
-            self._trip(halt.fault, halt.detail, direction=run.way)
+            self._jammed(run, halt)
         self._cut()
+
+    def _jammed(self, run: Run, halt: Halt) -> None:
+        locator, config = self._locator, self.senses.config
+        locator.track.ends_deg, self._pursuit.must_probe = {}, False
+        if config.current and locator.blind and locator.placed:
+            last_deg = run.outset.deg if run.drew_at_deg is None else run.drew_at_deg
+            locator.stop_dead(last_deg, locator.estimate.doubt_deg)
+        elif config.pulses and not config.current:  # it may be the wire
+            locator.may_have_moved(locator.model.fastest_deg_s(run.way) * config.stall_window_s)
+        self._trip(halt.fault, halt.detail, direction=run.way)
 
     def _pause(self, run: Run, now_s: float) -> None:
         """An interruption is not a failed try."""
@@ -395,7 +414,7 @@ class Axis:
         run.learn_at_rest(rest_deg, doubt_deg)
         if run.travel_deg(rest_deg) < 1 + 3 * doubt_deg:
             return
-        self._pursuit.must_probe = False
+        self._pursuit.note_movement()
         if abs(rest_deg - run.leg.to_deg) < route.NEAR_END_DEG:
             self._acquit(run.way)
 
@@ -408,8 +427,11 @@ class Axis:
 
     def _come_to_rest(self, now_s: float) -> None:
         run, self._run, notebook = self._run, None, self.senses.notebook
-        if run and self._locator.blind and self.senses.config.current and not run.leg.feels:
-            self._acquit(run.way)  # the current showed no jam
+        if run and run.is_unproven:
+            self._locator.take_back(run.outset.deg)
+        elif run and self._locator.blind and run.drew_at_deg is not None and not run.leg.feels:
+            self._pursuit.note_movement()
+            self._acquit(run.way)
         if run and self._pursuit.purpose is Purpose.FOLLOW:
             notebook.change(home_due=True)
         self.senses.stock.fresh = self.senses.stock.fresh and self._locator.blind

@@ -74,6 +74,7 @@ class AxisState(NamedTuple):
 
     angle_deg: float | None  # None unless it can be steered by
     reckoned_deg: float | None = None  # the estimate, even with its sensor lost
+    may_be_at_deg: float | None = None  # where it is, if a doubted sensor is right
     doubt_deg: float | None = None
     volts: float | None = None
     target_deg: float | None = None  # only while it is on its way

@@ -55,7 +55,7 @@ def test_a_stripped_gear_retries_then_latches_while_the_rest_goes_on(array):
     sim.fail("stall", "tilt")
     status = sim.run(4 * 3600).command("status")
     assert [(f["name"], f["latched"]) for f in status["faults"]] == [("stall", True)]
-    assert sim.axes["tilt"].starts == 6  # four tries, one the other way, and one at noon
+    assert sim.axes["tilt"].starts == 5  # four tries, and one at noon
     assert sim.axes["tilt"].on_s < 90
     assert sim.axes["azimuth"].angle_deg == approx(sim.world.sun.azimuth_deg, abs=3)
     assert sim.pulses()
@@ -82,7 +82,8 @@ def test_a_crash_loop_cannot_grind_a_motor(array):
     sim.command("move", pose_deg={"tilt": 60})
     for up_s in [10] * 4 + [4000] * 5:
         sim.run(up_s).restart()
-    assert sim.axes["tilt"].starts <= 6
+    assert sim.axes["tilt"].starts <= 8  # four cut short, and then four tries
+    assert sim.axes["tilt"].on_s < 90
     assert sim.command("status")["faults"][0]["latched"]
 
 

@@ -114,6 +114,9 @@ def inclinometers(mount: Mount, clock: schema.Clock, i2c: schema.I2c) -> Iterato
 
 def warnings(config: schema.Config) -> Iterator[Problem]:
     for name, axis in config.mount.axes.items():
+        if axis.limit_switches and (axis.timed or axis.pulses):
+            message = "will be driven past each time that the axis homes on its cutout."
+            yield Problem(("mount", name, "limit_switches"), f"{message} Leave them out.")
         key = ("mount", name, axis.sensor)
         if why := why_uncalibrated(config, name):
             advice = f"Run `trackerd calibrate {name}`."

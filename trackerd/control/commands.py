@@ -131,9 +131,13 @@ def _clear(loop: ControlLoop, request: Request) -> str:
     lifted = loop.parts.faults.clear()
     loop.parts.restarts.reset()
     loop.parts.sensors.thermometer.forget()
-    for name in {fault.subject for fault in lifted}:
-        loop.parts.axes.named[name].start_afresh()
     lines = [f"Cleared: {fault.title}." for fault in lifted]
+    for name, axis in loop.parts.axes.named.items():
+        if any(fault.subject == name for fault in lifted):
+            axis.start_afresh()
+        elif axis.senses.locator.track.ends_deg:
+            axis.forget_ends()
+            lines.append(f"Forgot where {name} stopped short of its limit.")
     lines += [f"Clears itself once mended: {fault.title}." for fault in loop.parts.faults.standing]
     return "\n".join(lines) or "There was no fault to clear."
 

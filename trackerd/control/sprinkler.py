@@ -141,7 +141,7 @@ class Sprinkler:
             return
         wait_s = self._start(spray.for_s)
         if not wait_s:
-            self.effect.begin(panel_c, self._end_s)
+            self.effect.begin(panel_c, now_s, self._end_s)
         elif wait_s < inf:
             self._pending = spray._replace(start_s=now_s + wait_s)
 

@@ -37,13 +37,16 @@ def _standing_axes(now: Snapshot) -> list[str]:
     for name, stow_deg in now.wanted_stow_deg.items():
         axis = now.axes[name]
         within_deg = _STOWED_BLIND_WITHIN_DEG if axis.angle_deg is None else _STOWED_WITHIN_DEG
-        if axis.reckoned_deg is None or abs(axis.reckoned_deg - stow_deg) > within_deg:
+        angles_deg = [deg for deg in (axis.reckoned_deg, axis.may_be_at_deg) if deg is not None]
+        if not angles_deg or any(abs(deg - stow_deg) > within_deg for deg in angles_deg):
             standing.append(name)
     return standing
 
 
 def _where(now: Snapshot, name: str) -> str:
-    angle_deg = now.axes[name].reckoned_deg
+    angle_deg, may_be_at_deg = now.axes[name].reckoned_deg, now.axes[name].may_be_at_deg
+    if may_be_at_deg is not None:
+        return f"{name} may be at {may_be_at_deg:z.0f}°"
     return f"{name} is at " + ("an unknown angle" if angle_deg is None else f"{angle_deg:z.0f}°")
 
 

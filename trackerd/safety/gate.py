@@ -87,8 +87,10 @@ class Gate:
     def _holds(self, fault: Fault, name: str, direction: int, raw: bool) -> bool:
         if fault.name == "runaway" and fault.subject == name:
             return True
+        if fault.name == "crash_loop":  # a flat battery may be its cause
+            return not (self._faults.storm or Mode.LOW_BATTERY in self._claims)
         # The master relay would power the welded motor too. In a storm, that is the lesser risk.
-        if fault.name == "crash_loop" or (fault.name == "runaway" and self._master):
+        if fault.name == "runaway" and self._master:
             return not self._faults.storm
         if fault.subject != name or not TABLE[fault.name].holds_axis:
             return False

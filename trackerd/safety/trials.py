@@ -18,6 +18,7 @@ class Trials:
         self._failures = 0
         self._lay_down_failed = False
         self.thaw_due = False  # a latched jam is tried at sunrise and at noon
+        self.ran_on_trust = False  # to its stow, in case only a sensor's wire was cut
         self.backwards = False  # the motor was last seen to turn the wrong way
 
     def hurry(self) -> None:
@@ -34,8 +35,8 @@ class Trials:
 
     def failed(self, purpose: Purpose, ran_s: float, now_s: float) -> None:
         self.thaw_due = False
-        if purpose is Purpose.LIE_DOWN:
-            self._lay_down_failed = True
+        if purpose is not Purpose.STOW:
+            self._lay_down_failed = purpose is Purpose.LIE_DOWN
         if purpose is Purpose.STOW:
             self._failures += 1
             if self._failures >= _AT_ONCE:

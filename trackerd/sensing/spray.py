@@ -1,6 +1,7 @@
 """Do the pulses cool? If not, a nozzle is blocked, the pump is dry, or the water comes late."""
 
 from collections import deque
+from typing import NamedTuple
 
 from trackerd.storage.events import Log
 
@@ -10,28 +11,49 @@ WARNING = (
 )
 _COOLS_BY_C = 0.3
 _JUDGED_AFTER_S = 60.0
+_TREND_S, _TREND_HOLDS_S = 20.0, 40.0
 _OF_THE_LAST, _FAILED, _MENDED = 10, 9, 4  # the sun's coming and going spoils a few
 
 
+class _Pulse(NamedTuple):
+    """How things stood at its start."""
+
+    at_s: float
+    panel_c: float
+    warming_c_s: float
+    judged_s: float
+
+
 class SprayEffect:
-    """Compares the temperature at each pulse with the lowest in the minute after it."""
+    """Compares the minute after each pulse with where the temperature was heading.
+
+    Short pulses that follow closely only hold it level, and they are doing their job.
+    """
 
     def __init__(self, log: Log) -> None:
         self._log = log
-        self._pulse: tuple[float, float] | None = None  # the temperature before, and when to judge
+        self._pulse: _Pulse | None = None
+        self._recent: deque[tuple[float, float]] = deque()
         self._failures: deque[bool] = deque(maxlen=_OF_THE_LAST)
         self.failing = False
 
-    def begin(self, panel_c: float, end_s: float) -> None:
+    def begin(self, panel_c: float, now_s: float, end_s: float) -> None:
         if self._pulse is None:
-            self._pulse = (panel_c, end_s + _JUDGED_AFTER_S)
+            then_s, then_c = self._recent[0] if self._recent else (now_s, panel_c)
+            warming_c_s = max(panel_c - then_c, 0.0) / max(now_s - then_s, _TREND_S / 2)
+            self._pulse = _Pulse(now_s, panel_c, warming_c_s, end_s + _JUDGED_AFTER_S)
 
     def see(self, panel_c: float | None, now_s: float) -> None:
-        if self._pulse is None or panel_c is None:
+        if panel_c is None:
             return
-        before_c, judged_s = self._pulse
-        cooled = panel_c <= before_c - _COOLS_BY_C
-        if not cooled and now_s < judged_s:
+        self._recent.append((now_s, panel_c))
+        while now_s - self._recent[0][0] > _TREND_S:
+            self._recent.popleft()
+        if (pulse := self._pulse) is None:
+            return
+        dry_c = pulse.panel_c + pulse.warming_c_s * min(now_s - pulse.at_s, _TREND_HOLDS_S)
+        cooled = panel_c <= dry_c - _COOLS_BY_C
+        if not cooled and now_s < pulse.judged_s:
             return
         self._pulse = None
         self._failures.append(not cooled)

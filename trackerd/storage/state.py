@@ -44,6 +44,7 @@ class SavedAxis:
     angle_deg: float | None = None
     doubt_deg: float = 0.0
     running: bool = False
+    unseen_deg: float = 0.0
     speeds_deg_s: dict[int, tuple[float, float]] = field(default_factory=dict)  # by direction
     backlash_deg: tuple[float, float] | None = None
     lag_s: tuple[float, float] | None = None

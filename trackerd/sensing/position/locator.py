@@ -36,6 +36,7 @@ class Gap:
     from_deg: float
     to_deg: float
     is_open_wiper: bool
+    may_be_the_track: bool  # if it opened with the axis quite still, it is the wire
     misses: int = 0
     felt: bool = False
 
@@ -65,6 +66,7 @@ class Locator:
         self.placed = False  # whether the estimate means anything yet
         self.blind = source is None
         self.ignoring = False  # blind by choice
+        self.unseen_deg = 0.0  # by which a count or a timing may be out, until it has homed
         self.gap: Gap | None = None
         self.slip_deg = 0.0  # by which the sensor has slipped
         self.reading_deg = 0.0  # the latest, less the slip
@@ -77,6 +79,10 @@ class Locator:
     @property
     def is_lost(self) -> bool:
         return self.blind and self.source is not None and not self.ignoring
+
+    @property
+    def cannot_see_a_jam(self) -> bool:
+        return self.blind and not self.ignoring and self._motor.axis.current is None
 
     @property
     def angle_deg(self) -> float:
@@ -121,12 +127,14 @@ class Locator:
             self._close(self.gap)
         if not self.placed and self.is_absolute:
             self.believe()
+        if self.track.dead_spots_deg:
+            self.track.note_reading(estimate.deg, 1 + 3 * estimate.scatter_deg)
         return Sight.SEEN
 
     def believe(self) -> None:
         """Takes the latest reading for the angle."""
         self.estimate.place(self.reading_deg, self.estimate.scatter_deg + 0.5)
-        self.placed = True
+        self.placed, self.unseen_deg = True, 0.0
 
     def rest_at(self, deg: float, doubt_deg: float, against: int) -> None:
         """`against` is the direction of an end that it has just run into."""
@@ -136,10 +144,23 @@ class Locator:
             self.track.ends_deg[against] = deg
 
     def place_on_cutout(self, way: int) -> None:
+        self.stop_dead(self.travel.cutouts_deg[way], _HOME_DOUBT_DEG)
+        self.unseen_deg = 0.0
+
+    def stop_dead(self, deg: float, doubt_deg: float) -> None:
+        """Something has stopped it there, with no coast."""
         self._motor.off()
         self.follow_motor()
-        self.place(self.travel.cutouts_deg[way], _HOME_DOUBT_DEG)
+        self.place(deg, doubt_deg)
         self.model.pace = 0.0
+
+    def may_have_moved(self, by_deg: float) -> None:
+        self.unseen_deg = min(self.unseen_deg + abs(by_deg), self.travel.span_deg)
+
+    def take_back(self, to_deg: float) -> None:
+        """It was driven from there, and nothing showed that it moved."""
+        self.may_have_moved(self.estimate.deg - to_deg)
+        self.estimate.deg = to_deg
 
     def place(self, deg: float, doubt_deg: float) -> None:
         self.estimate.place(deg, doubt_deg)
@@ -150,7 +171,7 @@ class Locator:
     def unplace(self) -> None:
         """It has moved unseen. A count starts again from the middle, until it has homed."""
         self.place(sum(self.travel.limits_deg.values()) / 2, self.travel.span_deg)
-        self.placed, self.slip_deg = False, 0.0
+        self.placed, self.slip_deg, self.unseen_deg = False, 0.0, 0.0
 
     def give_up(self) -> None:
         """The sensor is lost, and the model runs on alone."""
@@ -159,6 +180,7 @@ class Locator:
             self._faults.report("feedback_lost", self._name, self.source.problem)
 
     def _missed(self, miss: Miss, problem: str) -> Sight:
+        self.track.note_miss()
         if miss is Miss.UNREAD:
             if self._faults.has("uncalibrated", self._name):
                 self._faults.recover("feedback_lost", self._name)
@@ -167,8 +189,10 @@ class Locator:
         if self.blind:
             self._faults.report("feedback_lost", self._name, problem)
             return Sight.BLIND
-        deg = self.estimate.deg
-        self.gap = self.gap or Gap(self._now_s(), deg, deg, is_open_wiper=miss is Miss.OPEN)
+        deg, moving = self.estimate.deg, self.model.pace > 0 or self.estimate.scatter_deg > 0.1
+        self.gap = self.gap or Gap(
+            self._now_s(), deg, deg, is_open_wiper=miss is Miss.OPEN, may_be_the_track=moving
+        )
         self.gap.to_deg = deg
         self.gap.misses += 1
         return Sight.MISSING
@@ -176,16 +200,16 @@ class Locator:
     def _regain(self) -> Sight:
         if not self._faults.recover("feedback_lost", self._name):
             return Sight.BLIND
-        self.blind = self.ignoring = False
+        by_choice, self.blind, self.ignoring = self.ignoring, False, False
         if self.is_absolute:
             self.believe()
+        elif by_choice and self.placed:
+            self.take_back(self.reading_deg)
         else:
             self.unplace()
         return Sight.REGAINED
 
     def _close(self, gap: Gap) -> None:
         self.gap, scatter_deg = None, self.estimate.scatter_deg
-        # With no movement at all, it was the wire and not the track.
-        moved = self.model.pace or gap.to_deg != gap.from_deg or scatter_deg > 0.1
-        if gap.is_open_wiper and moved and self.placed:
+        if gap.is_open_wiper and gap.may_be_the_track and self.placed:
             self.track.note_gap(gap.from_deg, gap.to_deg, 1 + 3 * scatter_deg)

@@ -21,9 +21,21 @@ _STRETCH_DEG = 8.0
 
 
 def _fingerprint(axis: Axis) -> str:
-    """Changes with a new calibration, which makes everything learnt out of date."""
-    keys = {axis.sensor: True, "speed_deg_s": True, "cutouts": True, "drive": {"reversed"}}
-    return f"{zlib.crc32(axis.model_dump_json(include=keys, exclude_defaults=True).encode()):08x}"  # type: ignore[arg-type]
+    """Of the sensor, then of the motor. A change to either makes what was learnt out of date."""
+    parts = [
+        axis.model_dump_json(include={axis.sensor}, exclude_defaults=True),
+        f"{axis.speed_deg_s} {axis.cutouts.min_deg} {axis.cutouts.max_deg} {axis.drive.reversed}",
+    ]
+    return "-".join(f"{zlib.crc32(part.encode()):08x}" for part in parts)
+
+
+def _still_true(saved: SavedAxis | None, fingerprint: str) -> SavedAxis:
+    if saved and saved.calibration == fingerprint:
+        return saved
+    if saved and saved.calibration.partition("-")[0] == fingerprint.partition("-")[0]:
+        # A blind stow needs the last angle. `running` makes a counted axis home.
+        return SavedAxis(fingerprint, saved.angle_deg, saved.doubt_deg, running=True)
+    return SavedAxis(fingerprint)
 
 
 def _pair(learnt: Learnt) -> tuple[float, float]:
@@ -39,10 +51,7 @@ class Notebook:
         self._locator = locator
         self._keeper = keeper
         self._log = log
-        saved = keeper.state.axes.get(name)
-        if saved is None or saved.calibration != _fingerprint(axis):
-            saved = SavedAxis(_fingerprint(axis))
-        self.saved = saved
+        self.saved = saved = _still_true(keeper.state.axes.get(name), _fingerprint(axis))
         self._noted_deg = saved.angle_deg or 0.0
         self._restore()
         self._warned = set(wear.warnings(name, axis, saved))
@@ -75,7 +84,7 @@ class Notebook:
             isinstance(source, Counter)
             and source.count_deg
             and locator.placed
-            and not locator.blind
+            and not (locator.blind or locator.unseen_deg)
         ):
             short_deg = (locator.travel.cutouts_deg[way] - locator.reading_deg) * way
             self.change(lost_counts=round(short_deg / source.count_deg))
@@ -95,6 +104,7 @@ class Notebook:
             angle_deg=round(rest_deg, 2) if locator.placed else None,
             doubt_deg=round(locator.estimate.doubt_deg, 2),
             running=False,
+            unseen_deg=round(locator.unseen_deg, 1),
             speeds_deg_s={way: _pair(speed) for way, speed in model.speeds.items()},
             backlash_deg=_pair(model.backlash),
             lag_s=_pair(model.lag),
@@ -144,8 +154,9 @@ class Notebook:
         if saved.backlash_deg and saved.lag_s and saved.lag_s[0] > 0:
             model.backlash, model.lag = Learnt(*saved.backlash_deg), Learnt(*saved.lag_s)
         locator.track = WornTrack(list(saved.dead_spots_deg), dict(saved.ends_deg))
-        counted = self._axis.timed or self._axis.pulses
-        if saved.angle_deg is None or (counted and saved.running):
+        if saved.angle_deg is None:
             locator.unplace()
-        else:
-            locator.place(saved.angle_deg, saved.doubt_deg)
+            return
+        locator.place(saved.angle_deg, saved.doubt_deg)
+        if timed or self._axis.pulses:
+            locator.may_have_moved(saved.unseen_deg + (_STRETCH_DEG if saved.running else 0.0))

@@ -7,12 +7,14 @@ from trackerd.sensing.position import route
 from trackerd.sensing.position.intent import Intent
 from trackerd.sensing.position.locator import Locator
 from trackerd.sensing.position.route import NEAR_END_DEG, STOWS, Leg
+from trackerd.service.timer import Timer
 from trackerd.snapshot import Goal, Purpose
 
 MOST_TRIES = 3
 _GOOD_ENOUGH_DEG = 2.5  # after that many tries
 _STRAYED_DEG = 3.0  # once there, it goes back only for this much, so that sway cannot make it hunt
 _PROBE_DEG = 3.0
+_TOUCH_EVERY_S = 3600.0  # so that a panel comes down if its ice breaks during the storm
 
 
 class Pursuit:
@@ -27,6 +29,8 @@ class Pursuit:
         self._locator = locator
         self._motor = motor
         self._faults = faults
+        self._touch = Timer(at_once=True)
+        self._homing = False
         self.start_afresh()
 
     def start_afresh(self) -> None:
@@ -51,33 +55,51 @@ class Pursuit:
 
     @property
     def ignores_pulses(self) -> bool:
-        """With no pulses, a jam and a cut wire look alike. To stow, it is taken to be the wire."""
+        """With no pulses, a jam and a cut wire look alike. One run takes it to be the wire."""
         return (
             self._axis.pulses is not None
             and self._axis.current is None
             and self._intent.may_go_blind
-            and self.purpose in STOWS
+            and self.may_run_on_trust
             and self._faults.has("stall", self._name)
         )
 
+    @property
+    def may_run_on_trust(self) -> bool:
+        return self.purpose in STOWS and not self._intent.trials.ran_on_trust
+
+    @property
+    def stow_is_unproven(self) -> bool:
+        """It has been driven all the way, and nothing showed that it moved."""
+        return self.purpose in STOWS and self._intent.trials.ran_on_trust
+
     def next_leg(self, home_due: bool, now_s: float) -> Leg | None:
         """Takes up the goal that now stands, and says where that means going."""
-        locator, intent = self._locator, self._intent
-        goal = intent.goal(now_s)
+        goal = self._intent.goal(now_s)
         if goal != self.goal:
             self.goal, self.arrived, self.tries = goal, False, 0
             if self.purpose is Purpose.STOW:
                 self.against = 0
-        self.ask_for_a_trial(now_s)
+                self._touch.set_at_once()
         if self.ignores_pulses:
-            locator.blind = locator.ignoring = True
+            self._locator.blind = self._locator.ignoring = True
             self.must_probe = False
-        idle = goal is None and (intent.is_lost or self._faults.storm)
+        leg = self._leg(home_due, now_s)
+        self._homing = bool(leg and leg.homes)
+        self.ask_for_a_trial(now_s)
+        return leg
+
+    def _leg(self, home_due: bool, now_s: float) -> Leg | None:
+        locator, intent = self._locator, self._intent
+        idle = self.goal is None and (intent.is_lost or self._faults.storm)
         if idle or intent.kept_still or self._faults.has("uncalibrated", self._name):
             return None
         if self.must_probe:
             return Leg(locator.estimate.deg - locator.travel.safe_side() * _PROBE_DEG)
-        leg, unfinished = route.toward(goal, locator, home_due), self.unfinished_homing
+        leg = route.toward(self.goal, locator, home_due, self._touch.is_due(now_s))
+        if leg and not leg.homes and self.stow_is_unproven:
+            return None  # with no cutout to stop it, each try could take it further past
+        unfinished = self.unfinished_homing
         return unfinished if leg and unfinished and leg.homes == unfinished.homes else leg
 
     def ask_for_a_trial(self, now_s: float) -> None:
@@ -86,11 +108,21 @@ class Pursuit:
         motor.on_trial = bool(held) and all(trials.permits(self.purpose, f, now_s) for f in held)
         if not motor.is_on:
             motor.backwards = motor.on_trial and trials.backwards
+        motor.switch_overruled = self._homing  # the cutout lies beyond it
         # A switch that is pressed far from its end has a cut wire, and must not stop a stow.
-        motor.switch_overruled = False
-        if self.goal and self.purpose is Purpose.STOW and not locator.blind:
+        if self.goal and self.purpose is Purpose.STOW and not self._homing:
             way = 1 if self.goal.deg > locator.angle_deg else -1
-            motor.switch_overruled = locator.short_of_limit_deg(way) > NEAR_END_DEG
+            is_safe = not locator.blind or way in locator.travel.cutouts_deg
+            motor.switch_overruled = is_safe and locator.short_of_limit_deg(way) > NEAR_END_DEG
+
+    def note_homed(self, way: int, now_s: float) -> None:
+        self.against, self.arrived = way, False
+        self._touch.set(now_s + _TOUCH_EVERY_S)
+        self.note_movement()
+
+    def note_movement(self) -> None:
+        """A sensor has shown that the motor turns."""
+        self.must_probe = self._intent.trials.ran_on_trust = False
 
     def note_start(self, leg: Leg) -> None:
         self.against, self.unfinished_homing = 0, None

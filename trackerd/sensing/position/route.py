@@ -9,6 +9,7 @@ from trackerd.snapshot import Goal, Purpose
 NEAR_END_DEG = 5.0
 FEEL_DEG = 2.3  # with the coast and the two readings before it, under 3°
 _PAST_LIMIT_DEG = 1.5  # the stop is a few degrees beyond
+_IGNORING_SHARE = 0.6  # of its speed, at the least: it may be grinding against a jam
 _WORTH_HOMING_DEG, _LOST_DEG = 1.5, 2.8  # of doubt
 STOWS = (Purpose.STOW, Purpose.LIE_DOWN)
 
@@ -25,20 +26,22 @@ class Leg(NamedTuple):
         return self.homes or (1 if self.to_deg > deg else -1)
 
 
-def toward(goal: Goal | None, locator: Locator, home_due: bool) -> Leg | None:
-    travel = locator.travel
-    if not locator.placed:
+def toward(goal: Goal | None, locator: Locator, home_due: bool, touch_due: bool) -> Leg | None:
+    """`home_due` is for the night, and `touch_due` for a stow that nothing can confirm."""
+    travel, stows = locator.travel, goal is not None and goal.purpose in STOWS
+    if not locator.placed or (locator.unseen_deg and travel.cutouts_deg and not stows):
         if locator.is_absolute or not travel.cutouts_deg:
             return None
         return _home(locator, travel.safe_side())
     if goal is None:
         return None
-    to_deg, stows = travel.within(travel.stroke_deg(goal.deg)), goal.purpose in STOWS
+    to_deg = travel.within(travel.stroke_deg(goal.deg))
     if not locator.is_absolute and travel.cutouts_deg:
         if goal.purpose is Purpose.PARK and home_due:
-            return _home(locator, travel.safe_side())
-        if way := _cutout_to_touch(locator, to_deg, goal.purpose):
-            return _home(locator, way)
+            return _home(locator, travel.safe_side(), from_afar=locator.cannot_see_a_jam)
+        from_afar = touch_due and goal.purpose is Purpose.STOW and locator.cannot_see_a_jam
+        if way := _cutout_to_touch(locator, to_deg, goal.purpose, from_afar):
+            return _home(locator, way, from_afar=from_afar)
     if locator.blind:
         return Leg(_clear_of_the_stop(locator, to_deg))
     if not stows:
@@ -71,22 +74,28 @@ def times_s(leg: Leg, locator: Locator, window_s: float) -> tuple[float, float]:
     return distance_deg / speed, most_s + 1 if locator.blind else 10 * most_s + 30 * window_s
 
 
-def _home(locator: Locator, way: int) -> Leg:
+def _home(locator: Locator, way: int, *, from_afar: bool = False) -> Leg:
+    """`from_afar` allows for the whole stroke, as ice may have held it anywhere."""
     travel, estimate, model = locator.travel, locator.estimate, locator.model
-    furthest_deg = abs(travel.cutouts_deg[way] - estimate.deg) + 3 * estimate.doubt_deg
-    distance_deg = min(furthest_deg, 1.1 * travel.span_deg) + model.most_backlash_deg()
-    return Leg(travel.cutouts_deg[way], homes=way, for_s=distance_deg / model.slowest_deg_s(way))
+    distance_deg, speed_deg_s = 1.1 * travel.span_deg, model.slowest_deg_s(way)
+    if not from_afar:
+        doubt_deg = 3 * estimate.doubt_deg + locator.unseen_deg
+        distance_deg = min(distance_deg, abs(travel.cutouts_deg[way] - estimate.deg) + doubt_deg)
+    if locator.ignoring:
+        speed_deg_s = max(speed_deg_s, _IGNORING_SHARE * model.speeds[way].value)
+    for_s = (distance_deg + model.most_backlash_deg()) / speed_deg_s
+    return Leg(travel.cutouts_deg[way], homes=way, for_s=for_s)
 
 
-def _cutout_to_touch(locator: Locator, to_deg: float, purpose: Purpose) -> int:
-    """A blind axis that is bound for somewhere near a switch runs on into it."""
+def _cutout_to_touch(locator: Locator, to_deg: float, purpose: Purpose, from_afar: bool) -> int:
+    """An axis in doubt that is bound for somewhere near a switch runs on into it."""
     estimate = locator.estimate
-    if not locator.blind or purpose is Purpose.HOLD:
+    if not (locator.blind or locator.unseen_deg) or purpose is Purpose.HOLD:
         return 0
     for way, cutout_deg in locator.travel.cutouts_deg.items():
         if abs(to_deg - cutout_deg) > NEAR_END_DEG:
             continue
-        far = abs(estimate.deg - cutout_deg) > NEAR_END_DEG
+        far = from_afar or abs(estimate.deg - cutout_deg) + locator.unseen_deg > NEAR_END_DEG
         if purpose in STOWS and (far or estimate.doubt_deg > _WORTH_HOMING_DEG):
             return way
         # On its way there with the sun, it waits until it is at the limit.

@@ -17,7 +17,7 @@ class Cause(Enum):
 
     END = auto()  # near a limit, which counts as arrival
     CUTOUT = auto()  # so it now knows where it is
-    NO_PULSE = auto()  # not one, so it may be on its cutout, or its wire may be cut
+    NO_SIGN = auto()  # no pulse or current at all: it may be on its cutout, or a wire may be cut
     CUT_WIRE = auto()  # the current shows that the motor runs
     BACKWARDS = auto()
     JAM = auto()
@@ -65,6 +65,8 @@ class Run:
         self.deadline_s = inf
         self.distrusted = short is not None and short.way == way
         self.teaches = not (locator.blind or leg.homes)
+        self.drew_at_deg: float | None = None  # where its current was last normal
+        self.is_unproven = False  # it is blind, and runs on though it draws nothing
         self._locator = locator
         self._far_readings = 0
         self._cut: tuple[float, float] | None = None  # the estimate and its doubt, at full speed
@@ -79,6 +81,10 @@ class Run:
         )
         if short and self.distrusted:
             self._progress = short._progress
+
+    @property
+    def showed_movement(self) -> bool:
+        return self._progress.has_moved or self.drew_at_deg is not None
 
     def time_left_s(self, now_s: float) -> float:
         locator = self._locator
@@ -112,6 +118,15 @@ class Run:
         gap.felt = unseen_s * model.fastest_deg_s(self.way) > FEEL_DEG
         return not gap.felt
 
+    def weigh(self, draw: Draw, *, on_trust: bool) -> Draw:
+        """A cut sense wire reads as no current, and must not keep a stow from running."""
+        if draw is Draw.NORMAL:
+            self.drew_at_deg, self.is_unproven = self._locator.estimate.deg, False
+        elif draw is Draw.NOTHING and on_trust and self.drew_at_deg is None:
+            self.is_unproven = self.outset.blind
+            return Draw.UNKNOWN
+        return draw
+
     def check(self, draw: Draw, draw_detail: str, now_s: float) -> Halt | None:
         locator, progress = self._locator, self._progress
         verdict, fit = progress.verdict(locator.estimate.scatter_deg), progress.evidence
@@ -119,9 +134,7 @@ class Run:
         if draw is Draw.TOO_MUCH:
             return self._stopped("overcurrent", draw_detail)
         if draw is Draw.NOTHING and not locator.is_absolute:
-            if self._may_be_at_cutout():
-                return Halt(Cause.CUTOUT)
-            return Halt(Cause.JAM, "stall", "its motor draws no current")
+            return self._silent("its motor draws no current", sure=not locator.unseen_deg)
         if verdict is Verdict.BACKWARDS and fit:
             return self._backwards(-fit.travel_deg)
         if verdict is Verdict.STALLED and back_deg > 2 + 3 * locator.estimate.scatter_deg:
@@ -145,10 +158,16 @@ class Run:
             return self._stopped("stall", detail)
         if draw is Draw.NORMAL:
             return Halt(Cause.CUT_WIRE)
+        sure = self._locator.placed and not self._locator.unseen_deg
+        return self._silent(f"{detail}; its pulse wire may be cut", sure=sure)
+
+    def _silent(self, detail: str, *, sure: bool) -> Halt:
+        """`sure` is whether to believe in a cutout with no sign of the way there."""
         if not self._may_be_at_cutout():
-            return Halt(Cause.JAM, "stall", f"{detail}; its pulse wire may be cut")
-        sure = self._locator.placed or self._progress.has_moved
-        return Halt(Cause.CUTOUT if sure else Cause.NO_PULSE)
+            return Halt(Cause.JAM, "stall", detail)
+        if sure or self.showed_movement:
+            return Halt(Cause.CUTOUT)
+        return Halt(Cause.NO_SIGN, "stall", detail)
 
     def _stopped(self, fault: str, detail: str) -> Halt:
         locator = self._locator
@@ -162,7 +181,7 @@ class Run:
             return bool(self.leg.homes)
         doubt_deg = 3 * locator.estimate.doubt_deg if locator.blind else travel.span_deg / 20
         short_deg = (travel.cutouts_deg[self.way] - locator.estimate.deg) * self.way
-        return short_deg <= NEAR_END_DEG + doubt_deg
+        return short_deg <= NEAR_END_DEG + doubt_deg + locator.unseen_deg
 
     def learn_at_the_cut(self) -> None:
         """A long run shows its speed directly, whatever the backlash."""

@@ -32,6 +32,7 @@ class Senses(NamedTuple):
         return AxisState(
             angle_deg=None if self.intent.is_lost else reckoned_deg,
             reckoned_deg=reckoned_deg,
+            may_be_at_deg=self._may_be_at_deg(),
             doubt_deg=locator.estimate.doubt_deg if locator.placed else None,
             volts=source.volts if isinstance(source, Wiper) else None,
             target_deg=None if to_deg is None else locator.travel.angle_deg(to_deg),
@@ -42,6 +43,12 @@ class Senses(NamedTuple):
             on_s=on_s,
             untried_way=self._untried_way(),
         )
+
+    def _may_be_at_deg(self) -> float | None:
+        locator = self.locator
+        if locator.slip_deg:  # it may be the panel that moved
+            return locator.angle_deg + locator.slip_deg
+        return locator.angle_deg if locator.placed and self.intent.trials.ran_on_trust else None
 
     def _why_no_angle(self) -> str:
         if self.intent.is_lost:

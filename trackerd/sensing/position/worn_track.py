@@ -3,6 +3,7 @@
 _MOST_SPOTS = 8
 _WIDEST_DEG = 5.0
 _CLEAR_DEG = 0.5
+_FEEL_AGAIN_S, _FEEL_AGAIN_DEG = 120.0, 3.5
 
 Span = tuple[float, float]
 
@@ -13,6 +14,18 @@ class WornTrack:
     def __init__(self, dead_spots_deg: list[Span], ends_deg: dict[int, float]) -> None:
         self.dead_spots_deg = dead_spots_deg
         self.ends_deg = ends_deg
+        self._felt: tuple[float, float] | None = None  # when, and from where
+        self._unbroken: Span | None = None  # what it has covered since the last gap
+
+    def may_feel(self, deg: float, now_s: float) -> bool:
+        """Not twice running from one place, or a loose wire would walk the axis away."""
+        if self._felt is None:
+            return True
+        then_s, from_deg = self._felt
+        return now_s - then_s > _FEEL_AGAIN_S or abs(deg - from_deg) > _FEEL_AGAIN_DEG
+
+    def note_feel(self, deg: float, now_s: float) -> None:
+        self._felt = (now_s, deg)
 
     def spot_near(self, deg: float, within_deg: float) -> Span | None:
         for low, high in self.dead_spots_deg:
@@ -28,6 +41,20 @@ class WornTrack:
         if high - low <= _WIDEST_DEG:
             others = [spot for spot in self.dead_spots_deg if spot != known]
             self.dead_spots_deg = [*others, (low, high)][-_MOST_SPOTS:]
+
+    def note_reading(self, deg: float, within_deg: float) -> None:
+        """A dead spot that it gets right across with no gap was only a loose wire."""
+        low, high = self._unbroken or (deg, deg)
+        self._unbroken = (min(low, deg), max(high, deg))
+        if self._unbroken != (low, high):
+            self.dead_spots_deg = [
+                spot
+                for spot in self.dead_spots_deg
+                if not low + within_deg < spot[0] <= spot[1] < high - within_deg
+            ]
+
+    def note_miss(self) -> None:
+        self._unbroken = None
 
     def zone_around(self, deg: float) -> Span | None:
         """The stretch in which it must not be parked, if `deg` is in one."""
