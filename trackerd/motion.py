@@ -287,6 +287,8 @@ class Axis:
     def _keeps_its_course(self, run: Run, sight: Sight, now_s: float) -> bool:
         """Follows a new goal, or goes on from a dead spot, if that lies the same way."""
         pursuit, found_the_track = self._pursuit, run.leg.feels and sight is Sight.SEEN
+        if self.senses.intent.kept_still:
+            return False
         if self._motor.switch_overruled:
             pursuit.ask_for_a_trial(now_s)
         if not found_the_track and (

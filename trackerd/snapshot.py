@@ -80,6 +80,7 @@ class AxisState(NamedTuple):
     target_deg: float | None = None  # only while it is on its way
     direction: int = 0
     note: str = ""  # what holds it
+    must_home: bool = False  # before it can be sent anywhere
     band_deg: float = 0.0  # nearer than this, a move is not worth a start
     coast_deg: float = 0.0
     on_s: float = 0.0

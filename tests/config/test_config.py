@@ -150,3 +150,28 @@ def test_an_edit_that_would_break_the_config_is_not_saved(file):
     with pytest.raises(ConfigError):
         edit.update(file, {("mount", "tilt", "speed_deg_s"): "0"})
     assert file.read_text() == TEXT
+
+
+def battery(resume_v):
+    wired = {"input": {"address": 0x49, "channel": 2}, "ratio": 11}
+    return {"battery": wired | {"low_v": 11.8, "resume_v": resume_v}}
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (battery(25.2), "stays stowed"),
+        (battery(11.81), "with no charge"),
+        (battery(12.6), None),
+        ({"mount__tilt__stow_deg": [0, 70]}, "raise the panel to 70°"),
+        ({"mount__tilt__stow_deg": [0, 10]}, None),
+    ],
+)
+def test_a_setting_that_would_defeat_a_stow_is_warned_of(file, changes, words):
+    file.write_text(config_text(**changes))
+    assert [words in str(each) for each in load.load(file).warnings] == ([True] if words else [])
+
+
+def test_a_key_one_level_too_high_is_sent_down():
+    with pytest.raises(ConfigError, match="goes under pump"):
+        make_config(cooling__priming_s=5)

@@ -1,10 +1,11 @@
 import json
+from datetime import datetime
 
 import pytest
 from harness import ROOT, make_config, trackerd
 from pytest import approx
 
-from trackerd.sim import flaws
+from trackerd.sim import flaws, trouble
 from trackerd.sim.chips import open_input_v
 
 
@@ -49,3 +50,11 @@ def test_the_example_shows_every_key():
     schema = flaws.Flaws.model_json_schema()
     keys = {key for each in (schema, *schema["$defs"].values()) for key in each["properties"]}
     assert {key for key in keys if key not in path.read_text()} == set()
+
+
+def test_a_motor_known_to_be_backwards_is_not_turned_round_again(array):
+    sim = array(start=False, mount__tilt__drive__reversed=True)
+    start = datetime.fromtimestamp(sim.world.unix_s(), sim.config.site.zone)
+    trouble.Script(sim.host, [trouble.parse("wrong_direction:tilt", sim.config, start)])
+    sim.start()
+    assert (sim.run(3600).error_deg < 2.5, sim.raised) == (True, [])

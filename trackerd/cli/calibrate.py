@@ -35,8 +35,8 @@ _HELP = """\
   done     save
   quit     leave the config as it is"""
 _STROKE = (
-    "Run it until its own switch stops it, and record that angle. Then run it to the other switch\n"
-    "in about four steps, and record each."
+    "Run it either way until its own switch stops it, and record that angle. Then run it to the\n"
+    "other switch in about four steps, and record each."
 )
 _METHODS = {
     "potentiometer": "Record two angles far apart, or four or more on a screw or an actuator.",
@@ -184,6 +184,8 @@ def calibrate(path: Path | None, axis: str) -> None:
         raise TrackerError(f"The daemon runs another config than {file}. Restart it.")
     session = _Session(path, axis, config)
     method = _METHODS[config.mount.axes[axis].sensor]
+    if axis == "roll" and config.mount.axes[axis].inclinometer:
+        method += "\nCalibrate tilt first, and leave the frame under 45°."
     click.echo(f"Calibrating {axis}.\nIts angle is {_MEASURES[axis]}.\n{method}\n{_HELP}")
     try:
         session.look()

@@ -83,4 +83,6 @@ def _simulated(
     home.mkdir(0o700, exist_ok=True)
     click.echo(f"Simulating, with its files in {home}.", err=True)
     click.echo("In another terminal, try `trackerd status`, with the same --config.", err=True)
-    daemon.serve(loaded, reread, live.start(loaded.config, sky, start.timestamp(), troubles, flaws))
+    host = live.start(loaded.config, sky, start.timestamp(), troubles, flaws)
+    live.stand_as_it_was_left(host, loaded.config)
+    daemon.serve(loaded, reread, host)

@@ -160,9 +160,9 @@ def _axis(axis: Status) -> str:
 
 def learnt_line(axis: Status) -> str:
     parts = []
-    if axis["increase_deg_s"] or axis["decrease_deg_s"]:
-        up, down = (figure(axis[key], 2) for key in ("increase_deg_s", "decrease_deg_s"))
-        parts.append(f"{up}°/s up, {down} down")
+    for word, key in (("up", "increase_deg_s"), ("down", "decrease_deg_s")):
+        if axis[key]:
+            parts.append(f"{axis[key]:.2f}°/s {word}")
     for word in ("backlash", "noise"):
         if axis[f"{word}_deg"] is not None:
             parts.append(f"{word} {axis[f'{word}_deg']:.2f}°")

@@ -16,12 +16,15 @@ _ZONE_WIDTH_H = 3.2  # western China's clocks are three hours ahead of its sun
 _FAR_KM = 1200
 _STORM_M_S = 25
 _TROPIC_DEG = 23.5
+_STEEPER_DEG = 30
 
 
 def warnings(config: schema.Config) -> Iterator[Problem]:
     yield from about_site(config.site)
     yield from _facing(config)
     yield from _wind(config)
+    yield from _steep_stows(config)
+    yield from _battery(config.battery)
     yield from _full_scales(config)
 
 
@@ -94,6 +97,24 @@ def _wind(config: schema.Config) -> Iterator[Problem]:
                 f"is {speed * 3.6:.0f} km/h, a storm that uproots trees. For {speed:g} km/h write "
                 f"{speed / 3.6:.1f}; for {speed:g} mph, {speed * 0.44704:.1f}.",
             )
+
+
+def _steep_stows(config: schema.Config) -> Iterator[Problem]:
+    for name, axis in config.mount.axes.items():
+        choices = axis.stow_deg if isinstance(axis.stow_deg, tuple) else ()
+        slopes_deg = [abs(deg) for deg in choices]
+        if name != "azimuth" and choices and max(slopes_deg) - min(slopes_deg) > _STEEPER_DEG:
+            message = "is a list, and a storm takes the nearest, so it may raise the panel to"
+            yield Problem(("mount", name, "stow_deg"), f"{message} {max(slopes_deg):g}°.")
+
+
+def _battery(battery: schema.Battery | None) -> Iterator[Problem]:
+    if battery and battery.resume_v > 1.3 * battery.low_v:
+        message = "is far over low_v. If the battery never gets there, the array stays stowed."
+        yield Problem(("battery", "resume_v"), message)
+    elif battery and battery.resume_v < 1.02 * battery.low_v:
+        message = "is so near low_v that a rested battery gets there with no charge."
+        yield Problem(("battery", "resume_v"), f"{message} Try {1.07 * battery.low_v:.1f}.")
 
 
 def brightest_a(array: schema.Array, strings: int, gain: float = 1.0) -> float:

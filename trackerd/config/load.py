@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from difflib import get_close_matches
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, get_args
 
 from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
@@ -188,6 +188,10 @@ def _unknown_key(name: str, value: Any, section: type[Section]) -> str:
         return f"looks like a decimal comma before {name}. Use a point"
     if ":" in name:
         return "needs a space after its colon"
+    for child, field in section.model_fields.items():
+        kinds = get_args(field.annotation) or (field.annotation,)
+        if any(name in getattr(kind, "model_fields", ()) for kind in kinds):
+            return f"is not a known key here. It goes under {child}"
     near = get_close_matches(name.lower(), section.model_fields, 1, 0.55)
     if near:
         return f"is not a known key. Did you mean {near[0]}?"

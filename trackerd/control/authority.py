@@ -70,7 +70,7 @@ def _manual(now: Situation, mode: Mode) -> Order | None:
     stows = now.hold.purpose == "stow"
     doing = _DOING.get(now.hold.purpose, "holding")
     goals = _goals(pose_deg, Purpose.STOW if stows else Purpose.HOLD)
-    where = ", ".join(f"{name} {deg:.1f}°" for name, deg in pose_deg.items()) or "still"
+    where = ", ".join(f"{name} {deg:z.1f}°" for name, deg in pose_deg.items()) or "still"
     return Order(mode, f"{doing} {where}, for the operator", goals, stows=stows)
 
 

@@ -92,7 +92,9 @@ class Axes:
         self.end_pulses()
         for name, axis in self.named.items():
             axis.shut_down()
+            kept_still = axis.senses.intent.kept_still  # someone may be standing at the frame
             axis.configure(self._senses(config, name))
+            axis.aim(None, keep_still=kept_still)
 
     def step(self, now_s: float) -> None:
         free = self._free()

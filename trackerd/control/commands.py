@@ -30,7 +30,8 @@ def _resume(loop: ControlLoop, request: Request) -> str:
     loop.parts.keeper.update(stopped=False)
     loop.parts.holder.give_up()
     loop.parts.sprinkler.end_wash()
-    return "Back to automatic."
+    order = loop.parts.gate.claimed(Mode.WIND_STOW, Mode.LOW_BATTERY)
+    return f"Back to automatic. For now it is {order.reason}." if order else "Back to automatic."
 
 
 def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
@@ -43,12 +44,15 @@ def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
             limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
             raise TrackerError(f"Refused: {name} {angle_deg:g}° is outside its limits, {limits}.")
         pose_deg[name] = within[0]
-        if now.angle_deg is None:
+        if now.angle_deg is None and not now.must_home:
             raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
-        if refusal := loop.parts.gate.motor_refusal(name, 1 if within[0] > now.angle_deg else -1):
+        way = 0 if now.angle_deg is None else 1 if within[0] > now.angle_deg else -1
+        if refusal := loop.parts.gate.motor_refusal(name, way):
             raise TrackerError(f"Refused: {refusal}. See `trackerd status`.")
     take_hold(loop, Hold((loop.parts.keeper.state.manual_deg or {}) | pose_deg, "pose"), for_s)
-    return f"Moving to {', '.join(f'{name} {deg:.1f}°' for name, deg in pose_deg.items())}."
+    where = ", ".join(f"{name} {deg:z.1f}°" for name, deg in pose_deg.items())
+    homes = any(loop.snapshot.axes[name].must_home for name in pose_deg)
+    return f"Moving to {where}{', once it has homed on a cutout' if homes else ''}."
 
 
 def _move(loop: ControlLoop, request: Request) -> str:
@@ -115,7 +119,7 @@ def _stow_steep(loop: ControlLoop, request: Request) -> str:
 
 
 def _listed(pose_deg: dict[str, float]) -> str:
-    return ", ".join(f"{name} {deg:g}°" for name, deg in pose_deg.items())
+    return ", ".join(f"{name} {deg:zg}°" for name, deg in pose_deg.items())
 
 
 def _wash(loop: ControlLoop, request: Request) -> str:

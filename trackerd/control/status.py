@@ -8,6 +8,7 @@ from trackerd.config.schema import Config, TopicAnemometer
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.writing import Writer
+from trackerd.faults import JAMS
 from trackerd.sensing import spray, wear
 from trackerd.sensing.anemometer import SILENT_WARNING
 from trackerd.sensing.clock import OFFLINE_WARNING
@@ -54,7 +55,7 @@ def unstowed(now: Snapshot) -> str | None:
     """Why the array should be stowed and is not. A sound axis on its way is no cause."""
     for name in _standing_axes(now):
         if note := now.axes[name].note:
-            return f"{_where(now, name)}, and should be at {now.wanted_stow_deg[name]:g}°: {note}"
+            return f"{_where(now, name)}, and should be at {now.wanted_stow_deg[name]:zg}°: {note}"
     return None
 
 
@@ -67,6 +68,8 @@ def verdict(now: Snapshot) -> str:
         line = f"FAULT: {now.faults[0].title}{more}"
     if on_its_way := _standing_axes(now):
         line += f"; not stowed yet, as {_where(now, on_its_way[0])}"
+    elif homing := [name for name, axis in now.axes.items() if axis.must_home and axis.direction]:
+        line += f"; first, {' and '.join(homing)} must home on a cutout"
     return line
 
 
@@ -163,9 +166,26 @@ def _warnings(loop: ControlLoop) -> list[str]:
         found.append(OFFLINE_WARNING)
     if loop.parts.sprinkler.effect.failing:
         found.append(spray.WARNING)
+    if loop.snapshot.state.battery_hold and (battery := loop.config.battery):
+        found.append(
+            f"the battery fell under {battery.low_v:g} V. The array stays stowed, and the pump "
+            f"off, until it has been at {battery.resume_v:g} V for 5 minutes"
+        )
+    found += _storm_tries(loop)
     if loop.snapshot.state.stopped:
         found.append(_STOPPED)
     return found
+
+
+def _storm_tries(loop: ControlLoop) -> list[str]:
+    """A fault's own message gives only its usual retries."""
+    return [
+        f"while it must stow, {name} is tried every few minutes, even once its fault has latched"
+        for name in _standing_axes(loop.snapshot)
+        if loop.parts.axes.named[name].senses.intent.is_urgent
+        and (held := loop.parts.faults.on_axis(name))
+        and all(fault.name in JAMS for fault in held)
+    ]
 
 
 def _round(value: float | None, decimals: int) -> float | None:

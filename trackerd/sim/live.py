@@ -4,14 +4,17 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from functools import wraps
+from pathlib import Path
 from typing import Any
 
 from trackerd.config.schema import Config
 from trackerd.physics.weather import Weather
+from trackerd.sensing.position.travel import Travel
 from trackerd.sim.board import SimHost
 from trackerd.sim.flaws import Flaws
 from trackerd.sim.trouble import Script, Trouble
 from trackerd.sim.world import World
+from trackerd.storage import state
 
 _TICK_S = 0.25
 
@@ -51,3 +54,11 @@ def start(
 
     threading.Thread(target=pass_time, name="weather", daemon=True).start()
     return host
+
+
+def stand_as_it_was_left(host: SimHost, config: Config) -> None:
+    """A real array does not move between two runs, and a counted axis relies on that."""
+    for name, saved in state.peek(Path(config.daemon.state_directory)).axes.items():
+        if name in host.world.axes and saved.angle_deg is not None:
+            travel = Travel(config.mount.axes[name], ())
+            host.world.axes[name].place(travel.angle_deg(travel.within(saved.angle_deg)))

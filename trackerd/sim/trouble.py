@@ -111,7 +111,8 @@ class Script:
         self._host = host
         changes = [(t.start_unix_s, True, t) for t in troubles]
         changes += [(t.end_unix_s, False, t) for t in troubles]
-        self._changes = sorted(changes, key=lambda change: change[0], reverse=True)
+        # One that lasts no time must be switched on before it is switched off.
+        self._changes = sorted(changes, key=lambda change: (change[0], not change[1]), reverse=True)
         self.due_s = inf
         self.play()
 

@@ -177,3 +177,15 @@ def test_one_chip_glued_any_way_round_gives_both_angles(seed):
 def test_check_says_why_a_sensor_cannot_be(changes, words):
     with pytest.raises(ConfigError, match=words):
         make_config(**changes)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_keeps_still_after_a_calibration_and_homes_for_the_first_move(array, kind):
+    sim = array(**tilt_by(kind)).run(4)
+    sim.command("calibrate", axis="tilt")
+    sim.run(1).daemon.reconfigure(sim.daemon.loop.config)
+    on_s = sim.run(1).axes["tilt"].on_s
+    assert sim.run(60).axes["tilt"].on_s == on_s < 6
+    assert "once it has homed" in sim.command("move", pose_deg={"tilt": 30})["message"]
+    assert "must home" in sim.run(3).command("status")["verdict"]
+    assert tilt(sim.run(400)) == approx(30, abs=2)

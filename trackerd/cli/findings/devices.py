@@ -128,7 +128,10 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
             value, shown = status[key], figure(status[key], 1, unit)
             if value is None and config.wind and key == "wind_m_s" and not keys:
                 value, shown = 0, "no value has come yet"
-            yield sensor(check, value, shown, *keys)
+            if key == "battery_v" and config.battery and value and value < config.battery.low_v:
+                yield Finding(check, "warn", f"{shown}, under low_v, so the array stows.")
+            else:
+                yield sensor(check, value, shown, *keys)
     if config.mount.axes and not config.wind:
         yield Finding("Wind", "warn", "No anemometer: run `trackerd stow` before each storm.")
     for (name, _), message in faults.items():

@@ -9,6 +9,7 @@ from trackerd.sensing.position.locator import Locator
 from trackerd.sensing.position.notebook import Notebook
 from trackerd.sensing.position.potentiometer import Wiper
 from trackerd.sensing.position.pursuit import Pursuit
+from trackerd.sensing.position.route import STOWS
 from trackerd.sensing.position.stock import Stocktaker
 from trackerd.snapshot import AxisState
 
@@ -38,6 +39,8 @@ class Senses(NamedTuple):
             target_deg=None if to_deg is None else locator.travel.angle_deg(to_deg),
             direction=direction,
             note=note or self._why_no_angle(),
+            must_home=not (locator.is_absolute or self.intent.is_lost)
+            and (not locator.placed or locator.unseen_deg > 0),
             band_deg=self.pursuit.band_deg,
             coast_deg=model.lag.value * model.speeds[model.way or 1].value,
             on_s=on_s,
@@ -51,6 +54,8 @@ class Senses(NamedTuple):
         return locator.angle_deg if locator.placed and self.intent.trials.ran_on_trust else None
 
     def _why_no_angle(self) -> str:
+        if self.intent.is_lost and self.pursuit.arrived and self.pursuit.purpose in STOWS:
+            return "with no reading, it dare go no nearer its stop"
         if self.intent.is_lost:
             return self.intent.why_still() or "no reading"
         if self.locator.placed:
