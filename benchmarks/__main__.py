@@ -8,7 +8,6 @@ from pathlib import Path
 import click
 
 from benchmarks import cooling_estimate, resources, sampled, scoring, sites
-from trackerd.physics.heat import Wetting
 
 _PARTS = ("years", "wetting", "daemon")
 _SAMPLED_DAYS = 12
@@ -48,11 +47,7 @@ def _years(pool: ProcessPoolExecutor, places: list[sites.Site], days: int, out: 
 
 
 def _wetting(pool: ProcessPoolExecutor, site: sites.Site) -> None:
-    usual = Wetting()
-    cases = {"as assumed": usual}
-    for name, value in usual._asdict().items():
-        for changed in (value / 2, min(value * 2, 1.0) if name == "capture" else value * 2):
-            cases[f"{name} {changed:g}"] = usual._replace(**{name: changed})
+    cases = {case.name: case.wetting for case in cooling_estimate.wetting_cases()}
     runs = {
         case: [
             pool.submit(sampled.score, site, site.settings(smart=smart), wetting, _SAMPLED_DAYS)

@@ -149,4 +149,7 @@ def test_links_between_pages_lead_somewhere():
             assert linked.exists(), (page, target)
             if anchor:
                 titles = re.findall(r"(?m)^#+ (.*)", linked.read_text().lower())
-                assert anchor in [title.replace(" ", "-") for title in titles], (page, anchor)
+                assert anchor in [re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles], (
+                    page,
+                    anchor,
+                )

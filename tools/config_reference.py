@@ -63,7 +63,9 @@ def page() -> str:
         section = known.pop(name)
         lines.extend([f"## {name}\n", "| Key | Value | Default | Meaning |", "|---|---|---|---|"])
         for key, field in section["properties"].items():
-            cells = (_value(field), _default(key, field, section), field["description"])
+            # pydantic leaves out a description that is the same as its section's.
+            described = field if "description" in field else schema["$defs"][next(_sections(field))]
+            cells = (_value(field), _default(key, field, section), described["description"])
             lines.append(f"| `{key}` | {' | '.join(cells)} |")
         lines.append("")
         for field in section["properties"].values():

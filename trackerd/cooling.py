@@ -9,7 +9,8 @@ from datetime import datetime
 from math import inf
 from typing import NamedTuple
 
-from trackerd.config.schema import Config, Cooling, Pump
+from trackerd.config.schema import Config
+from trackerd.config.water import Cooling, Pump
 from trackerd.physics import heat, pv
 from trackerd.snapshot import PumpState, Readings
 from trackerd.sun import Sun

@@ -141,7 +141,10 @@ TABLE = {
         "Check its wires, and that nothing covers it",
     ),
     "wind_sensor": Kind(
-        "wind sensor is lost", Recovery.PASSING, "Stows; pump off", "Check its supply and wires"
+        "wind sensor is lost",
+        Recovery.PASSING,
+        "Stows; pump off",
+        "Check its supply and wires, or for a shared one `systemctl status trackerd-bridge`",
     ),
     "clock": Kind(
         "time cannot be trusted",

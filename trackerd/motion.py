@@ -13,7 +13,6 @@ from collections.abc import Callable
 from enum import Enum, auto
 from math import inf
 
-from trackerd.faults import JAMS
 from trackerd.safety.gate import Gate
 from trackerd.safety.standing import Faults
 from trackerd.safety.watch import SWAY_S, Watch
@@ -21,6 +20,7 @@ from trackerd.sensing.position import route
 from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.guards import Draw
 from trackerd.sensing.position.locator import Gap, Sight
+from trackerd.sensing.position.outcome import Outcome
 from trackerd.sensing.position.pursuit import MOST_TRIES
 from trackerd.sensing.position.route import Leg
 from trackerd.sensing.position.run import Cause, Halt, Run
@@ -69,6 +69,7 @@ class Axis:
     def configure(self, senses: Senses) -> None:
         self.senses = senses
         self._locator, self._pursuit = senses.locator, senses.pursuit
+        self._outcome = Outcome(self.name, senses, self._faults)
         self._tick_s = next(s for most, s in _TICKS_S.items() if senses.config.speed_deg_s < most)
         self._to_deg: float | None = None
         self._run: Run | None = None
@@ -162,7 +163,8 @@ class Axis:
         elif lost or cut_by_the_gate or not self._keeps_its_course(run, sight, now_s):
             self._pause(run, now_s)
         elif (left_s := run.time_left_s(now_s)) < 0.02:
-            self._arrive(run)
+            self._outcome.ran_its_time(run, now_s)
+            self._cut()
         elif halt := run.check(self._draw(run, now_s), self.senses.guards.current_detail, now_s):
             self._halt(run, halt)
         else:
@@ -310,26 +312,12 @@ class Axis:
         draw = self.senses.guards.draw(now_s - run.outset.at_s)
         return run.weigh(draw, on_trust=self._motor.on_trial and self._pursuit.may_run_on_trust)
 
-    def _arrive(self, run: Run) -> None:
-        if run.is_unproven or self._locator.ignoring:
-            self.senses.intent.trials.ran_on_trust = True
-        elif run.leg.homes:
-            self._homed(run.way)
-        self._cut()
-
-    def _homed(self, way: int) -> None:
-        self.senses.notebook.note_homed(way, for_the_night=self._pursuit.purpose is Purpose.PARK)
-        self._locator.place_on_cutout(way)
-        self._pursuit.note_homed(way, self._now_s())
-
     def _halt(self, run: Run, halt: Halt) -> None:
         locator, run.teaches = self._locator, False
         if halt.cause is Cause.END:
             self._pursuit.against = run.way
         elif halt.cause is Cause.CUTOUT:
-            self._homed(run.way)
-            if run.showed_movement:
-                self._acquit(run.way)
+            self._outcome.homed(run, self._now_s())
         elif halt.cause is Cause.NO_SIGN and not self._pursuit.stow_is_unproven:
             self._pursuit.must_probe = True
         elif halt.cause is Cause.CUT_WIRE and isinstance(locator.source, Counter):
@@ -342,18 +330,9 @@ class Axis:
             # Each retry from beyond a limit would go further beyond it.
             self._trip(halt.fault, halt.detail, latch=locator.short_of_limit_deg(-run.way) < 0)
         else:
-            self._jammed(run, halt)
+            self._outcome.jammed(run)
+            self._trip(halt.fault, halt.detail, direction=run.way)
         self._cut()
-
-    def _jammed(self, run: Run, halt: Halt) -> None:
-        locator, config = self._locator, self.senses.config
-        locator.track.ends_deg, self._pursuit.must_probe = {}, False
-        if config.current and locator.blind and locator.placed:
-            last_deg = run.outset.deg if run.drew_at_deg is None else run.drew_at_deg
-            locator.stop_dead(last_deg, locator.estimate.doubt_deg)
-        elif config.pulses and not config.current:  # it may be the wire
-            locator.may_have_moved(locator.model.fastest_deg_s(run.way) * config.stall_window_s)
-        self._trip(halt.fault, halt.detail, direction=run.way)
 
     def _pause(self, run: Run, now_s: float) -> None:
         """An interruption is not a failed try."""
@@ -401,8 +380,9 @@ class Axis:
         rest_deg, doubt_deg, scatter_deg = self._watch.rest()
         locator.estimate.note_scatter_at_rest(scatter_deg)
         if not stock.has_stepped(rest_deg):
-            if self._run:
-                self._review(self._run, rest_deg, doubt_deg)
+            if run := self._run:
+                self._short_run = run if run.fell_short(rest_deg) else None
+                self._outcome.seen_at_rest(run, rest_deg, doubt_deg)
             locator.rest_at(rest_deg, doubt_deg, self._pursuit.against)
         elif stock.ran_to_its_end(rest_deg, self._watch):
             self._ran_away(f"{abs(rest_deg - locator.estimate.deg):.1f}°, to the end of its travel")
@@ -411,31 +391,10 @@ class Axis:
             stock.explain_step(rest_deg, doubt_deg)
         self._come_to_rest(now_s)
 
-    def _review(self, run: Run, rest_deg: float, doubt_deg: float) -> None:
-        self._short_run = run if run.fell_short(rest_deg) else None
-        run.learn_at_rest(rest_deg, doubt_deg)
-        if run.travel_deg(rest_deg) < 1 + 3 * doubt_deg:
-            return
-        self._pursuit.note_movement()
-        if abs(rest_deg - run.leg.to_deg) < route.NEAR_END_DEG:
-            self._acquit(run.way)
-
-    def _acquit(self, way: int) -> None:
-        """It has got through where it had jammed."""
-        for fault in self._faults.on_axis(self.name):
-            if fault.name in JAMS and fault.direction in (0, way):
-                self._faults.acquit(fault)
-                self.senses.intent.trials.thaw_due = False
-
     def _come_to_rest(self, now_s: float) -> None:
         run, self._run, notebook = self._run, None, self.senses.notebook
-        if run and run.is_unproven:
-            self._locator.take_back(run.outset.deg)
-        elif run and self._locator.blind and run.drew_at_deg is not None and not run.leg.feels:
-            self._pursuit.note_movement()
-            self._acquit(run.way)
-        if run and self._pursuit.purpose is Purpose.FOLLOW:
-            notebook.change(home_due=True)
+        if run:
+            self._outcome.settled(run)
         self.senses.stock.fresh = self.senses.stock.fresh and self._locator.blind
         self._watch.since_s = now_s
         notebook.note_at_rest()

@@ -77,6 +77,8 @@ class Geometry:
 
 
 class _Turntable(Geometry):
+    """A post that turns, with or without a motor for the tilt."""
+
     def facing(self, angles: Angles) -> Vector:
         return normal(angles.get("tilt", self._tilt_deg), angles["azimuth"])
 

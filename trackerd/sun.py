@@ -16,6 +16,8 @@ _PARALLAX_DEG = degrees(6371.01 / 149_597_890)
 
 
 class Sun(NamedTuple):
+    """The sun's place in the sky."""
+
     azimuth_deg: float
     elevation_deg: float
     apparent_elevation_deg: float

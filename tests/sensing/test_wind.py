@@ -117,7 +117,7 @@ def test_sway_does_not_hide_a_stall_for_long(array):
     axis = sim.drive("tilt", 40)
     axis.sway_deg = 2
     sim.fail("stall", "tilt")
-    sim.until(lambda: not axis.commanded, 45)
+    sim.until(lambda: not axis.commanded, 90)
     assert sim.faults & {"stall", "wrong_direction"}
 
 

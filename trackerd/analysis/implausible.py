@@ -4,7 +4,8 @@ from itertools import groupby
 
 from trackerd.analysis.daylog import DayLog
 from trackerd.config.checks import CHIP_LIMITS_V
-from trackerd.config.schema import Config, PowerChip
+from trackerd.config.meters import PowerChip
+from trackerd.config.schema import Config
 
 _FULL_SCALE_SHARE = 0.001
 _MOST_SHARE, _MOST_MIRRORED_SHARE = 1.5, 2.5  # of the rating, which a cloud's edge can pass

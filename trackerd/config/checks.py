@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from math import sqrt
 from typing import Any
 
-from trackerd.config import axis_checks, schema
+from trackerd.config import axis_checks, meters, schema, water
 from trackerd.config.mounts import Mount, SingleAxis
 from trackerd.config.network import Mqtt
 from trackerd.config.site import Site
@@ -73,9 +73,9 @@ def _clock(clock: schema.Clock) -> Iterator[Problem]:
 
 
 def _sensor_range(
-    key: Key, power: schema.Power, volts: float, amps: float, analog: schema.Analog
+    key: Key, power: meters.Power, volts: float, amps: float, analog: schema.Analog
 ) -> Iterator[Problem]:
-    if isinstance(power, schema.AnalogPower):
+    if isinstance(power, meters.AnalogPower):
         most_v, place = power.voltage.ratio * analog.supply_v, (*key, "voltage", "ratio")
         most_a = (analog.supply_v - power.current.zero_v) / power.current.v_per_a
         advice, current_place = "Use a larger divider", (*key, "current", "v_per_a")
@@ -99,8 +99,8 @@ def _sensor_range(
 
 
 def _power(
-    power: schema.Power | None,
-    reference_panel: schema.ReferencePanel | None,
+    power: meters.Power | None,
+    reference_panel: meters.ReferencePanel | None,
     array: schema.Array,
     site: Site,
     analog: schema.Analog,
@@ -114,25 +114,25 @@ def _power(
         yield from _sensor_range(key, reference_panel.power, volts, amps, analog)
 
 
-def _wind(wind: schema.Wind | None, analog: schema.Analog, mqtt: Mqtt | None) -> Iterator[Problem]:
-    if wind and isinstance(wind.anemometer, schema.TopicAnemometer) and not mqtt:
+def _wind(wind: meters.Wind | None, analog: schema.Analog, mqtt: Mqtt | None) -> Iterator[Problem]:
+    if wind and isinstance(wind.anemometer, meters.TopicAnemometer) and not mqtt:
         yield Problem(("wind", "anemometer", "topic"), "needs a broker. Add an `mqtt` section.")
     if wind and mqtt and getattr(wind.anemometer, "topic", None) == f"{mqtt.topic}/wind":
         message = "is this tracker's own. Name that of the one with the anemometer."
         yield Problem(("wind", "anemometer", "topic"), message)
-    if wind and isinstance(meter := wind.anemometer, schema.AnalogAnemometer):
+    if wind and isinstance(meter := wind.anemometer, meters.AnalogAnemometer):
         most_m_s = (analog.supply_v - meter.zero_v) * meter.m_s_per_v
         if most_m_s <= wind.stow_m_s:
             message = f"can never be reached: the anemometer reads {most_m_s:.1f} m/s at most."
             yield Problem(("wind", "stow_m_s"), f"{message} Check m_s_per_v.")
 
 
-def _overcast(tracking: schema.Tracking, irradiance: schema.Irradiance | None) -> Iterator[Problem]:
+def _overcast(tracking: schema.Tracking, irradiance: meters.Irradiance | None) -> Iterator[Problem]:
     if tracking.overcast and not irradiance:
         yield Problem(("tracking", "overcast"), "needs a sensor. Add an `irradiance` section.")
 
 
-def _cooling(cooling: schema.Cooling | None) -> Iterator[Problem]:
+def _cooling(cooling: water.Cooling | None) -> Iterator[Problem]:
     if not cooling:
         return
     if cooling.wash and not cooling.pump:
@@ -144,13 +144,13 @@ def _cooling(cooling: schema.Cooling | None) -> Iterator[Problem]:
         yield Problem(("cooling", "not_after"), "must be later than not_before.")
 
 
-def _battery(battery: schema.Battery | None, analog: schema.Analog) -> Iterator[Problem]:
+def _battery(battery: meters.Battery | None, analog: schema.Analog) -> Iterator[Problem]:
     if battery and battery.resume_v >= (most_v := battery.ratio * analog.supply_v):
         message = f"can never be reached: the input reads {most_v:.1f} V at most. Raise the ratio."
         yield Problem(("battery", "resume_v"), message)
 
 
-def _snow(tracking: schema.Tracking, cooling: schema.Cooling | None) -> Iterator[Problem]:
+def _snow(tracking: schema.Tracking, cooling: water.Cooling | None) -> Iterator[Problem]:
     if tracking.snow_below_c is not None and not cooling:
         message = "needs a temperature. Add `cooling.thermistor`."
         yield Problem(("tracking", "snow_below_c"), message)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from trackerd import sun
-from trackerd.config import checks, schema, zones
+from trackerd.config import checks, meters, schema, zones
 from trackerd.config.coordinates import distance_km
 from trackerd.config.site import Site
 from trackerd.config.source import Key, Problem
@@ -108,7 +108,7 @@ def _steep_stows(config: schema.Config) -> Iterator[Problem]:
             yield Problem(("mount", name, "stow_deg"), f"{message} {max(slopes_deg):g}°.")
 
 
-def _battery(battery: schema.Battery | None) -> Iterator[Problem]:
+def _battery(battery: meters.Battery | None) -> Iterator[Problem]:
     if battery and battery.resume_v > 1.3 * battery.low_v:
         message = "is far over low_v. If the battery never gets there, the array stays stowed."
         yield Problem(("battery", "resume_v"), message)
@@ -140,9 +140,9 @@ def _full_scales(config: schema.Config) -> Iterator[Problem]:
 
 
 def _current(
-    key: Key, power: schema.Power, supply_v: float, amps: float, why: str
+    key: Key, power: meters.Power, supply_v: float, amps: float, why: str
 ) -> Iterator[Problem]:
-    if isinstance(power, schema.AnalogPower):
+    if isinstance(power, meters.AnalogPower):
         span_v, per_a = supply_v - power.current.zero_v, power.current.v_per_a
         key, unit = (*key, "current", "v_per_a"), "V/A"
     else:

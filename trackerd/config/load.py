@@ -51,6 +51,8 @@ _Kind = TypeVar("_Kind", bound=Section)
 
 
 class Loaded(NamedTuple):
+    """A valid config, and the doubts about it."""
+
     config: Config
     warnings: list[str]
 

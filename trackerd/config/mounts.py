@@ -49,6 +49,8 @@ SENSORS = ("potentiometer", "timed", "pulses", "inclinometer")
 
 
 class _Drive(Section):
+    """What both kinds of drive share."""
+
     active_low: bool = False
     """True if a low pin switches on, as on most relay boards."""
     reversed: bool = False
@@ -56,6 +58,8 @@ class _Drive(Section):
 
 
 class HBridge(_Drive):
+    """A drive with one pin for each direction."""
+
     type: Literal["h_bridge"]
     """One pin for each direction: an H-bridge, or a pair of relays."""
     increase_pin: Pin
@@ -65,6 +69,8 @@ class HBridge(_Drive):
 
 
 class DirectionEnable(_Drive):
+    """A drive with a direction pin and a power pin."""
+
     type: Literal["direction_enable"]
     """A reversing relay and a power switch."""
     direction_pin: Pin
@@ -74,6 +80,8 @@ class DirectionEnable(_Drive):
 
 
 class LimitSwitches(Section):
+    """Switches that the daemon reads."""
+
     min_pin: Pin | None = None
     """GPIO of the switch just beyond `min_deg`. Its other side goes to ground."""
     max_pin: Pin | None = None
@@ -83,6 +91,8 @@ class LimitSwitches(Section):
 
 
 class MotorCurrent(Section):
+    """A sense resistor in the motor's return."""
+
     input: Input
     """Where the sense resistor is wired."""
     sense_ohm: Number = Field(0.2, gt=0)
@@ -92,6 +102,8 @@ class MotorCurrent(Section):
 
 
 class Duty(Section):
+    """A motor's rating."""
+
     max_on_s: Number = Field(ge=10)
     """The most running time in one period. A wind stow ignores it."""
     period_s: Annotated[Number, must_be("over", "max_on_s")]
@@ -99,6 +111,8 @@ class Duty(Section):
 
 
 class Axis(Section):
+    """One axis: its limits, its motor and its sensors."""
+
     min_deg: Angle
     """The lower soft limit."""
     max_deg: Annotated[Angle, must_be("over", "min_deg")]
@@ -162,6 +176,8 @@ class Axis(Section):
 
 
 class MasterRelay(Section):
+    """A relay in the supply to all motors."""
+
     pin: Pin
     """Its GPIO."""
     active_low: bool = False
@@ -169,6 +185,8 @@ class MasterRelay(Section):
 
 
 class _Mount(Section):
+    """What all mounts share."""
+
     # The axis that carries the other comes first.
     AXES: ClassVar[tuple[str, ...]] = ()
 
@@ -183,6 +201,8 @@ class _Mount(Section):
 
 
 class AzimuthTilt(_Mount):
+    """Two axes, on a post."""
+
     AXES = ("azimuth", "tilt")
     type: Literal["azimuth_tilt"]
     """A tilting panel on a turning post."""
@@ -193,6 +213,8 @@ class AzimuthTilt(_Mount):
 
 
 class AzimuthOnly(_Mount):
+    """One upright axis."""
+
     AXES = ("azimuth",)
     type: Literal["azimuth_only"]
     """A turning post, with the tilt set by hand."""
@@ -203,11 +225,15 @@ class AzimuthOnly(_Mount):
 
 
 class Backtracking(Section):
+    """How close the rows stand."""
+
     ground_cover_ratio: Number = Field(gt=0, le=1)
     """A row's width over the distance between rows."""
 
 
 class SingleAxis(_Mount):
+    """One level or sloping axis."""
+
     AXES = ("rotation",)
     type: Literal["single_axis"]
     """A row that rolls about a horizontal or tilted axis."""
@@ -222,6 +248,8 @@ class SingleAxis(_Mount):
 
 
 class TiltRoll(_Mount):
+    """Two axes, on a frame."""
+
     AXES = ("tilt", "roll")
     type: Literal["tilt_roll"]
     """A frame that one actuator tilts, carrying a panel that another rolls."""
@@ -234,6 +262,8 @@ class TiltRoll(_Mount):
 
 
 class Fixed(_Mount):
+    """No axis."""
+
     type: Literal["fixed"]
     """No motors: it only cools, washes and logs."""
     tilt_deg: Number | None = Field(None, ge=0, le=90)

@@ -44,6 +44,8 @@ class _NoSecrets(Section):
 
 
 class Mqtt(_NoSecrets):
+    """The broker, and what may come from it."""
+
     host: Annotated[str, AfterValidator(_host)]
     """The name or address of a broker that speaks MQTT 5."""
     port: Whole | None = Field(None, ge=1, le=65535)
@@ -71,6 +73,8 @@ class Mqtt(_NoSecrets):
 
 
 class Alerts(_NoSecrets):
+    """Where messages go, and how soon."""
+
     urls_file: FullPath
     """A file of Apprise URLs, one on each line."""
     after_s: Number = Field(300, ge=1, le=86_400)

@@ -11,6 +11,8 @@ from trackerd.storage import paths
 
 
 class Places(NamedTuple):
+    """Where the socket, the log and the state are."""
+
     socket: str = paths.SOCKET
     log_directory: str = paths.LOG_DIRECTORY
     state_directory: str = paths.STATE_DIRECTORY

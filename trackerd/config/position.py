@@ -13,6 +13,8 @@ TOP_PULSE_RATE_HZ = 100
 
 
 class Input(Section):
+    """One input of an ADS1115."""
+
     address: Annotated[Whole, address_between(0x48, 0x4B)] = 0x48
     """The ADS1115's I2C address."""
     channel: Whole = Field(ge=0, le=3)
@@ -20,6 +22,8 @@ class Input(Section):
 
 
 class CalibrationPoint(Section):
+    """A wiper's voltage at one angle."""
+
     volts: Number = Field(ge=0, le=5.5)
     """The wiper's voltage, with the supply at `analog.supply_v`."""
     deg: Angle
@@ -27,6 +31,8 @@ class CalibrationPoint(Section):
 
 
 class Potentiometer(Section):
+    """A potentiometer on the axis."""
+
     input: Input
     """Where the wiper is wired."""
     calibration: tuple[CalibrationPoint, ...] | None = None
@@ -57,6 +63,8 @@ class Potentiometer(Section):
 
 
 class Cutouts(Section):
+    """An actuator's own end switches."""
+
     min_deg: Angle | None = None
     """Where the actuator's own switch stops it on the way down. Driving into it is safe."""
     max_deg: Annotated[Angle, must_be("over", "min_deg")] | None = None
@@ -64,6 +72,8 @@ class Cutouts(Section):
 
 
 class StrokePoint(Section):
+    """An actuator's angle, part of the way out."""
+
     share: Number = Field(gt=0, lt=1)
     """How far along the stroke, from 0 at the lower cutout to 1 at the upper."""
     deg: Angle
@@ -81,6 +91,8 @@ StrokePoints = Annotated[tuple[StrokePoint, ...], AfterValidator(_in_order)]
 
 
 class Timed(Section):
+    """An actuator with no sensor."""
+
     increase_s: Number | None = Field(None, ge=1, le=36_000)
     """The run from the lower cutout to the upper. `trackerd calibrate` measures it."""
     decrease_s: Number | None = Field(None, ge=1, le=36_000)
@@ -90,6 +102,8 @@ class Timed(Section):
 
 
 class Pulses(Section):
+    """An actuator with a reed or a Hall sensor."""
+
     pin: Pin
     """GPIO of a reed or Hall sensor that closes to ground, at 100 Hz at most."""
     counts: Whole | None = Field(None, ge=20, le=1_000_000)
@@ -105,6 +119,8 @@ def _gravity(g: tuple[float, ...]) -> tuple[float, ...]:
 
 
 class GravityPoint(Section):
+    """An accelerometer's reading at one angle."""
+
     g: Annotated[tuple[Number, ...], AfterValidator(_gravity)]
     """The chip's x, y and z, in g."""
     deg: Angle
@@ -112,6 +128,8 @@ class GravityPoint(Section):
 
 
 class Inclinometer(Section):
+    """An accelerometer on the panel."""
+
     chip: Literal["mpu6050", "adxl345"]
     """The accelerometer, glued on any way round."""
     address: Annotated[Whole, address_between(0x1D, 0x69)] | None = None

@@ -30,6 +30,8 @@ Key = tuple[str | int, ...]
 
 
 class Problem(NamedTuple):
+    """Something wrong at one key."""
+
     key: Key
     message: str
     line: int | None = None
@@ -41,6 +43,8 @@ def dotted(key: Key) -> str:
 
 @dataclass
 class Source:
+    """A YAML file's text, its plain data, and each key's line."""
+
     name: str
     text: str
     root: yaml.Node | None = None

@@ -147,14 +147,18 @@ def _sensor(kind: str, place: int, limits: Travel, chip: str) -> list[str]:
 
 
 def _cooling(*, active_low: bool) -> list[str]:
-    pin = 5 if active_low else 12  # one that is at its off level from power-up
+    pull = (
+        []
+        if active_low
+        else ["  # GPIO 5 is high at power-up. Fit 10 kΩ to GND, or the pump starts."]
+    )
     return [
         "cooling:",
         "  thermistor:  # a 10 kΩ NTC to ground, with 10 kΩ to the supply",
         "    input: {address: 0x48, channel: 2}",
         "    beta_k: 3950",
-        f"  pump: {{pin: {pin}, active_low: {str(active_low).lower()}, "
-        "power_w: 30, flow_l_min: 4}",
+        *pull,
+        f"  pump: {{pin: 5, active_low: {str(active_low).lower()}, power_w: 30, flow_l_min: 4}}",
         "  start_c: 45",
         "  stop_c: 42",
         "  max_daily_l: 200  # less than the tank holds",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from trackerd.config.schema import TopicAnemometer
+from trackerd.config.meters import TopicAnemometer
 from trackerd.control import by_hand, remote
 from trackerd.control.authority import Hold
 from trackerd.control.loop import ControlLoop

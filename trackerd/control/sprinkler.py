@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf
 
 from trackerd import cooling
-from trackerd.config import schema
+from trackerd.config import schema, water
 from trackerd.control.water import WaterBooks
 from trackerd.errors import TrackerError
 from trackerd.mount import Geometry
@@ -87,7 +87,7 @@ class Sprinkler:
         section = self._config.cooling
         if not section or not section.pump:
             raise TrackerError("Cannot wash: the config has no cooling.pump.")
-        wash = section.wash or schema.Wash()
+        wash = section.wash or water.Wash()
         coldest_c, ahead = self._books.coldest_c, self._gate.claimed(Mode.OVERHEAT)
         refusal = self._gate.pump_refusal() or (ahead.reason if ahead else None)
         if not refusal and coldest_c < wash.min_c:
@@ -135,7 +135,7 @@ class Sprinkler:
         self._books.keep(self._config, now_s)
         self.effect.see(self._sensors.thermometer.panel_c, now_s)
 
-    def _step_pulse(self, spray: cooling.Spray, section: schema.Cooling, now_s: float) -> None:
+    def _step_pulse(self, spray: cooling.Spray, section: water.Cooling, now_s: float) -> None:
         self._pending, panel_c = None, self._sensors.thermometer.panel_c
         if panel_c is None or panel_c <= section.stop_c:
             return

@@ -4,7 +4,8 @@ from math import inf
 from typing import Any
 
 from trackerd import __version__, logger
-from trackerd.config.schema import Config, TopicAnemometer
+from trackerd.config.meters import TopicAnemometer
+from trackerd.config.schema import Config
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.writing import Writer

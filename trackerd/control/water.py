@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from math import inf
 
-from trackerd.config import schema
+from trackerd.config import schema, water
 from trackerd.sensing.clock import Clock
 from trackerd.sensing.sensors import Sensors
 from trackerd.storage.state import Keeper
@@ -47,7 +47,7 @@ class WaterBooks:
     def note_clean(self) -> None:
         self._keeper.update(clean_unix_s=int(self._clock.unix_s()))
 
-    def charge(self, for_s: float, pump: schema.Pump) -> None:
+    def charge(self, for_s: float, pump: water.Pump) -> None:
         litres = self._keeper.state.water_l + pump.water_l(for_s)
         self._keeper.update(water_l=max(round(litres, 4), 0.0))
 

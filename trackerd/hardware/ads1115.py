@@ -78,6 +78,8 @@ class _Adapter:
 
 
 class Adc:
+    """One ADS1115."""
+
     def __init__(
         self, bus: Bus, address: int, supply_v: float, sleep: Callable[[float], None]
     ) -> None:

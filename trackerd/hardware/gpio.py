@@ -15,6 +15,8 @@ def open_factory(chip: int | str) -> Any:
     from gpiozero.pins.lgpio import LGPIOFactory, LGPIOPin
 
     class SteadyPin(LGPIOPin):  # type: ignore[misc]
+        """Never shows its active level, and never loses its pull."""
+
         def __init__(self, factory: Any, info: Any) -> None:
             # Not LGPIOPin's own, which first claims every line as an input with no pull.
             super(LGPIOPin, self).__init__(factory, info)

@@ -18,7 +18,7 @@ _TRY_SIMULATING = "To try trackerd without one, use `trackerd run --simulate`."
 
 
 class NoGpioError(TrackerError):
-    pass
+    """This is not a Pi, or its pins cannot be reached."""
 
 
 @cache

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from trackerd.config import checks
+from trackerd.config.meters import PowerChip, PulseAnemometer
 from trackerd.config.position import TOP_PULSE_RATE_HZ, Input
-from trackerd.config.schema import Config, PowerChip, PulseAnemometer
+from trackerd.config.schema import Config
 from trackerd.hardware.accelerometer import Accelerometer
 from trackerd.hardware.ads1115 import Adc
 from trackerd.hardware.gpio import Contact, Output

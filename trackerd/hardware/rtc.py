@@ -25,6 +25,8 @@ class NoAnswerError(RtcError):
 
 
 class Rtc(Protocol):
+    """A clock that keeps UTC with the power off."""
+
     def read_s(self) -> int: ...
 
     def set(self, unix_s: float) -> None: ...

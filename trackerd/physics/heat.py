@@ -19,6 +19,8 @@ class Wetting(NamedTuple):
 
 
 class Air(NamedTuple):
+    """The air around the panel."""
+
     temp_c: float
     humidity_pct: float
     wind_m_s: float

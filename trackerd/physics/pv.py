@@ -22,6 +22,8 @@ _CURRENT_GAIN_PER_C = 0.0005
 
 
 class DataSheet(NamedTuple):
+    """A module's figures, at 1000 W/m² and 25 °C."""
+
     v_oc_v: float
     i_sc_a: float
     v_mp_v: float
@@ -37,6 +39,8 @@ MODULES = {
 
 
 class Point(NamedTuple):
+    """A place on an I-V curve."""
+
     voltage_v: float
     current_a: float
 

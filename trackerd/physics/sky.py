@@ -10,6 +10,8 @@ _LOW_SUN_COSINE = 0.065  # ratios to the horizontal blow up below this
 
 
 class Light(NamedTuple):
+    """Global, direct and diffuse sunlight."""
+
     ghi_w_m2: float
     dni_w_m2: float
     dhi_w_m2: float

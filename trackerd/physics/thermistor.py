@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 
 class Curve(NamedTuple):
+    """An NTC's Steinhart-Hart coefficients."""
+
     a: float
     b: float
     c: float

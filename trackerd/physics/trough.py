@@ -19,6 +19,8 @@ def longest_period_min(acceptance_deg: float) -> float:
 
 
 class Trough(NamedTuple):
+    """Two flat mirrors along a panel."""
+
     mirror_angle_deg: float
     acceptance_deg: float
     reflectance: float

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from trackerd.config.schema import Cooling
+from trackerd.config.water import Cooling
 from trackerd.hardware.gpio import Output
 from trackerd.safety.switches import Switch
 

@@ -9,6 +9,7 @@ _TAKEN_UP_DEG = 0.3
 _PLAINLY_BACK_DEG = 5.0
 # Going back this much faster than the motor could, it is the wind's doing.
 _DRAGGED_SHARE, _DRAG_DEG, _DRAG_S = 1.5, 1.5, 1.0
+_MOST_DRAGGED = 8  # verdicts in one run. More is sway, which must not hide a stall for good
 
 
 class Verdict(Enum):
@@ -32,6 +33,7 @@ class Progress:
         self._engaged_s = effort_s + patience_s
         self._effort_s = self._judged_s = effort_s
         self._trend = Trend()
+        self._dragged = 0
         self.has_moved = False
         self.evidence: Fit | None = None
 
@@ -47,7 +49,8 @@ class Progress:
             whole = self._trend.fit()
             if whole.travel_deg - whole.margin_deg(scatter_deg) > _TAKEN_UP_DEG:
                 self.has_moved, self._engaged_s = True, min(self._engaged_s, self._effort_s)
-        if self._is_dragged(scatter_deg):
+        if self._dragged < _MOST_DRAGGED and self._is_dragged(scatter_deg):
+            self._dragged += 1
             self._trend = Trend()  # or a longer window would blame the motor
             return Verdict.NO_COMPLAINT
         if self._goes_back(scatter_deg):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from trackerd.config import schema
+from trackerd.config import meters
 from trackerd.hardware.pulses import PulseCounter
 from trackerd.safety.standing import Faults
 from trackerd.sensing.analog import Analog
@@ -42,14 +42,14 @@ class Anemometer:
     def receive(self, speed_m_s: float, now_s: float) -> None:
         self._received_m_s, self._heard_s = speed_m_s, now_s
 
-    def read_m_s(self, meter: schema.Anemometer, now_s: float) -> float | None:
-        if isinstance(meter, schema.PulseAnemometer):
+    def read_m_s(self, meter: meters.Anemometer, now_s: float) -> float | None:
+        if isinstance(meter, meters.PulseAnemometer):
             return self._counted_m_s(meter, now_s)
-        if isinstance(meter, schema.AnalogAnemometer):
+        if isinstance(meter, meters.AnalogAnemometer):
             return self._analog_m_s(meter)
         return self._shared_m_s(meter, now_s)
 
-    def _counted_m_s(self, meter: schema.PulseAnemometer, now_s: float) -> float:
+    def _counted_m_s(self, meter: meters.PulseAnemometer, now_s: float) -> float:
         counter = self._counters[meter.pin]
         counter.debounce_s = meter.debounce_s  # a reload may have changed it
         rate_hz = counter.rate_hz()
@@ -60,7 +60,7 @@ class Anemometer:
             self._log.warning(SILENT_WARNING)
         return rate_hz * meter.m_s_per_hz
 
-    def _analog_m_s(self, meter: schema.AnalogAnemometer) -> float | None:
+    def _analog_m_s(self, meter: meters.AnalogAnemometer) -> float | None:
         volts = self._analog.volts(meter.input)
         if meter.zero_v and volts is not None and volts < meter.zero_v / 2:
             volts = self._analog.volts(meter.input)  # an ADC that resets reads 0 V once
@@ -73,7 +73,7 @@ class Anemometer:
             return max(volts - meter.zero_v, 0.0) * meter.m_s_per_v
         return None
 
-    def _shared_m_s(self, meter: schema.TopicAnemometer, now_s: float) -> float | None:
+    def _shared_m_s(self, meter: meters.TopicAnemometer, now_s: float) -> float | None:
         """At a start, the first value has one time-out in which to come."""
         if now_s - self._heard_s > meter.timeout_s:
             detail = (

@@ -1,6 +1,6 @@
 """Holds the stow while the battery is low, from when the motors can still reach it."""
 
-from trackerd.config import schema
+from trackerd.config import meters
 from trackerd.safety.standing import Faults
 from trackerd.sensing.analog import Analog
 from trackerd.storage.state import Keeper
@@ -20,7 +20,7 @@ class BatteryGuard:
         self._crossed_s: float | None = None  # since when it has been past the other threshold
         self.volts: float | None = None
 
-    def read(self, config: schema.Battery | None, unloaded_for_s: float, now_s: float) -> None:
+    def read(self, config: meters.Battery | None, unloaded_for_s: float, now_s: float) -> None:
         if config is None:
             self._keeper.update(battery_hold=False)
             return
@@ -38,7 +38,7 @@ class BatteryGuard:
             self._keeper.update(battery_hold=not holding)
             self._crossed_s = None
 
-    def _read_v(self, config: schema.Battery) -> float | None:
+    def _read_v(self, config: meters.Battery) -> float | None:
         for _ in range(2):  # an ADC that resets reads 0 V once
             input_v = self._analog.volts(config.input)
             if input_v is None:
@@ -51,5 +51,5 @@ class BatteryGuard:
         return None
 
 
-def _is_past(volts: float, config: schema.Battery, *, holding: bool) -> bool:
+def _is_past(volts: float, config: meters.Battery, *, holding: bool) -> bool:
     return volts >= config.resume_v if holding else volts < config.low_v

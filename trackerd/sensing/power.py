@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import NamedTuple
 
-from trackerd.config import schema
+from trackerd.config import meters
 from trackerd.config.axis_checks import RAIL_MARGIN_V
 from trackerd.config.position import Input
 from trackerd.hardware.ina import PowerMonitor
@@ -65,10 +65,10 @@ class Meter:
         self.power_w: float | None = None
         self.energy_wh = self.volt_s = self.amp_s = self.metered_s = 0.0
 
-    def read(self, power: schema.Power, rating: Rating, now_s: float) -> None:
+    def read(self, power: meters.Power, rating: Rating, now_s: float) -> None:
         before_v, before_a, step_s = self.voltage_v, self.current_a, now_s - self._at_s
         self.voltage_v, self.current_a, self.power_w, self._at_s = None, None, None, now_s
-        if isinstance(power, schema.AnalogPower):
+        if isinstance(power, meters.AnalogPower):
             reading = self._from_inputs(power, now_s)
         else:
             reading = self._from_chip(power)
@@ -87,7 +87,7 @@ class Meter:
             self.amp_s += (amps + before_a) / 2 * step_s
             self.metered_s += step_s
 
-    def _from_chip(self, power: schema.PowerChip) -> Reading | None:
+    def _from_chip(self, power: meters.PowerChip) -> Reading | None:
         monitor = self._monitors[power.address]
         try:
             bus_v, shunt_v = monitor.bus_and_shunt_v()
@@ -97,7 +97,7 @@ class Meter:
             return None
         return Reading(bus_v, shunt_v / power.shunt_ohm, monitor.is_at_full_scale(bus_v, shunt_v))
 
-    def _from_inputs(self, power: schema.AnalogPower, now_s: float) -> Reading | None:
+    def _from_inputs(self, power: meters.AnalogPower, now_s: float) -> Reading | None:
         """Two looks at a steady current, and many at one that a PWM controller chops."""
         current, sensed = power.current, self._samples_v(power.current.input, 2)
         if (

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from trackerd.config import schema
+from trackerd.config import water
 from trackerd.physics.thermistor import divider_ohm
 from trackerd.safety.standing import Faults
 from trackerd.sensing.analog import Analog
@@ -23,7 +23,7 @@ class Thermometer:
         self._good_c: tuple[float, float] | None = None  # and when
         self.panel_c: float | None = None
 
-    def configure(self, cooling: schema.Cooling | None) -> None:
+    def configure(self, cooling: water.Cooling | None) -> None:
         self._cooling = cooling
         self._curve = cooling.thermistor.curve if cooling else None
         self.forget()
@@ -47,7 +47,7 @@ class Thermometer:
             elif found < cooling.too_hot_c - _PANEL_COOLED_C:
                 self._faults.recover("panel_hot")
 
-    def _thermistor_c(self, thermistor: schema.Thermistor, afresh: bool) -> float | str | None:
+    def _thermistor_c(self, thermistor: water.Thermistor, afresh: bool) -> float | str | None:
         """The temperature, or what is wrong with it."""
         volts = self._analog.ratiometric_volts(thermistor.input, afresh=afresh)
         if volts is None or self._curve is None:

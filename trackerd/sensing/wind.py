@@ -2,7 +2,7 @@
 
 from math import inf
 
-from trackerd.config import schema
+from trackerd.config import meters
 from trackerd.sensing.anemometer import Anemometer
 from trackerd.service.timer import Timer
 from trackerd.storage.state import Keeper
@@ -25,7 +25,7 @@ class WindGuard:
         self.cause = "a wind hold from before the restart"
         self.timer = Timer(at_once=True)
 
-    def sample(self, config: schema.Wind | None, now_s: float) -> None:
+    def sample(self, config: meters.Wind | None, now_s: float) -> None:
         if config is None:
             self._keeper.update(wind_hold=False)
             self.timer.clear()
@@ -47,7 +47,7 @@ class WindGuard:
     def age_s(self, now_s: float) -> float | None:
         return now_s - (self.timer.due_s - SAMPLE_S) if abs(self.timer.due_s) < inf else None
 
-    def outlook(self, config: schema.Wind, now_s: float) -> str:
+    def outlook(self, config: meters.Wind, now_s: float) -> str:
         if not self._keeper.state.wind_hold:
             return f"stows over {config.stow_m_s:g} m/s"
         left_s = config.hold_s - (now_s - (self._windy_s or now_s))

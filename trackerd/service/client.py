@@ -10,7 +10,7 @@ _TIMEOUT_S = 15
 
 
 class NoDaemonError(TrackerError):
-    pass
+    """Nothing listens on the socket."""
 
 
 def ask(path: str, command: str, **arguments: Any) -> dict[str, Any]:

@@ -7,6 +7,8 @@ from math import inf
 
 
 class Systemd:
+    """Does nothing when not run by systemd."""
+
     def __init__(self) -> None:
         address = os.environ.get("NOTIFY_SOCKET", "")
         self._address = f"\0{address[1:]}" if address.startswith("@") else address

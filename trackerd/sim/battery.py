@@ -1,6 +1,6 @@
 """A lead-acid battery, charged by the array and drawn on by everything else."""
 
-from trackerd.config.schema import Battery
+from trackerd.config.meters import Battery
 from trackerd.physics.geometry import clamp
 from trackerd.sim.flaws import BatteryFlaws
 

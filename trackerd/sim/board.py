@@ -10,7 +10,7 @@ from typing import Any
 from gpiozero.pins.pi import PiFactory, PiPin
 from smbus2 import i2c_msg
 
-from trackerd.config.schema import PowerChip
+from trackerd.config.meters import PowerChip
 from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
 from trackerd.sim import accelerometers, chips, inputs
@@ -23,6 +23,8 @@ _PI_4B = 0xC03111
 
 
 class SimPin(PiPin):  # type: ignore[misc]
+    """One pin, joined to the world."""
+
     def __init__(self, factory: "SimFactory", info: Any) -> None:
         super().__init__(factory, info)
         self._world = factory.world
@@ -57,6 +59,8 @@ class SimPin(PiPin):  # type: ignore[misc]
 
 
 class SimFactory(PiFactory):  # type: ignore[misc]
+    """gpiozero's pins, as on a Pi 4."""
+
     def __init__(self, world: World) -> None:
         super().__init__()
         self.world = world

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from trackerd.config import mounts, schema
+from trackerd.config import meters, mounts, water
 from trackerd.config.position import Input
 from trackerd.physics import sky
 from trackerd.physics.thermistor import Curve, divider_ratio
@@ -26,22 +26,22 @@ def analog(world: World) -> dict[Input, Callable[[], float]]:
     if config.cooling:
         thermistor = config.cooling.thermistor
         found[thermistor.input] = partial(_thermistor_v, world, thermistor, thermistor.curve)
-    if config.wind and isinstance(meter := config.wind.anemometer, schema.AnalogAnemometer):
+    if config.wind and isinstance(meter := config.wind.anemometer, meters.AnalogAnemometer):
         found[meter.input] = partial(_anemometer_v, world, meter)
     if config.irradiance:
         found[config.irradiance.input] = partial(_irradiance_v, world, config.irradiance)
     if config.battery and world.battery:
         found[config.battery.input] = partial(_battery_v, world, world.battery, config.battery)
     for power, output in metered(world):
-        if isinstance(power, schema.AnalogPower):
+        if isinstance(power, meters.AnalogPower):
             found[power.voltage.input] = partial(_divider_v, power.voltage, output)
             found[power.current.input] = partial(_current_v, world, power.current, output)
     return found
 
 
-def metered(world: World) -> list[tuple[schema.Power, Output]]:
+def metered(world: World) -> list[tuple[meters.Power, Output]]:
     """Each power sensor, and the volts and amps that it sees."""
-    config, found = world.config, list[tuple[schema.Power, Output]]()
+    config, found = world.config, list[tuple[meters.Power, Output]]()
     if config.power:
         found.append((config.power, partial(_array, world)))
     if config.reference_panel:
@@ -68,7 +68,7 @@ def _array(world: World, averaged: bool) -> tuple[float, float]:
     return volts, amps
 
 
-def _reference(world: World, panel: schema.ReferencePanel, averaged: bool) -> tuple[float, float]:
+def _reference(world: World, panel: meters.ReferencePanel, averaged: bool) -> tuple[float, float]:
     array, (volts, amps) = world.config.array, world.fixed.point
     return volts / array.modules_in_series, amps / array.strings_in_parallel * panel.modules
 
@@ -85,7 +85,7 @@ def _sense_v(axis: SimAxis, sense: mounts.MotorCurrent) -> float:
     return axis.current_a(sense.max_a) * sense.sense_ohm
 
 
-def _thermistor_v(world: World, thermistor: schema.Thermistor, curve: Curve) -> float:
+def _thermistor_v(world: World, thermistor: water.Thermistor, curve: Curve) -> float:
     world.advance(0.5)
     ohm = curve.resistance_ohm(world.panel.temp_c)
     if world.trouble:
@@ -97,13 +97,13 @@ def _thermistor_v(world: World, thermistor: schema.Thermistor, curve: Curve) -> 
     return divider_ratio(ohm, thermistor.series_ohm, low_side) * _supply_v(world)
 
 
-def _anemometer_v(world: World, meter: schema.AnalogAnemometer) -> float:
+def _anemometer_v(world: World, meter: meters.AnalogAnemometer) -> float:
     if "wind_sensor" in world.trouble:
         return open_input_v(world.flaws.pull_down_ohm)
     return meter.zero_v + world.wind_m_s(world.now_s()) / meter.m_s_per_v
 
 
-def _irradiance_v(world: World, sensor: schema.Irradiance) -> float:
+def _irradiance_v(world: World, sensor: meters.Irradiance) -> float:
     if "irradiance_sensor" in world.trouble:
         return open_input_v(world.flaws.pull_down_ohm)
     light, shade = world.conditions.light, world.flaws.sensor_shade
@@ -116,18 +116,18 @@ def _irradiance_v(world: World, sensor: schema.Irradiance) -> float:
     return light_w_m2 / sensor.w_m2_per_v
 
 
-def _battery_v(world: World, battery: SimBattery, config: schema.Battery) -> float:
+def _battery_v(world: World, battery: SimBattery, config: meters.Battery) -> float:
     if "battery_sensor" in world.trouble:
         return open_input_v(10_000)  # the divider's lower resistor
     loaded = world.pump_is_on or any(axis.way for axis in world.axes.values())
     return battery.volts(loaded=loaded, flat="low_battery" in world.trouble) / config.ratio
 
 
-def _divider_v(divider: schema.VoltageDivider, output: Output) -> float:
+def _divider_v(divider: meters.VoltageDivider, output: Output) -> float:
     return output(False)[0] / divider.ratio
 
 
-def _current_v(world: World, sensor: schema.CurrentSensor, output: Output) -> float:
+def _current_v(world: World, sensor: meters.CurrentSensor, output: Output) -> float:
     if "power_sensor" in world.trouble:
         return open_input_v(world.flaws.pull_down_ohm)
     return sensor.zero_v + output(False)[1] * sensor.v_per_a

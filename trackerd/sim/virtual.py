@@ -72,6 +72,8 @@ class VirtualScheduler:
 
 
 class Simulation:
+    """The daemon and the world, on one virtual clock."""
+
     def __init__(
         self,
         config: Config,

@@ -7,7 +7,7 @@ from math import inf
 from random import Random
 
 from trackerd import mount, sun
-from trackerd.config import mounts, schema
+from trackerd.config import meters, mounts, schema
 from trackerd.physics import heat, planning, sky
 from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, toward
 from trackerd.physics.weather import Weather
@@ -58,7 +58,7 @@ class World:
         self._valve = config.cooling.valve if config.cooling else None
         self._valve_is_open = self._valve is None
         self.battery = SimBattery(config.battery, flaws.battery) if config.battery else None
-        if config.wind and isinstance(meter := config.wind.anemometer, schema.PulseAnemometer):
+        if config.wind and isinstance(meter := config.wind.anemometer, meters.PulseAnemometer):
             self.reeds[meter.pin] = Reed(flaws.reed_bounces_s, lambda: self.spin_anemometer())
         self._pump_started_s = self._panel_s = self._spun_s = now_s()
         self._mirrors = Mirrors(config.concentrator.trough) if config.concentrator else None
@@ -179,7 +179,7 @@ class World:
         self._spun_s = now_s
         if "wind_sensor" in self.trouble or not wind:
             return
-        if isinstance(meter := wind.anemometer, schema.PulseAnemometer):
+        if isinstance(meter := wind.anemometer, meters.PulseAnemometer):
             rate_hz = self.wind_m_s((since_s + now_s) / 2) / meter.m_s_per_hz
             self.reeds[meter.pin].turn(rate_hz * (now_s - since_s), since_s, now_s)
 
@@ -191,7 +191,7 @@ class World:
             return 0
         return 1 if active(drive.direction_pin) else -1
 
-    def metered(self) -> list[tuple[schema.Power, Callable[[], tuple[float, float]]]]:
+    def metered(self) -> list[tuple[meters.Power, Callable[[], tuple[float, float]]]]:
         return [(self.config.power, lambda: self.panel.point)] if self.config.power else []
 
     # Weather

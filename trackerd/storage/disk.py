@@ -6,6 +6,8 @@ from pathlib import Path
 
 
 class Disk:
+    """Appends to a file, or replaces it."""
+
     def append(self, path: Path, data: bytes) -> None:
         """Adds all of `data` or, on an error, none of it."""
         descriptor = self._open(path, os.O_APPEND)

@@ -82,7 +82,12 @@ class State:
     faults: list[SavedFault] = field(default_factory=list)
 
     def to_json(self) -> bytes:
-        return json.dumps({"version": VERSION, **vars(self)}, default=vars).encode()
+        faults = [  # one that holds both ways is written as it always was
+            {key: value for key, value in vars(fault).items() if key != "direction" or value}
+            for fault in self.faults
+        ]
+        content = {"version": VERSION, **vars(self), "faults": faults}
+        return json.dumps(content, default=vars).encode()
 
 
 class Keeper:

@@ -31,6 +31,8 @@ _SITE_LABELS = ("station", "stationid", "locationid")
 
 
 class _Line(NamedTuple):
+    """One line of the file."""
+
     number: int
     cells: list[str]
 

@@ -9,7 +9,8 @@ from trackerd.cli.findings import clocks
 from trackerd.cli.findings.finding import Finding, judge
 from trackerd.cli.status import learnt_line
 from trackerd.config import axis_checks
-from trackerd.config.schema import Config, PowerChip
+from trackerd.config.meters import PowerChip
+from trackerd.config.schema import Config
 from trackerd.control import status as daemon_status
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig, analog_inputs
