@@ -14,6 +14,7 @@ from pi.usb_i2c import Adapter
 from trackerd.hardware.outputs import Wiring
 from trackerd.physics.weather import ClearSky
 from trackerd.sim import live, trouble
+from trackerd.sim.flaws import Flaws
 
 _START_UNIX_S = datetime.fromisoformat("2026-06-15T10:00+08:00").timestamp()
 _POLL_S = 0.02
@@ -43,9 +44,12 @@ class Bench:
 
     def wire(self, config):
         """Puts a new array in place of the last."""
+        # At these speeds the usual coast would carry an actuator over 1° past its cutout.
+        actuators = [name for name, axis in config.mount.axes.items() if axis.timed or axis.pulses]
+        flaws = Flaws(axes={name: {"coast_s": 0.15} for name in actuators})
         with self._lock:
             self.config = config
-            self.host = live.start(config, ClearSky(23), _START_UNIX_S + self._now_s)
+            self.host = live.start(config, ClearSky(23), _START_UNIX_S + self._now_s, flaws=flaws)
             self.world = self.host.world
             self._outputs = Wiring.of(config).pins
             self._contacts = self.world.contacts()

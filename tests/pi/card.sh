@@ -83,12 +83,13 @@ END
     (cd initrd && find . | cpio --quiet -o -H newc) >initrd.cpio
 }
 
-build_reed_module() {
-    mkdir kernel/reed && cp "$here/guest/reed.c" kernel/reed && echo obj-m=reed.o >kernel/reed/Kbuild
+build_modules() {
+    mkdir kernel/ours && cp "$here"/guest/*.c kernel/ours
+    echo "obj-m = reed.o adxl345_board.o" >kernel/ours/Kbuild
     headers=$out/kernel/usr/src/linux-headers-$base
-    make -sC "$headers-common" O="$headers-arm64" M="$out/kernel/reed" \
+    make -sC "$headers-common" O="$headers-arm64" M="$out/kernel/ours" \
         CONFIG_DEBUG_INFO_BTF_MODULES= ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu- modules
-    cp kernel/reed/reed.ko root/
+    cp kernel/ours/*.ko root/
 }
 
 # What a Pi's firmware would add; and the first UART back from Bluetooth.
@@ -97,6 +98,7 @@ make_device_tree() {
     fdtput -p -t x pi.dtb /system linux,revision a02082
     fdtput -r pi.dtb /soc/serial@7e201000/bluetooth
     fdtput -t s pi.dtb /aliases i2c0 /soc/i2c@7e205000 # so that the USB adapter becomes i2c-1
+    fdtput -p -t s pi.dtb /accelerometer compatible adi,adxl345 # for guest/adxl345_board.c
 }
 
 # The little that the packages' own scripts would have done, and Raspberry Pi OS's device groups.
@@ -153,7 +155,7 @@ set_up_apt
 unpack_debian
 unpack_kernel
 make_initrd
-build_reed_module
+build_modules
 make_device_tree
 configure
 add_releases

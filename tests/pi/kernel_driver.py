@@ -7,20 +7,22 @@ class KernelDriver:
     def __init__(self, bench, module, chip, address):
         self._bench = bench
         self._module = module
-        self._chip = chip
-        self._address = address
+        self._add = f"echo {chip} {address:#x} >{_BUS}/new_device"
+        self._remove = f"echo {address:#x} >{_BUS}/delete_device"
+        if chip == "adxl345":
+            self._add, self._remove = "insmod /adxl345_board.ko", "rmmod adxl345_board"
         self._device = f"{_BUS}/1-{address:04x}"
 
     def __enter__(self):
         self._bench.run(f"""
             modprobe {self._module}
-            echo {self._chip} {self._address:#x} >{_BUS}/new_device
-            [ -e {self._device}/driver ] || {{ dmesg | tail -n 5; exit 1; }}
+            {self._add}
+            [ -e {self._device}/driver ] || {{ dmesg | tail -n 5; {self._remove}; exit 1; }}
         """)
         return self
 
     def __exit__(self, *_):
-        self._bench.run(f"echo {self._address:#x} >{_BUS}/delete_device")
+        self._bench.run(self._remove)
 
     def set(self, **values):
         for name, value in values.items():
