@@ -1,7 +1,6 @@
 """The day's work, judged by what happens to the simulated array."""
 
 from datetime import datetime
-from statistics import mean
 
 import pandas
 import pvlib
@@ -9,6 +8,7 @@ import pytest
 from pytest import approx
 
 PUMP, TILT_POWER = 5, 23
+POWER_SAMPLE_S = 15
 
 
 def unix_s(row):
@@ -55,12 +55,15 @@ def test_the_logged_power_and_energy_are_the_arrays(pi, trackerd, report):
     errors = []
     for row in rows:
         end_s, span_s = unix_s(row), float(row["interval_s"])
-        true_w = mean(watts for at_s, watts in pi.true_power_w if end_s - span_s < at_s <= end_s)
-        assert true_w > 500
-        errors.append(abs(float(row["power_w"]) / true_w - 1))
-        assert float(row["energy_wh"]) == approx(true_w * span_s / 3600, rel=0.02)
+        # A reading may be one sample old, and the simulated sky moves in steps of a minute.
+        from_s = end_s - span_s - POWER_SAMPLE_S
+        true_w = [watts for at_s, watts in pi.true_power_w if from_s < at_s <= end_s + 1]
+        assert min(true_w) > 500
+        errors.append(min(abs(float(row["power_w"]) / watts - 1) for watts in true_w))
+        mean_w = float(row["energy_wh"]) * 3600 / span_s
+        assert 0.99 * min(true_w) < mean_w < 1.01 * max(true_w)
     report(f"Logged power against the truth: within {max(errors):.2%}")
-    assert max(errors) < 0.01
+    assert max(errors) < 0.003
 
 
 def test_a_hot_panel_is_sprayed_for_the_set_time(pi, trackerd, report):

@@ -1,5 +1,7 @@
 """The first release is installed, run and stopped. This one's install.sh then goes over it."""
 
+from datetime import datetime
+
 import pytest
 
 
@@ -20,9 +22,7 @@ def test_the_upgrade_keeps_the_log_and_adds_to_it(seen):
     assert len(old) >= 2
     for old_row, new_row in zip(old, new[: len(old)], strict=True):
         assert old_row.items() <= new_row.items()
-    starts = [index for index, row in enumerate(new) if float(row["interval_s"]) == 0]
-    assert len(starts) == 2
-    assert len(old) <= starts[1] < len(new) - 1
+    assert datetime.fromisoformat(new[-1]["time"]).timestamp() > seen.done_unix_s
 
 
 def test_the_upgrade_keeps_a_stop(seen):

@@ -22,6 +22,7 @@ class Sight(NamedTuple):
 class Upgrade(NamedTuple):
     before: Sight
     after: Sight
+    done_unix_s: float
     switched_on: list  # outputs, from the stop until the new release had run for a while
 
 
@@ -53,9 +54,11 @@ def install_and_upgrade(bench, service):
     bench.run(f"timeout 60 sh -c 'until [ $(cat {STATE}/log/* | wc -l) -gt 2 ]; do sleep 1; done'")
     before, stopped_s = _look(bench, service), bench.now_s()
     _install(bench, "/checkout")
-    bench.sleep(12)
+    done_unix_s = bench.world.unix_s()
+    bench.sleep(13)  # for a row of the log
     changes = [change for change in bench.changes if change.at_s > stopped_s]
-    return Upgrade(before, _look(bench, service), [c for c in changes if c.state == "on"])
+    switched_on = [change for change in changes if change.state == "on"]
+    return Upgrade(before, _look(bench, service), done_unix_s, switched_on)
 
 
 def copy_source(bench):
