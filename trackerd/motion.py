@@ -111,8 +111,8 @@ class Axis:
 
     def start_afresh(self) -> None:
         """After a repair: believes the next reading, and forgets where it stopped short."""
-        self._locator.slip_deg = 0.0
-        if self._locator.unseen_deg:
+        self._locator.slip_deg, self._locator.trust.is_spent = 0.0, False
+        if self._locator.trust.unseen_deg:
             self._locator.unplace()
         self.forget_ends()
         self.senses.intent.forget_trials()
@@ -318,7 +318,7 @@ class Axis:
             self._pursuit.against = run.way
         elif halt.cause is Cause.CUTOUT:
             self._outcome.homed(run, self._now_s())
-        elif halt.cause is Cause.NO_SIGN and not self._pursuit.stow_is_unproven:
+        elif halt.cause is Cause.NO_SIGN and self._pursuit.may_probe:
             self._pursuit.must_probe = True
         elif halt.cause is Cause.CUT_WIRE and isinstance(locator.source, Counter):
             locator.source.deaf = True

@@ -51,7 +51,7 @@ def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
             raise TrackerError(f"Refused: {refusal}. See `trackerd status`.")
     take_hold(loop, Hold((loop.parts.keeper.state.manual_deg or {}) | pose_deg, "pose"), for_s)
     where = ", ".join(f"{name} {deg:z.1f}°" for name, deg in pose_deg.items())
-    homes = any(loop.snapshot.axes[name].must_home for name in pose_deg)
+    homes = any(loop.snapshot.axes[name].angle_deg is None for name in pose_deg)
     return f"Moving to {where}{', once it has homed on a cutout' if homes else ''}."
 
 

@@ -181,7 +181,7 @@ def _warnings(loop: ControlLoop) -> list[str]:
 def _storm_tries(loop: ControlLoop) -> list[str]:
     """A fault's own message gives only its usual retries."""
     return [
-        f"while it must stow, {name} is tried every few minutes, even once its fault has latched"
+        f"while it must stow, {name} is tried again and again, even once its fault has latched"
         for name in _standing_axes(loop.snapshot)
         if loop.parts.axes.named[name].senses.intent.is_urgent
         and (held := loop.parts.faults.on_axis(name))

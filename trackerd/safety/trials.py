@@ -18,7 +18,6 @@ class Trials:
         self._failures = 0
         self._lay_down_failed = False
         self.thaw_due = False  # a latched jam is tried at sunrise and at noon
-        self.ran_on_trust = False  # to its stow, in case only a sensor's wire was cut
         self.backwards = False  # the motor was last seen to turn the wrong way
 
     def hurry(self) -> None:

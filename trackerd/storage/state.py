@@ -45,6 +45,7 @@ class SavedAxis:
     doubt_deg: float = 0.0
     running: bool = False
     unseen_deg: float = 0.0
+    ran_on_trust: bool = False
     speeds_deg_s: dict[int, tuple[float, float]] = field(default_factory=dict)  # by direction
     backlash_deg: tuple[float, float] | None = None
     lag_s: tuple[float, float] | None = None

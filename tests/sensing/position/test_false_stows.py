@@ -134,3 +134,65 @@ def test_clear_forgets_an_end_that_was_found_short(array):
     assert sim.run(900).command("status")["warnings"]
     sim.command("clear")
     assert sim.command("status")["axes"]["tilt"]["ends_deg"] == [None, None]
+
+
+def test_clear_does_not_make_a_blown_fuse_a_stow(array):
+    sim = array(AFTERNOON, **tilt_by("timed", current=CURRENT)).run(900)
+    sim.axes["tilt"].cutouts_deg = (inf, -inf)
+    sim.fail("storm")
+    sim.run(600).command("clear")
+    assert verdict(sim.run(600)).startswith("NOT STOWED")
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_run_on_trust_is_not_believed_while_it_lasts(array, restarts):
+    sim = array(AFTERNOON, **tilt_by("pulses")).run(900)
+    sim.fail("stall", "tilt")
+    sim.fail("storm")
+    assert verdict(sim.run(150)).startswith("NOT STOWED: tilt may be at 6")
+    if restarts:
+        sim.restart()
+    assert verdict(sim.run(1800)).startswith("NOT STOWED: tilt may be at 6")
+
+
+def test_an_obstruction_is_still_known_at_the_next_storm(array):
+    sim = array("2021-12-15T09:00", **tilt_by("pulses")).run(900)
+    sim.axes["tilt"]._stops_deg = lambda: (35, 85)
+    sim.fail("storm")
+    sim.run(1200).mend("storm")
+    sim.run(4 * 3600).fail("storm")
+    assert verdict(sim.run(900)).startswith("NOT STOWED")
+
+
+def test_it_tracks_again_after_ice_that_outlasts_a_storm_and_a_noon(array):
+    sim = array("2021-12-15T10:00", **tilt_by("pulses")).run(900)
+    sim.fail("stall", "tilt")
+    sim.fail("storm")
+    sim.run(1200).mend("storm")
+    sim.run(3 * 3600).mend("stall", "tilt")
+    assert (sim.run(20 * 3600).error_deg < 3, sim.faults) == (True, set())
+
+
+def test_a_jammed_row_stows_once_it_frees(array):
+    sim = array("2021-03-15T15:30", **whole("pulses")).run(900)
+    sim.fail("stall", "rotation")
+    sim.fail("storm")
+    sim.run(900).mend("stall", "rotation")
+    assert sim.run(1800).axes["rotation"].angle_deg == approx(30, abs=10)
+
+
+def test_restarts_do_not_walk_a_row_with_a_cut_wire_across_flat(array):
+    sim = array("2021-03-15T15:30", **whole("pulses")).run(900)
+    sim.fail("feedback_lost", "rotation")
+    sim.fail("storm")
+    for _ in range(5):
+        sim.run(900).restart()
+    assert sim.run(6 * 3600).axes["rotation"].angle_deg == approx(30, abs=12)
+
+
+def test_a_counted_axis_can_be_backed_off_a_jam(array):
+    sim = array(AFTERNOON, **tilt_by("pulses")).run(900)
+    sim.axes["tilt"]._stops_deg = lambda: (45, 85)
+    sim.command("move", pose_deg={"tilt": 20})
+    sim.run(90).command("move", pose_deg={"tilt": 70})
+    assert tilt(sim.run(90)) == approx(70, abs=2)

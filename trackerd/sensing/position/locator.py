@@ -12,6 +12,7 @@ from trackerd.sensing.position.estimate import Estimate
 from trackerd.sensing.position.motor import MotorModel
 from trackerd.sensing.position.source import Miss, Source
 from trackerd.sensing.position.travel import Travel
+from trackerd.sensing.position.trust import Trust
 from trackerd.sensing.position.worn_track import WornTrack
 
 _SIGHTED_SHARE = 0.08  # with a sensor to go by, the model is never trusted closer than this
@@ -66,7 +67,7 @@ class Locator:
         self.placed = False  # whether the estimate means anything yet
         self.blind = source is None
         self.ignoring = False  # blind by choice
-        self.unseen_deg = 0.0  # by which a count or a timing may be out, until it has homed
+        self.trust = Trust()
         self.gap: Gap | None = None
         self.slip_deg = 0.0  # by which the sensor has slipped
         self.reading_deg = 0.0  # the latest, less the slip
@@ -134,7 +135,8 @@ class Locator:
     def believe(self) -> None:
         """Takes the latest reading for the angle."""
         self.estimate.place(self.reading_deg, self.estimate.scatter_deg + 0.5)
-        self.placed, self.unseen_deg = True, 0.0
+        self.placed = True
+        self.trust.restore()
 
     def rest_at(self, deg: float, doubt_deg: float, against: int) -> None:
         """`against` is the direction of an end that it has just run into."""
@@ -145,7 +147,7 @@ class Locator:
 
     def place_on_cutout(self, way: int) -> None:
         self.stop_dead(self.travel.cutouts_deg[way], _HOME_DOUBT_DEG)
-        self.unseen_deg = 0.0
+        self.trust.restore()
 
     def stop_dead(self, deg: float, doubt_deg: float) -> None:
         """Something has stopped it there, with no coast."""
@@ -155,12 +157,16 @@ class Locator:
         self.model.pace = 0.0
 
     def may_have_moved(self, by_deg: float) -> None:
-        self.unseen_deg = min(self.unseen_deg + abs(by_deg), self.travel.span_deg)
+        self.trust.unseen_deg = min(self.trust.unseen_deg + abs(by_deg), self.travel.span_deg)
+
+    def run_on_trust(self, from_deg: float) -> None:
+        if self.placed and self.trust.from_deg is None:
+            self.trust.from_deg = from_deg
 
     def take_back(self, to_deg: float) -> None:
         """It was driven from there, and nothing showed that it moved."""
         self.may_have_moved(self.estimate.deg - to_deg)
-        self.estimate.deg = to_deg
+        self.estimate.deg, self.trust.from_deg = to_deg, None
 
     def place(self, deg: float, doubt_deg: float) -> None:
         self.estimate.place(deg, doubt_deg)
@@ -171,7 +177,8 @@ class Locator:
     def unplace(self) -> None:
         """It has moved unseen. A count starts again from the middle, until it has homed."""
         self.place(sum(self.travel.limits_deg.values()) / 2, self.travel.span_deg)
-        self.placed, self.slip_deg, self.unseen_deg = False, 0.0, 0.0
+        self.placed, self.slip_deg = False, 0.0
+        self.trust.restore()
 
     def give_up(self) -> None:
         """The sensor is lost, and the model runs on alone."""

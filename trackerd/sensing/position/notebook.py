@@ -9,6 +9,7 @@ from trackerd.sensing import wear
 from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.locator import Locator
 from trackerd.sensing.position.motor import Learnt
+from trackerd.sensing.position.route import NEAR_END_DEG
 from trackerd.sensing.position.worn_track import WornTrack
 from trackerd.storage.events import Log
 from trackerd.storage.state import Condition, Keeper, SavedAxis
@@ -34,7 +35,14 @@ def _still_true(saved: SavedAxis | None, fingerprint: str) -> SavedAxis:
         return saved
     if saved and saved.calibration.partition("-")[0] == fingerprint.partition("-")[0]:
         # A blind stow needs the last angle. `running` makes a counted axis home.
-        return SavedAxis(fingerprint, saved.angle_deg, saved.doubt_deg, running=True)
+        return SavedAxis(
+            fingerprint,
+            saved.angle_deg,
+            saved.doubt_deg,
+            running=True,
+            unseen_deg=saved.unseen_deg,
+            ran_on_trust=saved.ran_on_trust,
+        )
     return SavedAxis(fingerprint)
 
 
@@ -76,6 +84,7 @@ class Notebook:
             doubt_deg=round(estimate.doubt_deg + abs(ahead_deg) / 5, 2),
             running=True,
         )
+        self._note_trust()
 
     def note_homed(self, way: int, *, for_the_night: bool) -> None:
         """Call it before the axis is placed on its cutout."""
@@ -84,7 +93,7 @@ class Notebook:
             isinstance(source, Counter)
             and source.count_deg
             and locator.placed
-            and not (locator.blind or locator.unseen_deg)
+            and not (locator.blind or locator.trust.unseen_deg)
         ):
             short_deg = (locator.travel.cutouts_deg[way] - locator.reading_deg) * way
             self.change(lost_counts=round(short_deg / source.count_deg))
@@ -104,7 +113,6 @@ class Notebook:
             angle_deg=round(rest_deg, 2) if locator.placed else None,
             doubt_deg=round(locator.estimate.doubt_deg, 2),
             running=False,
-            unseen_deg=round(locator.unseen_deg, 1),
             speeds_deg_s={way: _pair(speed) for way, speed in model.speeds.items()},
             backlash_deg=_pair(model.backlash),
             lag_s=_pair(model.lag),
@@ -114,10 +122,22 @@ class Notebook:
             condition=condition,
             first=first or (condition if runs >= _FIRST_AFTER_RUNS else None),
         )
+        self._note_trust()
         for topic, warning in wear.warnings(self._name, self._axis, self.saved).items():
             if topic not in self._warned:
                 self._warned.add(topic)
                 self._log.warning(warning)
+
+    def _note_trust(self) -> None:
+        """An angle that nothing has shown is not saved."""
+        locator, trust = self._locator, self._locator.trust
+        unseen_deg, spent = trust.unseen_deg, trust.is_spent
+        if trust.from_deg is not None:
+            unseen_deg += abs(locator.estimate.deg - trust.from_deg)
+            self.change(angle_deg=round(trust.from_deg, 2))
+            # Only a run into a cutout can safely be made twice.
+            spent = spent or not locator.travel.stows_by_a_cutout(NEAR_END_DEG)
+        self.change(unseen_deg=round(unseen_deg, 1), ran_on_trust=spent)
 
     def _condition(self) -> Condition:
         locator, model = self._locator, self._locator.model
@@ -154,9 +174,10 @@ class Notebook:
         if saved.backlash_deg and saved.lag_s and saved.lag_s[0] > 0:
             model.backlash, model.lag = Learnt(*saved.backlash_deg), Learnt(*saved.lag_s)
         locator.track = WornTrack(list(saved.dead_spots_deg), dict(saved.ends_deg))
+        locator.trust.is_spent = saved.ran_on_trust
         if saved.angle_deg is None:
             locator.unplace()
             return
         locator.place(saved.angle_deg, saved.doubt_deg)
-        if timed or self._axis.pulses:
-            locator.may_have_moved(saved.unseen_deg + (_STRETCH_DEG if saved.running else 0.0))
+        crashed = saved.running and (timed or self._axis.pulses)
+        locator.may_have_moved(saved.unseen_deg + (_STRETCH_DEG if crashed else 0.0))

@@ -20,7 +20,7 @@ class Outcome:
 
     def ran_its_time(self, run: Run, now_s: float) -> None:
         if run.is_unproven or self._locator.ignoring:
-            self._senses.intent.trials.ran_on_trust = True
+            self._locator.trust.is_spent = True
         elif run.leg.homes:
             self.homed(run, now_s)
 
@@ -52,6 +52,8 @@ class Outcome:
     def settled(self, run: Run) -> None:
         if run.is_unproven:
             self._locator.take_back(run.outset.deg)
+            # With no cutout ahead, a second such run could take it too far.
+            self._locator.trust.is_spent |= not run.leg.homes
         elif self._locator.blind and run.drew_at_deg is not None and not run.leg.feels:
             self._pursuit.note_movement()
             self._acquit(run.way)

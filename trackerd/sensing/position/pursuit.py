@@ -14,6 +14,7 @@ MOST_TRIES = 3
 _GOOD_ENOUGH_DEG = 2.5  # after that many tries
 _STRAYED_DEG = 3.0  # once there, it goes back only for this much, so that sway cannot make it hunt
 _PROBE_DEG = 3.0
+_PROBE_EVERY_S = 1200.0
 _TOUCH_EVERY_S = 3600.0  # so that a panel comes down if its ice breaks during the storm
 
 
@@ -30,6 +31,7 @@ class Pursuit:
         self._motor = motor
         self._faults = faults
         self._touch = Timer(at_once=True)
+        self._next_probe = Timer()
         self._homing = False
         self.start_afresh()
 
@@ -66,12 +68,16 @@ class Pursuit:
 
     @property
     def may_run_on_trust(self) -> bool:
-        return self.purpose in STOWS and not self._intent.trials.ran_on_trust
+        return self.purpose in STOWS and not self._locator.trust.is_spent
 
     @property
     def stow_is_unproven(self) -> bool:
         """It has been driven all the way, and nothing showed that it moved."""
-        return self.purpose in STOWS and self._intent.trials.ran_on_trust
+        return self.purpose in STOWS and self._locator.trust.is_spent
+
+    @property
+    def may_probe(self) -> bool:
+        return not (self.must_probe or self.stow_is_unproven)
 
     def next_leg(self, home_due: bool, now_s: float) -> Leg | None:
         """Takes up the goal that now stands, and says where that means going."""
@@ -83,6 +89,7 @@ class Pursuit:
                 self._touch.set_at_once()
         if self.ignores_pulses:
             self._locator.blind = self._locator.ignoring = True
+            self._locator.run_on_trust(self._locator.estimate.deg)
             self.must_probe = False
         leg = self._leg(home_due, now_s)
         self._homing = bool(leg and leg.homes)
@@ -95,12 +102,24 @@ class Pursuit:
         if idle or intent.kept_still or self._faults.has("uncalibrated", self._name):
             return None
         if self.must_probe:
-            return Leg(locator.estimate.deg - locator.travel.safe_side() * _PROBE_DEG)
+            return self._probe()
         leg = route.toward(self.goal, locator, home_due, self._touch.is_due(now_s))
         if leg and not leg.homes and self.stow_is_unproven:
-            return None  # with no cutout to stop it, each try could take it further past
+            return self._try_again(leg, now_s)
         unfinished = self.unfinished_homing
         return unfinished if leg and unfinished and leg.homes == unfinished.homes else leg
+
+    def _try_again(self, leg: Leg, now_s: float) -> Leg | None:
+        """With no cutout to stop it, tries that all went one way would walk it past its stow."""
+        if not self._next_probe.is_set:
+            self._next_probe.set(now_s + _PROBE_EVERY_S)
+        is_off = abs(leg.to_deg - self._locator.estimate.deg) > NEAR_END_DEG
+        return self._probe() if is_off and self._next_probe.is_due(now_s) else None
+
+    def _probe(self) -> Leg:
+        """A short way back from its last run."""
+        way = self._motor.last_direction or self._locator.travel.safe_side()
+        return Leg(self._locator.estimate.deg - way * _PROBE_DEG)
 
     def ask_for_a_trial(self, now_s: float) -> None:
         motor, trials, locator = self._motor, self._intent.trials, self._locator
@@ -122,9 +141,10 @@ class Pursuit:
 
     def note_movement(self) -> None:
         """A sensor has shown that the motor turns."""
-        self.must_probe = self._intent.trials.ran_on_trust = False
+        self.must_probe = self._locator.trust.is_spent = False
 
     def note_start(self, leg: Leg) -> None:
+        self._next_probe.clear()
         self.against, self.unfinished_homing = 0, None
         if not (leg.homes or leg.feels):
             self.tries += 1

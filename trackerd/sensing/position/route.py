@@ -10,6 +10,7 @@ NEAR_END_DEG = 5.0
 FEEL_DEG = 2.3  # with the coast and the two readings before it, under 3°
 _PAST_LIMIT_DEG = 1.5  # the stop is a few degrees beyond
 _IGNORING_SHARE = 0.6  # of its speed, at the least: it may be grinding against a jam
+_SILENT_STOW_DEG = 15.0
 _WORTH_HOMING_DEG, _LOST_DEG = 1.5, 2.8  # of doubt
 STOWS = (Purpose.STOW, Purpose.LIE_DOWN)
 
@@ -29,10 +30,13 @@ class Leg(NamedTuple):
 def toward(goal: Goal | None, locator: Locator, home_due: bool, touch_due: bool) -> Leg | None:
     """`home_due` is for the night, and `touch_due` for a stow that nothing can confirm."""
     travel, stows = locator.travel, goal is not None and goal.purpose in STOWS
-    if not locator.placed or (locator.unseen_deg and travel.cutouts_deg and not stows):
+    # The operator may back it off a jam, if it knows roughly where it is.
+    allowed_deg = _SILENT_STOW_DEG if goal and goal.purpose is Purpose.HOLD else 0.0
+    unsure = locator.trust.unseen_deg > allowed_deg and bool(travel.cutouts_deg)
+    if not locator.placed or (unsure and not stows):
         if locator.is_absolute or not travel.cutouts_deg:
             return None
-        return _home(locator, travel.safe_side())
+        return _home(locator, _side_to_home_on(locator))
     if goal is None:
         return None
     to_deg = travel.within(travel.stroke_deg(goal.deg))
@@ -74,12 +78,19 @@ def times_s(leg: Leg, locator: Locator, window_s: float) -> tuple[float, float]:
     return distance_deg / speed, most_s + 1 if locator.blind else 10 * most_s + 30 * window_s
 
 
+def _side_to_home_on(locator: Locator) -> int:
+    """After a silent stow, what stops it on that side may be the obstruction and not the cutout."""
+    way = locator.travel.safe_side()
+    suspect = locator.placed and locator.trust.unseen_deg > _SILENT_STOW_DEG
+    return -way if suspect and -way in locator.travel.cutouts_deg else way
+
+
 def _home(locator: Locator, way: int, *, from_afar: bool = False) -> Leg:
     """`from_afar` allows for the whole stroke, as ice may have held it anywhere."""
     travel, estimate, model = locator.travel, locator.estimate, locator.model
     distance_deg, speed_deg_s = 1.1 * travel.span_deg, model.slowest_deg_s(way)
     if not from_afar:
-        doubt_deg = 3 * estimate.doubt_deg + locator.unseen_deg
+        doubt_deg = 3 * estimate.doubt_deg + locator.trust.unseen_deg
         distance_deg = min(distance_deg, abs(travel.cutouts_deg[way] - estimate.deg) + doubt_deg)
     if locator.ignoring:
         speed_deg_s = max(speed_deg_s, _IGNORING_SHARE * model.speeds[way].value)
@@ -90,12 +101,12 @@ def _home(locator: Locator, way: int, *, from_afar: bool = False) -> Leg:
 def _cutout_to_touch(locator: Locator, to_deg: float, purpose: Purpose, from_afar: bool) -> int:
     """An axis in doubt that is bound for somewhere near a switch runs on into it."""
     estimate = locator.estimate
-    if not (locator.blind or locator.unseen_deg) or purpose is Purpose.HOLD:
+    if not (locator.blind or locator.trust.unseen_deg) or purpose is Purpose.HOLD:
         return 0
     for way, cutout_deg in locator.travel.cutouts_deg.items():
         if abs(to_deg - cutout_deg) > NEAR_END_DEG:
             continue
-        far = from_afar or abs(estimate.deg - cutout_deg) + locator.unseen_deg > NEAR_END_DEG
+        far = from_afar or abs(estimate.deg - cutout_deg) + locator.trust.unseen_deg > NEAR_END_DEG
         if purpose in STOWS and (far or estimate.doubt_deg > _WORTH_HOMING_DEG):
             return way
         # On its way there with the sun, it waits until it is at the limit.

@@ -122,8 +122,11 @@ class Run:
         """A cut sense wire reads as no current, and must not keep a stow from running."""
         if draw is Draw.NORMAL:
             self.drew_at_deg, self.is_unproven = self._locator.estimate.deg, False
+            self._locator.trust.from_deg = None
         elif draw is Draw.NOTHING and on_trust and self.drew_at_deg is None:
             self.is_unproven = self.outset.blind
+            if self.is_unproven:
+                self._locator.run_on_trust(self.outset.deg)
             return Draw.UNKNOWN
         return draw
 
@@ -134,7 +137,7 @@ class Run:
         if draw is Draw.TOO_MUCH:
             return self._stopped("overcurrent", draw_detail)
         if draw is Draw.NOTHING and not locator.is_absolute:
-            return self._silent("its motor draws no current", sure=not locator.unseen_deg)
+            return self._silent("its motor draws no current")
         if verdict is Verdict.BACKWARDS and fit:
             return self._backwards(-fit.travel_deg)
         if verdict is Verdict.STALLED and back_deg > 2 + 3 * locator.estimate.scatter_deg:
@@ -158,13 +161,12 @@ class Run:
             return self._stopped("stall", detail)
         if draw is Draw.NORMAL:
             return Halt(Cause.CUT_WIRE)
-        sure = self._locator.placed and not self._locator.unseen_deg
-        return self._silent(f"{detail}; its pulse wire may be cut", sure=sure)
+        return self._silent(f"{detail}; its pulse wire may be cut")
 
-    def _silent(self, detail: str, *, sure: bool) -> Halt:
-        """`sure` is whether to believe in a cutout with no sign of the way there."""
+    def _silent(self, detail: str) -> Halt:
         if not self._may_be_at_cutout():
             return Halt(Cause.JAM, "stall", detail)
+        sure = self._locator.placed and not self._locator.trust.unseen_deg
         if sure or self.showed_movement:
             return Halt(Cause.CUTOUT)
         return Halt(Cause.NO_SIGN, "stall", detail)
@@ -181,7 +183,7 @@ class Run:
             return bool(self.leg.homes)
         doubt_deg = 3 * locator.estimate.doubt_deg if locator.blind else travel.span_deg / 20
         short_deg = (travel.cutouts_deg[self.way] - locator.estimate.deg) * self.way
-        return short_deg <= NEAR_END_DEG + doubt_deg + locator.unseen_deg
+        return short_deg <= NEAR_END_DEG + doubt_deg + locator.trust.unseen_deg
 
     def learn_at_the_cut(self) -> None:
         """A long run shows its speed directly, whatever the backlash."""

@@ -40,7 +40,7 @@ class Senses(NamedTuple):
             direction=direction,
             note=note or self._why_no_angle(),
             must_home=not (locator.is_absolute or self.intent.is_lost)
-            and (not locator.placed or locator.unseen_deg > 0),
+            and (not locator.placed or locator.trust.unseen_deg > 0),
             band_deg=self.pursuit.band_deg,
             coast_deg=model.lag.value * model.speeds[model.way or 1].value,
             on_s=on_s,
@@ -51,7 +51,9 @@ class Senses(NamedTuple):
         locator = self.locator
         if locator.slip_deg:  # it may be the panel that moved
             return locator.angle_deg + locator.slip_deg
-        return locator.angle_deg if locator.placed and self.intent.trials.ran_on_trust else None
+        if locator.trust.from_deg is not None:
+            return locator.travel.angle_deg(locator.trust.from_deg)
+        return locator.angle_deg if locator.placed and locator.trust.is_spent else None
 
     def _why_no_angle(self) -> str:
         if self.intent.is_lost and self.pursuit.arrived and self.pursuit.purpose in STOWS:

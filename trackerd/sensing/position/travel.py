@@ -52,3 +52,9 @@ class Travel:
     def safe_side(self) -> int:
         """The cutout nearer to the stow pose. With none such, the one nearer to the park."""
         return min(self.cutouts_deg, key=lambda way: abs(self.cutouts_deg[way] - self._safe_deg))
+
+    def stows_by_a_cutout(self, within_deg: float) -> bool:
+        return all(
+            any(abs(stow_deg - deg) <= within_deg for deg in self.cutouts_deg.values())
+            for stow_deg in self.stows_deg
+        )
