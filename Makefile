@@ -17,6 +17,8 @@ lint: .venv/dev
 
 benchmark: .venv/dev
 	$(BIN)/python -m benchmarks $(if $(TAINAN),--tainan "$(TAINAN)")
+	$(BIN)/python -m benchmarks.rough
+	$(BIN)/python -m benchmarks.sensors
 
 pi: .venv/dev
 	tests/pi/run.sh

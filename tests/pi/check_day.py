@@ -59,7 +59,9 @@ def test_the_logged_power_and_energy_are_the_arrays(pi, trackerd, report):
         from_s = end_s - span_s - POWER_SAMPLE_S
         true_w = [watts for at_s, watts in pi.true_power_w if from_s < at_s <= end_s + 1]
         assert min(true_w) > 500
-        errors.append(min(abs(float(row["power_w"]) / watts - 1) for watts in true_w))
+        # A row is a mean, so across such a step it lies between two true values.
+        power_w = float(row["power_w"])
+        errors.append(max(1 - power_w / min(true_w), power_w / max(true_w) - 1, 0.0))
         mean_w = float(row["energy_wh"]) * 3600 / span_s
         assert 0.99 * min(true_w) < mean_w < 1.01 * max(true_w)
     report(f"Logged power against the truth: within {max(errors):.2%}")
