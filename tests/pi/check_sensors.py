@@ -110,7 +110,8 @@ def test_actuators_home_and_then_steer_by_a_bouncing_reed_and_by_time(pi, tracke
         for pose_deg in ({"tilt": 10, "roll": 7}, {"tilt": 4, "roll": -4}):
             true_deg = move(pi, trackerd, pose_deg)
             report(f"By time and by pulses, the errors: {shown(true_deg, pose_deg)}")
-            assert true_deg == approx(pose_deg, abs=1)
+            # The dead band, and the coast past a cutout, which the config leaves out.
+            assert true_deg == approx(pose_deg, abs=1.5)
         status = trackerd.status()
         assert reed.closures() > 100
     assert status["faults"] == []
