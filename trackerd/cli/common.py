@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from trackerd import text
+from trackerd.cli import config_flag
 from trackerd.config.places import Places, find
 from trackerd.errors import TrackerError
 from trackerd.service import client
@@ -22,14 +23,7 @@ from trackerd.storage import paths
 if TYPE_CHECKING:
     from trackerd.config.schema import Config
 
-config_option = click.option(
-    "--config",
-    "path",
-    type=click.Path(path_type=Path, readable=False),
-    envvar="TRACKERD_CONFIG",
-    metavar="FILE",
-    help=f"The config [default: $TRACKERD_CONFIG, then {paths.CONFIG}].",
-)
+config_option = config_flag.config_option
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import click
 
+from trackerd.cli.config_flag import config_option
 from trackerd.errors import ConfigError
 from trackerd.hardware.header import NoGpioError
 from trackerd.hardware.outputs import Wiring
@@ -16,14 +17,7 @@ from trackerd.storage import paths
 
 
 @click.command("outputs-off")
-@click.option(
-    "--config",
-    "path",
-    type=click.Path(path_type=Path, readable=False),
-    envvar="TRACKERD_CONFIG",
-    metavar="FILE",
-    help=f"The config [default: $TRACKERD_CONFIG, then {paths.CONFIG}].",
-)
+@config_option
 def outputs_off(path: Path | None) -> None:
     """Drive every output to off. A running daemon is told to stop instead.
 
