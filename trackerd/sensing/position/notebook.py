@@ -79,12 +79,11 @@ class Notebook:
         elif locator.is_absolute and abs(ahead_deg) < _STRETCH_DEG:
             return
         self._noted_deg = estimate.deg
-        self.change(
-            angle_deg=round(estimate.deg + ahead_deg / 2, 2) if locator.placed else None,
+        self._note_angle(
+            estimate.deg + ahead_deg / 2,
             doubt_deg=round(estimate.doubt_deg + abs(ahead_deg) / 5, 2),
             running=True,
         )
-        self._note_trust()
 
     def note_homed(self, way: int, *, for_the_night: bool) -> None:
         """Call it before the axis is placed on its cutout."""
@@ -109,8 +108,8 @@ class Notebook:
         runs = (
             self.saved.runs + 1 if self.saved.angle_deg != round(rest_deg, 2) else self.saved.runs
         )
-        self.change(
-            angle_deg=round(rest_deg, 2) if locator.placed else None,
+        self._note_angle(
+            rest_deg,
             doubt_deg=round(locator.estimate.doubt_deg, 2),
             running=False,
             speeds_deg_s={way: _pair(speed) for way, speed in model.speeds.items()},
@@ -122,22 +121,24 @@ class Notebook:
             condition=condition,
             first=first or (condition if runs >= _FIRST_AFTER_RUNS else None),
         )
-        self._note_trust()
         for topic, warning in wear.warnings(self._name, self._axis, self.saved).items():
             if topic not in self._warned:
                 self._warned.add(topic)
                 self._log.warning(warning)
 
-    def _note_trust(self) -> None:
-        """An angle that nothing has shown is not saved."""
+    def _note_angle(self, deg: float, **changes: object) -> None:
+        """During a run on trust, the angle saved is the last that anything showed."""
         locator, trust = self._locator, self._locator.trust
+        angle_deg = round(deg, 2) if locator.placed else None
         unseen_deg, spent = trust.unseen_deg, trust.is_spent
         if trust.from_deg is not None:
+            angle_deg = round(trust.from_deg, 2)
             unseen_deg += abs(locator.estimate.deg - trust.from_deg)
-            self.change(angle_deg=round(trust.from_deg, 2))
             # Only a run into a cutout can safely be made twice.
             spent = spent or not locator.travel.stows_by_a_cutout(NEAR_END_DEG)
-        self.change(unseen_deg=round(unseen_deg, 1), ran_on_trust=spent)
+        self.change(
+            angle_deg=angle_deg, unseen_deg=round(unseen_deg, 1), ran_on_trust=spent, **changes
+        )
 
     def _condition(self) -> Condition:
         locator, model = self._locator, self._locator.model
