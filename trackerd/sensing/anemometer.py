@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from trackerd.config import meters
 from trackerd.hardware.pulses import PulseCounter
+from trackerd.safety.notices import Notice
 from trackerd.safety.standing import Faults
 from trackerd.sensing.analog import Analog
 from trackerd.storage.events import Log
@@ -38,6 +39,10 @@ class Anemometer:
     @property
     def lost(self) -> bool:
         return self._faults.has("wind_sensor")
+
+    def notices(self) -> list[Notice]:
+        title, _, advice = SILENT_WARNING.partition(". ")
+        return [Notice("wind_unchanged", title, advice)] if self.silent else []
 
     def receive(self, speed_m_s: float, now_s: float) -> None:
         self._received_m_s, self._heard_s = speed_m_s, now_s
