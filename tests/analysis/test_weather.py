@@ -166,3 +166,19 @@ def test_epw_and_pvgis_light_is_centred_on_noon(saved, make):
 def test_simulate_starts_on_the_files_first_day(saved):
     result = trackerd("simulate", "--weather", saved(CLEAN), "--json")
     assert json.loads(result.stdout)["start"] == "2021-06-01"
+
+
+def test_a_measured_module_is_passed_on_and_a_missing_value_stays_missing(saved):
+    def at(content, hour):
+        unix_s = START.timestamp() + hour * 3600
+        found = read(saved(content))[0].at(unix_s, sun.position(unix_s, 23, 120.2))
+        return found.module_temp_c, found.poa_w_m2
+
+    measured = "time,ghi,temp_air,poa_global,temp_module\n" + "".join(
+        f"{when.isoformat()},{ghi},{air},{ghi - 1},{'' if when.hour == 14 else 60 + when.hour}\n"
+        for when, ghi, air in hours()
+    )
+    assert at(measured, 12) == approx((71.5, 824.5))
+    assert at(measured, 14.5) == (None, approx(524.5))
+    assert at(measured, 2)[1] == 0
+    assert at(CLEAN, 12) == (None, None)

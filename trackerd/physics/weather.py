@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import cos, radians
+from math import cos, isnan, radians
 from typing import NamedTuple, Protocol
 
 from trackerd.physics import sky
@@ -23,6 +23,9 @@ class Conditions(NamedTuple):
     air: Air
     rain_mm_h: float
     gust_m_s: float  # the peak that falls in this minute, or 0
+    # Measured on a fixed, unsprayed module, where a weather file has them:
+    module_temp_c: float | None = None
+    poa_w_m2: float | None = None
 
 
 class Weather(Protocol):
@@ -59,6 +62,9 @@ class Records:
     air: tuple[Sequence[float], ...]  # in the order of Air
     rain_mm: Sequence[float]
     gust_m_s: Sequence[float]
+    # These two may be empty, and may hold NaN where nothing was measured.
+    module_temp_c: Sequence[float] = ()
+    poa_w_m2: Sequence[float] = ()
 
     def at(self, unix_s: float, here: Sun) -> Conditions:
         times = self.times_s
@@ -72,5 +78,18 @@ class Records:
             gust_m_s = 0.0
         elif minute:
             gust_m_s = air.wind_m_s + _LESSER_GUST * (gust_m_s - air.wind_m_s)
-        rain_mm_h = self.rain_mm[nearest] * 3600 / self.interval_s
-        return Conditions(light if here.is_up else sky.DARK, air, rain_mm_h, gust_m_s)
+        return Conditions(
+            light=light if here.is_up else sky.DARK,
+            air=air,
+            rain_mm_h=self.rain_mm[nearest] * 3600 / self.interval_s,
+            gust_m_s=gust_m_s,
+            module_temp_c=_measured(self.module_temp_c, i, share),
+            poa_w_m2=_measured(self.poa_w_m2, i, share),
+        )
+
+
+def _measured(column: Sequence[float], row: int, share: float) -> float | None:
+    if not column:
+        return None
+    value = column[row - 1] + (column[row] - column[row - 1]) * share
+    return None if isnan(value) else value

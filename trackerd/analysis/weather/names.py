@@ -48,6 +48,9 @@ _NAMES = {
         "(?:total)?precip(?:itation)?(?:amount|rate)?|precp|prcp|prectot(?:corr)?|niederschlag|降水量",
         "rain(?:fall)?(?:rate)?|雨量",
     ),
+    # These were measured on a fixed module.
+    "poa_global": ("poaglobal",),
+    "temp_module": ("tempmodule",),
     # These give the humidity, in a file that lacks it.
     "temp_dew": ("tempdew|(?:td)?dew(?:point)?(?:temp(?:erature)?)?|t2mdew|露點溫度",),
     "specific_humidity": ("specifichumidity|qv2m",),

@@ -21,6 +21,8 @@ _RANGES = {
     "dhi": (-50, 1500),
     "temp_air": (-80, 60),
     "temp_dew": (-80, 60),
+    "temp_module": (-80, 130),
+    "poa_global": (-50, 2000),
     "relative_humidity": (0, 105),
     "specific_humidity": (0, 50),
     "wind_speed": (0, 98),

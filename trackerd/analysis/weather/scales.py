@@ -12,7 +12,11 @@ from trackerd.physics import sky
 from trackerd.physics.geometry import toward
 
 _SENTINELS = {-99.0, -99.9, -999.0, -999.9, -9900.0, -9999.0, 9999.0, 9999.9, 99999.0}
-_FOLLOWS = {"dni": "ghi", "dhi": "ghi", "wind_gust": "wind_speed", "temp_dew": "temp_air"}
+_FOLLOWS = {
+    **dict.fromkeys(("dni", "dhi", "poa_global"), "ghi"),
+    **dict.fromkeys(("temp_dew", "temp_module"), "temp_air"),
+    "wind_gust": "wind_speed",
+}
 _AMERICAN = {"°F", "mph", "inches", "in/h"}
 _BRIGHTEST_W_M2 = 1700
 # A gauge that tips at 0.01 inch, in tenths of a millimetre; and the steps that it cannot give.

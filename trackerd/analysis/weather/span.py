@@ -61,6 +61,8 @@ class _Span:
             air=tuple(self._air(name) for name in _ASSUMED),
             rain_mm=self._or_zero("precipitation"),
             gust_m_s=self._or_zero("wind_gust"),
+            module_temp_c=self._columns.get("temp_module", ()),
+            poa_w_m2=array("d", (max(w_m2, 0.0) for w_m2 in self._columns.get("poa_global", ()))),
         )
 
     def _local(self, unix_s: float) -> str:

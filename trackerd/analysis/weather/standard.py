@@ -35,7 +35,10 @@ _SIGNS = {
     "PVGIS JSON": r"\s*\{\s*\"inputs\"",
     "NSRDB": r"Source,Location ID,[^\n]*\nNSRDB,",
 }
-_QUANTITIES = [name for name in units.UNITS if name not in ("temp_dew", "specific_humidity")]
+_QUANTITIES = (
+    *units.LIGHT,
+    *("temp_air", "relative_humidity", "wind_speed", "wind_gust", "precipitation"),
+)
 
 
 class _Parsed(NamedTuple):

@@ -60,6 +60,8 @@ UNITS = {
     **dict.fromkeys(LIGHT, _LIGHT),
     "temp_air": _TEMPERATURE,
     "temp_dew": _TEMPERATURE,
+    "temp_module": _TEMPERATURE,
+    "poa_global": _LIGHT,
     "relative_humidity": (Unit("%", "% pct percent %rh"), Unit("fraction", "fraction 01", 100)),
     "specific_humidity": (Unit("g/kg", "gkg"), Unit("kg/kg", "kgkg", 1000)),
     "wind_speed": _SPEED,
