@@ -21,6 +21,8 @@ class DayLog:
         self.unix_s = [time.timestamp() for time in self.times]
         self.modes = [row.mode for row in rows]
         self.faults = [row.faults for row in rows]
+        self.aims = [row.aim for row in rows]
+        self.stows = [row.stow for row in rows]
         columns = zip(*(row.numbers for row in rows), strict=True)
         self._columns: dict[str, Column] = dict(zip(NUMBERS, map(list, columns), strict=True))
         before_s = self.unix_s[0] if previous_unix_s is None else previous_unix_s

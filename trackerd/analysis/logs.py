@@ -13,8 +13,9 @@ from trackerd.analysis.table import NoHeaderError, Table, readings_of
 from trackerd.errors import TrackerError
 from trackerd.storage import columns, paths
 
-_WORDS = ("time", "mode", "faults")
-NUMBERS = tuple(name for name in columns.DECIMALS if name not in _WORDS)
+_WORDS = ("time", "mode", "faults", "aim", "stow")
+_COLUMNS = columns.DECIMALS | {"trial_pause_s": 0}
+NUMBERS = tuple(name for name, decimals in _COLUMNS.items() if decimals is not None)
 _ENERGY = NUMBERS.index("energy_wh")
 _LARGEST = 1e12  # a number beyond it is damage, and would overflow the sums
 _YEARS = range(1900, 2200)
@@ -28,10 +29,13 @@ class Sample(NamedTuple):
     mode: str
     faults: str
     numbers: list[float | None]  # in the order of NUMBERS
+    aim: str = ""
+    stow: str = ""
 
     def to_json(self) -> dict[str, Any]:
         words = {"time": self.time.isoformat(), "mode": self.mode, "faults": self.faults}
-        return words | dict(zip(NUMBERS, self.numbers, strict=True))
+        numbers = dict(zip(NUMBERS, self.numbers, strict=True))
+        return words | numbers | {"aim": self.aim, "stow": self.stow}
 
 
 def day_of(path: Path) -> date | None:
@@ -92,7 +96,8 @@ class Reader:
             self.problems.append(f"{path}: has no energy_wh column, so it is not a log.")
             return
         places = [header.index(name) if name in header else width for name in _WORDS + NUMBERS]
-        words, numbers = itemgetter(*places[:3]), itemgetter(*places[3:])
+        words = itemgetter(*places[: len(_WORDS)])
+        numbers = itemgetter(*places[len(_WORDS) :])
         # A spreadsheet may drop a row's empty last cells. A row that lacks more is torn.
         least = 1 + max(header.index(n) for n in ("energy_wh", "own_use_wh") if n in header)
         for cells in table:
@@ -102,7 +107,7 @@ class Reader:
                     continue
                 cells = (cells + [""] * width)[:width]
             cells.append("")
-            when, mode, faults = words(cells)
+            when, mode, faults, aim, stow = words(cells)
             try:
                 time = self._time(when, day)
                 values = _numbers(numbers(cells), table)
@@ -110,7 +115,14 @@ class Reader:
                 if when.strip("\ufeff ").lower() != "time":  # files joined by `cat` repeat it
                     self._skip(table, f"cannot read {str(error).rpartition(': ')[2][:40]}")
                 continue
-            yield Sample(time, mode.strip().lower(), faults.strip(), values)
+            yield Sample(
+                time=time,
+                mode=mode.strip().lower(),
+                faults=faults.strip(),
+                numbers=values,
+                aim=aim.strip().lower(),
+                stow=stow.strip().lower(),
+            )
         if table.cut_short:
             self._skip(table, "the compressed file is cut short")
 
