@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 from datetime import UTC, datetime, timedelta, timezone
 from functools import cache
 from random import Random
@@ -10,7 +11,7 @@ from zoneinfo import ZoneInfo
 import pandas as pd
 import pvlib
 import pytest
-from harness import config_text, site, trackerd
+from harness import ROOT, config_text, site, trackerd
 from pytest import approx
 
 from trackerd.analysis import weather
@@ -336,3 +337,67 @@ def test_with_no_config_the_array_stands_at_the_files_site(tmp_path):
     (tmp_path / "c.yaml").write_text(config_text())
     away = trackerd("simulate", "--weather", tmp_path / "w.csv", "--config", tmp_path / "c.yaml")
     assert (away.exit_code, "km from the config's" in away.stderr) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("system", "cells"), [(1, "11.1847,77,0.05"), (16, "18,25,0.127"), (17, "5,25,1.27")]
+)
+def test_a_column_may_name_the_system_of_units(read, system, cells):
+    header = "dateTime,usUnits,rainRate,windSpeed,outTemp,rain,radiation"
+    content = table(header, lambda at, ghi: f"{at.timestamp():.0f},{system},9,{cells},{ghi}")
+    records, said = read(content)
+    found = (records.air[0][9], records.air[2][9], records.rain_mm[9])
+    assert (found, "--weather-unit" in said) == (approx((25, 5, 1.27), rel=1e-4), False)
+
+
+@pytest.mark.parametrize(
+    ("label", "daily_mm", "questioned"),
+    [("Hourly Rain(mm)", 36, False), ("Rain rate (cm)", 360, False), ("Rain(mm)", 216, True)],
+)
+def test_rain_of_the_last_hour_is_a_rate(read, label, daily_mm, questioned):
+    rows = (
+        f"{(at + timedelta(minutes=minutes)).isoformat()},{ghi},1.5\n"
+        for at, ghi in hours()
+        for minutes in range(-25, 30, 10)
+    )
+    records, said = read(f"time,ghi,{label}\n" + "".join(rows))
+    assert (sum(records.rain_mm[:144]), "may be a rate" in said) == (approx(daily_mm), questioned)
+
+
+@pytest.mark.parametrize(
+    ("place", "label", "air", "questioned"),
+    [
+        (SYDNEY, "Temperature", 45, True),  # a winter's 7 °C, in °F
+        (SYDNEY, "temp_air", 55, True),
+        (SYDNEY, "Temperature (C)", 45, True),
+        (SYDNEY, "Temperature (F)", 45, False),
+        (SYDNEY, "Temperature", 19, False),
+        (DENVER, "Temperature", 36, False),  # a summer's heat wave
+    ],
+)
+def test_air_that_is_too_warm_for_the_season_is_questioned(read, place, label, air, questioned):
+    content = table(f"time,ghi,{label}", lambda at, ghi: f"{at.isoformat()},{ghi},{air}", place)
+    assert ("--weather-unit temp_air" in read(content, place)[1]) == questioned
+
+
+def test_each_quantity_is_shown_and_an_unlabelled_wind_among_us_units_is_questioned(read):
+    _, said = read(named("ghi,T (F),wind_speed", lambda ghi: f"{ghi},{86 if ghi else 68},7"))
+    assert re.search(r"`T \(F\)`, converted from °F: lowest 20.0, mean 25.\d, highest 30.0", said)
+    assert "wind_speed is `wind_speed`, in m/s: lowest 7.0, mean 7.0, highest 7.0 m/s" in said
+    assert "may be in mph" in said
+
+
+def test_a_module_column_in_an_unknown_unit_does_not_stop_the_file(read):
+    records, _ = read(named("ghi,temp_module (back)", lambda ghi: f"{ghi},40"))
+    assert_true_light(records)
+    assert not records.module_temp_c
+
+
+@pytest.mark.parametrize(("year", "run_as"), [(2001, 2001), (1998, 2026)])
+def test_weather_from_before_the_clocks_range_is_simulated(tmp_path, year, run_as):
+    (tmp_path / "w.csv").write_text(stamped(lambda at: at.replace(year=year).isoformat()))
+    config = ("--config", ROOT / "config/minimal.yaml")
+    result = trackerd("simulate", *config, "--weather", tmp_path / "w.csv", "--json")
+    summary = json.loads(result.stdout)
+    assert (summary["start"], summary["faults"]) == (f"{run_as}-06-13", [])
+    assert summary["net_gain_pct"] > 0

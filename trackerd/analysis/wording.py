@@ -9,6 +9,10 @@ from trackerd.text import figure
 
 Report = dict[str, Any]
 TOPICS = ("energy", "tracking", "cooling", "water")
+SIMULATED_GAIN = (
+    "`simulate` gives the true gain of tracking and cooling together. "
+    "`report` estimates each from the log alone, so its figures differ."
+)
 _MOST_DAYS_LISTED = 62
 _MOST_ALIKE_LISTED = 40
 

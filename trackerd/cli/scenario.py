@@ -1,9 +1,10 @@
 """The weather and faults that `simulate` and `run --simulate` share."""
 
+from array import array
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
-from datetime import date, datetime, tzinfo
+from dataclasses import dataclass, fields, replace
+from datetime import date, datetime, time, timedelta, tzinfo
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,7 @@ from trackerd.cli.sun import ZONE
 from trackerd.config import assumed, load
 from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
+from trackerd.hardware.rtc import RESET_BEFORE_UNIX_S
 
 # The real daemon imports this for its options, and must not pay for the simulator.
 if TYPE_CHECKING:
@@ -24,11 +26,12 @@ if TYPE_CHECKING:
     from trackerd.sim.trouble import Trouble
 
 _WEEK_S = 7 * 86400
+_CALENDAR_CYCLE = timedelta(days=28 * 365.25)  # the same dates, weekdays and leap days
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """The flags that say what the simulated array is put through."""
+    """The flags that say which weather, faults and flaws the simulated array has."""
 
     weather: Path | None = None
     weather_stamps: str | None = None
@@ -46,7 +49,7 @@ def _fault_names(ctx: click.Context, param: click.Parameter, typed: str) -> list
 
 
 def _about_a_quantity(given: str) -> tuple[str, str]:
-    from trackerd.analysis.weather.names import QUANTITIES
+    from trackerd.analysis.weather.units import QUANTITIES
 
     name, _, value = (part.strip() for part in given.partition("="))
     if name.lower() not in QUANTITIES or not value:
@@ -88,7 +91,7 @@ _OPTIONS = (
         multiple=True,
         shell_complete=_fault_names,
         metavar="NAME[:AXIS][@TIME][+FOR]",
-        help="Break something, as in stall:tilt@10:30+5m. `--fault list` names them all.",
+        help="Cause a fault, as in stall:tilt@10:30+5m. `--fault list` names them all.",
     ),
     click.option(
         "--flaws",
@@ -171,6 +174,16 @@ def first_day(config: Config, file: "WeatherFile | None") -> date:
     return datetime.now(config.site.zone).date()
 
 
+def within_clock_range(config: Config, start: date) -> date:
+    """The same date in a later year, if the daemon would take `start` for a clock's reset."""
+    day = start
+    while datetime.combine(day, time(), config.site.zone).timestamp() < RESET_BEFORE_UNIX_S:
+        day += _CALENDAR_CYCLE
+    if day != start:
+        note(f"{start} is too early for the simulated clock, so its weather is run as {day}")
+    return day
+
+
 def sky(
     config: Config,
     file: "WeatherFile | None",
@@ -178,14 +191,18 @@ def sky(
     end_s: float,
     *,
     or_more: bool = False,
+    moved_s: float = 0.0,
 ) -> "Weather":
-    """The weather until `end_s`. With `or_more`, for up to a week if the file has it."""
+    """The weather until `end_s`. With `or_more`, for up to a week if the file has it.
+
+    The file's weather is taken from `moved_s` earlier.
+    """
     from trackerd.analysis import weather
     from trackerd.physics.weather import ClearSky
 
     start_s = start.timestamp()
-    if not (start.year > 2001 and end_s < 4.07e9):
-        raise click.UsageError("Simulate from 2002 to 2098: a DS3231 counts only this century.")
+    if start_s < RESET_BEFORE_UNIX_S or end_s > 4.07e9:
+        raise click.UsageError("Choose a date from 2001 to 2098, which a DS3231 clock can hold.")
     if file is None:
         return ClearSky(config.site.latitude_deg)
     reading = weather.interpret(file, config.site)
@@ -195,10 +212,10 @@ def sky(
         week_s = start_s + _WEEK_S
         end_s = max(end_s, week_s if file.typical else min(week_s, reading.last_s))
     with _within_memory(file.path):
-        records, warnings = weather.records(file, config.site, start_s, end_s)
+        records, warnings = weather.records(file, config.site, start_s - moved_s, end_s - moved_s)
     for warning in warnings:
         common.warn(common.printable(warning))
-    return records
+    return replace(records, times_s=array("d", (t + moved_s for t in records.times_s)))
 
 
 def troubles(config: Config, specs: tuple[str, ...], start: datetime) -> "list[Trouble]":

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import sys
 import tempfile
 import time
@@ -11,6 +12,7 @@ from typing import Any
 
 import click
 
+from trackerd.analysis import wording
 from trackerd.cli import common, scenario
 from trackerd.config import assumed, load
 from trackerd.config.schema import Config
@@ -28,10 +30,10 @@ from trackerd.text import duration, figure
     "--out",
     type=click.Path(path_type=Path, file_okay=False),
     metavar="DIR",
-    help="Keep the log, and the truth, here.",
+    help="Keep the log here, with truth.csv: what the simulated array really did.",
 )
 @scenario.options
-@click.option("--events", is_flag=True, help="Print every event. With --fault, the main ones are.")
+@click.option("--events", is_flag=True, help="Print every event; --fault prints the main ones.")
 @common.json_option
 def simulate(
     path: Path | None,
@@ -53,10 +55,11 @@ def simulate(
     file = scenario.read(asked)
     config = config or scenario.reference(file)
     flaws = scenario.flaws(config, asked.flaws_file)
-    start = start or scenario.first_day(config, file)
+    weather_start = start or scenario.first_day(config, file)
+    start = scenario.within_clock_range(config, weather_start)
     begins = run.midnight(config, start)
     end_s = run.midnight(config, start + timedelta(days)).timestamp()
-    sky = scenario.sky(config, file, begins, end_s)
+    sky = scenario.sky(config, file, begins, end_s, moved_s=(start - weather_start).total_seconds())
     troubles = scenario.troubles(config, asked.faults, begins)
     for trouble in troubles:
         if not begins.timestamp() <= trouble.start_unix_s < end_s:
@@ -68,17 +71,16 @@ def simulate(
             click.echo(f"{event['time'][:19].replace('T', ' ')}  {event['event']}", err=as_json)
 
     with tempfile.TemporaryDirectory() as scratch:
-        folder, progress = out or Path(scratch), _Progress(days)
         summary = run.simulate(
             config,
             sky,
             start,
             days,
-            folder,
+            out or Path(scratch),
             troubles=troubles,
             flaws=flaws,
             on_event=show,
-            on_day=progress.show,
+            on_day=_Progress(days).show,
         )
     if as_json:
         common.print_json(summary)
@@ -120,14 +122,27 @@ class _Progress:
             self._shown_s = now_s
 
 
+def _program() -> list[str]:
+    """How to run this trackerd again. After `make demo` it is not on the PATH."""
+    started, on_path = sys.argv[0], shutil.which("trackerd")
+    if Path(started).name != "trackerd":
+        return [sys.executable, "-m", "trackerd"]
+    return ["trackerd" if on_path and os.path.samefile(on_path, started) else started]
+
+
 def _render(found: dict[str, Any], weather: Path | None, out: Path | None) -> str:
     def kwh(key: str) -> str:
         return f"{found[key] / 1000:.2f} kWh"
 
-    days, starts = found["days"], found["motor_starts"]
+    days = found["days"]
+    starts = found["motor_starts"]
     logged = "" if found["logged_energy_wh"] is None else f" (logged: {kwh('logged_energy_wh')})"
     own = f"motors {found['motors_wh']:.0f}, pump {found['pump_wh']:.0f}, Pi {found['pi_wh']:.0f}"
-    gain = "" if found["net_gain_pct"] is None else f", {found['net_gain_pct']:+.1f}% on the fixed"
+    gain = (
+        ""
+        if found["net_gain_pct"] is None
+        else f", {found['net_gain_pct']:+.1f}% on the fixed panel"
+    )
     worst = figure(found["pointing_error_max_deg"], 1, "°")
     faults = ", ".join(f"{fault['name']} ({fault['count']})" for fault in found["faults"])
     rows = [
@@ -145,7 +160,8 @@ def _render(found: dict[str, Any], weather: Path | None, out: Path | None) -> st
         pointing = f"within {usual_deg:.1f}° for 95% of the time, {worst} at worst (sun over 12°)"
         rows.insert(4, ("Pointing", pointing))
     if out:
-        rows.append(("Next", f"trackerd report {shlex.quote(str(out))}"))
+        rows.append(("Note", wording.SIMULATED_GAIN))
+        rows.append(("Next", shlex.join([*_program(), "report", str(out)])))
     sky = weather.name if weather else "a clear sky"
     span = f"{days} days" if days > 1 else "1 day"
     title = f"Simulated {span} from {found['start']}, under {sky}"

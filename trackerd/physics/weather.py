@@ -34,6 +34,12 @@ class Weather(Protocol):
     def at(self, unix_s: float, here: Sun) -> Conditions: ...
 
 
+def usual_air_c(latitude_deg: float, declination_deg: float) -> float:
+    """A day's mean at sea level, roughly, from the latitude and the season alone."""
+    yearly_c = 27 - 0.5 * max(0.0, abs(latitude_deg) - 17)
+    return yearly_c + 0.2 * latitude_deg * declination_deg / 23.45
+
+
 @dataclass(frozen=True)
 class ClearSky:
     """No cloud, a light breeze, and air that follows the latitude, the season and the hour."""
@@ -43,12 +49,8 @@ class ClearSky:
     def at(self, unix_s: float, here: Sun) -> Conditions:
         beam = toward(here.azimuth_deg, here.elevation_deg)
         light = sky.split(sky.clear_ghi_w_m2(beam), beam, sky.extraterrestrial_w_m2(unix_s))
-        air_c = (
-            27
-            - 0.5 * max(0.0, abs(self.latitude_deg) - 17)
-            + 0.2 * self.latitude_deg * here.declination_deg / 23.45
-            + 4 * cos(radians(here.hour_angle_deg - 35))
-        )
+        air_c = usual_air_c(self.latitude_deg, here.declination_deg)
+        air_c += 4 * cos(radians(here.hour_angle_deg - 35))
         return Conditions(light, Air(air_c, 60.0, 2.0), 0.0, 0.0)
 
 

@@ -2,7 +2,6 @@
 
 import re
 import stat
-from contextlib import suppress
 from dataclasses import replace
 from datetime import tzinfo
 from pathlib import Path
@@ -22,10 +21,7 @@ _NOT_TEXT = {b"PK\x03\x04": "a spreadsheet or a zip file", b"\xd0\xcf\x11\xe0": 
 
 def read(path: Path, zone: tzinfo | None = None, hints: Hints | None = None) -> WeatherFile:
     """`zone` is tried first for times with no offset. By default that is the site's."""
-    head, size_bytes = _head(path)
-    if size_bytes > plain.MAX_BYTES:
-        raise plain.too_large(path, plain.MAX_BYTES)
-    found = _in_its_form(path, head, size_bytes, hints or Hints())
+    found = _in_its_form(path, hints or Hints())
     if found.interval_s > _LONGEST_INTERVAL_S:
         raise TrackerError(
             f"{path}: its rows are {text.duration(found.interval_s)} apart, which does not show "
@@ -45,19 +41,15 @@ def _head(path: Path) -> tuple[bytes, int]:
         raise TrackerError(f"{path}: cannot read it: {error.strerror}.") from None
 
 
-def _in_its_form(path: Path, head: bytes, size_bytes: int, hints: Hints) -> WeatherFile:
+def _in_its_form(path: Path, hints: Hints) -> WeatherFile:
+    head, size_bytes = _head(path)
     if what := _NOT_TEXT.get(head[:4]):
         raise TrackerError(f"{path}: is {what}. Save its weather as CSV.")
-    kind, small = standard.recognise(head), size_bytes <= standard.MAX_BYTES
-    if kind == "NSRDB":
-        # pvlib refuses a zone with half hours, or an edited file. Those read well as plain tables.
-        if small and not hints.labels:
-            with suppress(TrackerError, MemoryError):
-                return standard.read(path, kind, hints)
-    elif kind and not small:
-        raise plain.too_large(path, standard.MAX_BYTES)
-    elif kind:
+    kind = standard.recognise(head)
+    if size_bytes > (limit_bytes := standard.MAX_BYTES if kind else plain.MAX_BYTES):
+        raise plain.too_large(path, limit_bytes)
+    if kind:
         return standard.read(path, kind, hints)
-    elif re.match(r'\ufeff?[\s\[]*\{\s*"', text.decode(head)):
+    if re.match(r'\ufeff?[\s\[]*\{\s*"', text.decode(head)):
         raise TrackerError(f"{path}: is JSON, but not from PVGIS. Download it as CSV.")
-    return plain.read(path, hints)
+    return plain.Reader(path, hints).file()

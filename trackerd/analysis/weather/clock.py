@@ -1,9 +1,9 @@
-"""Finds what a file's times mean, by holding its sunlight against the sun."""
+"""Finds what a file's times mean, by comparing its sunlight with the sun."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import UTC, timedelta, timezone, tzinfo
-from math import isnan, sqrt
+from math import isnan, remainder, sqrt
 from typing import NamedTuple
 
 from trackerd import sun
@@ -19,7 +19,7 @@ _CLOUD_SHIFT_S = 3 * 3600  # the furthest that cloud moves the light's centre fr
 _ONE_ZONE_S = 5400  # an hour, and half an interval
 # How much better a reading must fit than the expected one, in a day's misfit.
 _OTHER_STAMP, _ODD_STAMP, _USUAL_ZONE, _OTHER_ZONE = 0.1, 1.5, 1.5, 3.0
-_DOUBTFUL_SHARE, _IMPOSSIBLE_SHARE = 0.03, 0.2
+_WARNING_SHARE, _IMPOSSIBLE_SHARE = 0.03, 0.2
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Clock:
 
 
 class Finding(NamedTuple):
-    """The clock that was taken, with the words for it and any doubt about it."""
+    """The clock that was taken, with the words for it and any warnings."""
 
     clock: Clock
     note: str
@@ -51,13 +51,13 @@ class Finding(NamedTuple):
 
 
 class _Choice(NamedTuple):
-    """A clock, and how unlikely it is before the sun has been asked."""
+    """A clock, and how unlikely it is before the sunlight is compared."""
 
     clock: Clock
     cost: float
 
 
-class _Judge:
+class _Scorer:
     """Scores clocks against the sun, on the rows of a file's sample that have light."""
 
     def __init__(
@@ -76,7 +76,7 @@ class _Judge:
     def best(self, choices: list[_Choice]) -> Clock:
         scores: dict[Clock, float] = {}
         for clock, cost in choices:
-            late_s = _wrapped_s((self.late_s or 0.0) + self.apart_s(clock, self._expected))
+            late_s = remainder((self.late_s or 0.0) + self.apart_s(clock, self._expected), 86400)
             if clock not in scores and (clock == self._expected or abs(late_s) < _CLOUD_SHIFT_S):
                 scores[clock] = self._daylight.misfit(self._times_s(clock)) + cost * self._caution
         return min(scores, key=scores.__getitem__)
@@ -94,29 +94,29 @@ class _Judge:
 
 def find(file: WeatherFile, ghi_w_m2: list[float], site_deg: Place, local: tzinfo) -> Finding:
     """`ghi_w_m2` has a value, or NaN, for each row of the file's sample."""
-    expected, warnings = _expected(file, local), list[str]()
-    judge = _Judge(file, ghi_w_m2, site_deg, expected)
-    if judge.late_s is None:
-        if judge.impossible_share(expected) > _DOUBTFUL_SHARE:
+    expected = _expected(file, local)
+    warnings = []
+    scorer = _Scorer(file, ghi_w_m2, site_deg, expected)
+    if scorer.late_s is None:
+        if scorer.impossible_share(expected) > _WARNING_SHARE:
             warnings.append("some of its sunlight falls in the site's night, and is not used")
         return Finding(expected, _words(file, expected, "not checked against the sun"), warnings)
     choices = list(_choices(file, expected, local))
-    taken = suggested = judge.best(choices)
+    taken = suggested = scorer.best(choices)
     why = "as expected, and the sun agrees" if taken == expected else "found from the sun"
     if file.hints.zone or file.hints.stamp:
-        taken, why = judge.best(_as_told(file.hints, choices, suggested)), "as told"
-        if abs(judge.apart_s(suggested, taken)) > 60:
+        taken, why = scorer.best(_as_told(file.hints, choices, suggested)), "as told"
+        if abs(scorer.apart_s(suggested, taken)) > 60:
             warnings.append(f"the sun suggests other times: {_words(file, suggested)}")
     if not taken.shares_zone_with(expected):
-        if abs(judge.apart_s(taken, expected)) > _ONE_ZONE_S and not _may_rezone(
-            file, taken, local
-        ):
-            raise _elsewhere(file, site_deg[1] - judge.late_s / 240, taken)
+        is_far = abs(scorer.apart_s(taken, expected)) > _ONE_ZONE_S
+        if is_far and not _may_rezone(file, taken, local):
+            raise _elsewhere(file, site_deg[1] - scorer.late_s / 240, taken)
         warnings.append(
             f"its sunlight does not fit {_zone_name(file, expected)}, so its times are read in "
             f"{taken.zone}. Check that it is this site's weather, or give --weather-zone"
         )
-    warnings += _doubts(file, judge.impossible_share(taken), site_deg)
+    warnings += _sunlight_warnings(file, scorer.impossible_share(taken), site_deg)
     return Finding(taken, _words(file, taken, why), warnings)
 
 
@@ -131,10 +131,6 @@ def _as_told(hints: Hints, choices: list[_Choice], suggested: Clock) -> list[_Ch
 
 def _offset_s(zone: tzinfo, row: Row) -> float:
     return (zone.utcoffset(row.wall) or timedelta()).total_seconds()
-
-
-def _wrapped_s(seconds: float) -> float:
-    return sun.wrap_deg(seconds / 240) * 240
 
 
 def _expected(file: WeatherFile, local: tzinfo) -> Clock:
@@ -199,7 +195,7 @@ def _elsewhere(file: WeatherFile, longitude_deg: float, fitting: Clock) -> Track
     )
 
 
-def _doubts(file: WeatherFile, share: float, site_deg: Place) -> list[str]:
+def _sunlight_warnings(file: WeatherFile, share: float, site_deg: Place) -> list[str]:
     what = (
         f"{share:.0%} of its sunlight is more than the sun can give at "
         f"{site_deg[0]:.2f}, {site_deg[1]:.2f}"
@@ -209,7 +205,7 @@ def _doubts(file: WeatherFile, share: float, site_deg: Place) -> list[str]:
             f"{file.path}: {what}, in any time zone. Check the site and the sign of its latitude, "
             f"and that `{file.columns['ghi'].label}` is the light on level ground."
         )
-    return [f"{what}. Check its site and its times"] if share > _DOUBTFUL_SHARE else []
+    return [f"{what}. Check its site and its times"] if share > _WARNING_SHARE else []
 
 
 def _zone_name(file: WeatherFile, clock: Clock) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 from trackerd.analysis.weather.file import Column
-from trackerd.analysis.weather.units import LIGHT, spellings
+from trackerd.analysis.weather.units import LIGHT, QUANTITIES, spellings
 
 _RADIATION = "(?:solar|shortwave|sw)?(?:irradiance|irradiation|radiation|rad|irr)"
 # Patterns for a label's letters and digits alone. Of two columns, the earlier pattern's is used.
@@ -46,7 +46,8 @@ _NAMES = {
     "precipitation": (
         "precipitation",
         "(?:total)?precip(?:itation)?(?:amount|rate)?|precp|prcp|prectot(?:corr)?|niederschlag|降水量",
-        "rain(?:fall)?(?:rate)?|雨量",
+        "rain(?:fall)?|雨量",
+        "rain(?:fall)?rate",
     ),
     # These were measured on a fixed module.
     "poa_global": ("poaglobal",),
@@ -55,7 +56,6 @@ _NAMES = {
     "temp_dew": ("tempdew|(?:td)?dew(?:point)?(?:temp(?:erature)?)?|t2mdew|露點溫度",),
     "specific_humidity": ("specifichumidity|qv2m",),
 }
-QUANTITIES = tuple(_NAMES)
 _BEFORE, _AFTER = "(?:avg|mean|average|hourly)?", "(?:2m|10m|avg|mean|average|tot|sum|instant)*"
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
 
@@ -114,6 +114,8 @@ def columns(labels: list[str], told: Mapping[str, str]) -> dict[str, Column]:
         choices = find(name, labels, told)
         if name in LIGHT and "ghi" in found:  # a mean and an instant are half an interval apart
             choices = [c for c in choices if is_instant(c.label) == is_instant(found["ghi"].label)]
+        if name in ("poa_global", "temp_module"):  # a file can do without these
+            choices = [c for c in choices if c.unit in ("", *spellings(name))]
         if choices:
             found[name] = choices[0]
     for name in ("specific_humidity", "temp_dew"):

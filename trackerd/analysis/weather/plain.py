@@ -37,10 +37,6 @@ class _Line(NamedTuple):
     cells: list[str]
 
 
-def read(path: Path, hints: Hints) -> WeatherFile:
-    return _Reader(path, hints).file()
-
-
 def too_large(path: Path, limit_bytes: int) -> TrackerError:
     return TrackerError(
         f"{path}: holds over {limit_bytes // 10**6} MB, the limit for weather in its form. "
@@ -48,7 +44,7 @@ def too_large(path: Path, limit_bytes: int) -> TrackerError:
     )
 
 
-class _Reader:
+class Reader:
     """One table's layout, and an index of the lines that were sampled."""
 
     def __init__(self, path: Path, hints: Hints) -> None:
@@ -236,7 +232,7 @@ def _unit(name: str, column: Column, under: list[list[str]], titles: Titles) -> 
         spelling = names.squash("".join(cells[column.place : column.place + 1]))
         if units.named(name, spelling):
             return spelling
-    return titles.unit(column)
+    return titles.unit(name, column)
 
 
 def _interval_s(times_s: list[float]) -> float:

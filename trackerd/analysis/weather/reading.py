@@ -3,32 +3,16 @@
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
 from functools import lru_cache
-from math import nan
 
 from trackerd import sun
 from trackerd.analysis.weather import clock
 from trackerd.analysis.weather.file import Row, WeatherFile
-from trackerd.analysis.weather.scales import Scales, is_missing
-from trackerd.analysis.weather.units import Unit
+from trackerd.analysis.weather.scales import Scales
+from trackerd.analysis.weather.units import QUANTITIES, Unit
 from trackerd.config import coordinates
 from trackerd.config.site import Site
 from trackerd.errors import TrackerError
 
-# Outside these a value is a sentinel, such as 999.9. Sensors dip under 0 at night.
-_RANGES = {
-    "ghi": (-50, 2000),
-    "dni": (-50, 1500),
-    "dhi": (-50, 1500),
-    "temp_air": (-80, 60),
-    "temp_dew": (-80, 60),
-    "temp_module": (-80, 130),
-    "poa_global": (-50, 2000),
-    "relative_humidity": (0, 105),
-    "specific_humidity": (0, 50),
-    "wind_speed": (0, 98),
-    "wind_gust": (0, 98),
-    "precipitation": (0, 200),
-}
 _SAME_SITE_KM, _FURTHEST_KM = 100, 500
 
 
@@ -46,11 +30,10 @@ class Reading:
     def unix_s(self, row: Row) -> float:
         return self.clock.unix_s(row) + self.shift_s
 
-    def values(self, row: Row) -> list[float]:
+    def values(self, row: Row) -> dict[str, float]:
         given = zip(self.units.items(), row.values, strict=True)
-        return [
-            _converted(name, unit, value, self.file.interval_s) for (name, unit), value in given
-        ]
+        interval_s = self.file.interval_s
+        return {name: QUANTITIES[name].converted(v, unit, interval_s) for (name, unit), v in given}
 
     @property
     def first_s(self) -> float:
@@ -66,36 +49,26 @@ class Reading:
         return datetime.fromtimestamp(start_s, zone).date() + timedelta(days=1)
 
 
-def _converted(name: str, unit: Unit, value: float, interval_s: float) -> float:
-    if is_missing(value):
-        return nan
-    low, high = _RANGES[name]
-    value = (value + unit.offset) * unit.factor(interval_s)
-    return value if low <= value <= high else nan
-
-
 @lru_cache(maxsize=2)
 def interpret(file: WeatherFile, site: Site) -> Reading:
     here_deg = site.place
     there_deg = file.origin.site_deg or here_deg
-    apart_km, shift_s, warnings = coordinates.distance_km(here_deg, there_deg), 0.0, []
+    apart_km = coordinates.distance_km(here_deg, there_deg)
+    shift_s = 0.0
+    warnings = []
     far = (
         f"its site ({there_deg[0]:.2f}, {there_deg[1]:.2f}) is {apart_km:.0f} km from the config's"
     )
     if apart_km > _FURTHEST_KM:
         raise TrackerError(
-            f"{file.path}: {far} ({here_deg[0]:.2f}, {here_deg[1]:.2f}), under another sun. Use "
+            f"{file.path}: {far} ({here_deg[0]:.2f}, {here_deg[1]:.2f}). Use "
             f"weather from within {_FURTHEST_KM} km, or put the file's site in the config."
         )
     if apart_km > _SAME_SITE_KM:
         shift_s = 240 * sun.wrap_deg(there_deg[1] - here_deg[1])
-        warnings.append(
-            f"{far}; its times are moved by {shift_s / 60:+z.0f} min to keep with the sun"
-        )
+        warnings.append(f"{far}; its times are moved by {shift_s / 60:+z.0f} min to match the sun")
     scales = Scales(file, there_deg[0])
-    unit = scales.units["ghi"]
-    light = [_converted("ghi", unit, value, file.interval_s) for value in file.sampled("ghi")]
-    found = clock.find(file, light, there_deg, file.local_zone or site.zone)
+    found = clock.find(file, scales.converted("ghi"), there_deg, file.local_zone or site.zone)
     return Reading(
         file=file,
         clock=found.clock,

@@ -21,7 +21,7 @@ Series: TypeAlias = "array[float]"
 
 _ASSUMED = {"temp_air": 25.0, "relative_humidity": 60.0, "wind_speed": 2.0}
 _LONGEST_BRIDGE_S = 6 * 3600
-_LARGEST_OFFSET_S = 17 * 3600  # from a row's wall time to its Unix time
+_MOST_OFFSET_S = 17 * 3600  # from a row's wall time to its Unix time
 
 
 def records(
@@ -78,10 +78,8 @@ class _Span:
         margin_s = _LONGEST_BRIDGE_S + self._interval_s
         for time_s, row in self._rows(self._start_s - margin_s, self._end_s + margin_s):
             self._times_s.append(time_s)
-            for column, value in zip(
-                self._columns.values(), self._reading.values(row), strict=True
-            ):
-                column.append(value)
+            for name, value in self._reading.values(row).items():
+                self._columns[name].append(value)
         if all(a < b for a, b in pairwise(self._times_s)):
             return
         # In order, and each time once.
@@ -97,9 +95,7 @@ class _Span:
         if file.typical:
             yield from _repeated(self._reading, start_s, end_s)
             return
-        for row in file.fetch(
-            start_s - _LARGEST_OFFSET_S, end_s + _LARGEST_OFFSET_S, self.warnings
-        ):
+        for row in file.fetch(start_s - _MOST_OFFSET_S, end_s + _MOST_OFFSET_S, self.warnings):
             time_s = self._reading.unix_s(row)
             if start_s <= time_s <= end_s:
                 yield time_s, row

@@ -1,4 +1,4 @@
-"""EPW, TMY2, TMY3, PVGIS and NSRDB files, through pvlib. Each stamps its hours in its own way."""
+"""EPW, TMY2, TMY3 and PVGIS files, through pvlib. Each stamps its hours in its own way."""
 
 import csv
 import io
@@ -33,12 +33,8 @@ _SIGNS = {
     "TMY2": r" ?\d{5} .{20,} [NS] +\d+ +\d+ [EW] +\d+ +\d+ +-?\d+\s*\n",
     "PVGIS CSV": r"Latitude \(decimal degrees\)",
     "PVGIS JSON": r"\s*\{\s*\"inputs\"",
-    "NSRDB": r"Source,Location ID,[^\n]*\nNSRDB,",
 }
-_QUANTITIES = (
-    *units.LIGHT,
-    *("temp_air", "relative_humidity", "wind_speed", "wind_gust", "precipitation"),
-)
+_QUANTITIES = (*units.LIGHT, "temp_air", "relative_humidity", "wind_speed", "precipitation")
 
 
 class _Parsed(NamedTuple):
@@ -91,9 +87,6 @@ def _parse(path: Path, kind: str, content: str) -> _Parsed:
     import pandas as pd
     from pvlib import iotools
 
-    if kind == "NSRDB":
-        data, meta = iotools.read_nsrdb_psm4(path, map_variables=True)
-        return _Parsed(data, meta, Stamp.MIDDLE)
     if kind == "TMY3":
         data, meta = iotools.read_tmy3(path, map_variables=True)
         if "Lprecip depth (mm)" in data:
@@ -138,22 +131,22 @@ def _convert(path: Path, kind: str, parsed: _Parsed, hints: Hints) -> WeatherFil
     present = [name for name in _QUANTITIES if name in parsed.data]
     if "ghi" not in present or len(parsed.data) < 2:
         raise ValueError("it needs ghi, in two rows or more")
-    data, zone = parsed.data[present].astype(float), timezone(parsed.data.index[0].utcoffset())
+    data = parsed.data[present].astype(float)
+    zone = timezone(data.index[0].utcoffset())
     data.index = data.index.tz_localize(None).as_unit("s").astype("int64")
+    ordered = data.sort_index(kind="stable")
 
     def rows(part: Any) -> Iterator[Row]:
         return (Row(float(wall_s), None, tuple(values)) for wall_s, *values in part.itertuples())
 
     def fetch(start_s: float, end_s: float, warnings: list[str]) -> Iterator[Row]:
-        return rows(data[(data.index >= start_s) & (data.index <= end_s)])
+        return rows(ordered[(ordered.index >= start_s) & (ordered.index <= end_s)])
 
-    ordered, stride = data.sort_index(kind="stable"), 1
+    stride = 1
     while len(data) > SAMPLE_ROWS * stride:
         stride *= 5
     interval_s = float(data.index.unique().sort_values().diff().dropna().to_series().median())
     typical = len(data) in HOURS_IN_A_YEAR and interval_s == 3600
-    if kind == "NSRDB" and ordered.index[-1] - ordered.index[0] < 366 * 86400:
-        typical = False  # one real year
     sample = [*rows(ordered.iloc[:-1:stride]), *rows(ordered.iloc[-1:])]
     site_deg = (float(parsed.place["latitude"]), float(parsed.place["longitude"]))
     return WeatherFile(

@@ -7,12 +7,14 @@ from statistics import mode
 
 from trackerd import text
 from trackerd.analysis.table import is_blank, split_anyhow
-from trackerd.analysis.weather import names
+from trackerd.analysis.weather import names, units
 from trackerd.analysis.weather.file import Column, Origin, Stamp
 from trackerd.config import coordinates, zones
 
 _CWA_ZONE = timezone(timedelta(hours=8))
 _CWA_LIGHT = ("globlrad", "全天空日射量")
+# Of temperature, speed and rain, by the code in weewx's `usUnits` column.
+_UNIT_SYSTEMS = {"1": ("f", "mph", "in"), "16": ("c", "kmh", "cm"), "17": ("c", "ms", "mm")}
 
 
 class Titles:
@@ -25,6 +27,8 @@ class Titles:
         # NSRDB and Open-Meteo put a row of names over a row of values. CWA has columns for them.
         self._facts: dict[str, str] = {}
         usual = [mode(column) for column in zip_longest(*data[:24], fillvalue="")]
+        first = dict(zip(map(names.squash, labels), usual, strict=False))
+        self._system = _UNIT_SYSTEMS.get(re.sub(r"[.,]0+|\D", "", first.get("usunits", "")), ())
         for keys, values in (*pairwise(rows), (labels, usual)):
             if {"latitude", "lat"} & set(map(names.squash, keys)):
                 self._facts = dict(zip(map(names.squash, keys), values, strict=False)) | self._facts
@@ -42,8 +46,8 @@ class Titles:
             return Origin("NSRDB", site_deg, self._offset("timezone", 3600), Stamp.MIDDLE)
         return Origin(site_deg=site_deg, zone=self._offset("timezone", 3600) or self._named_zone())
 
-    def unit(self, column: Column) -> str:
-        """From NSRDB's `GHI Units`, from POWER's list of parameters, or as CWA always has it."""
+    def unit(self, name: str, column: Column) -> str:
+        """From a unit system, NSRDB's `GHI Units` or POWER's list, or as CWA always has it."""
         label = names.squash(column.label)
         for line in self._lines:
             found = re.fullmatch(r"\W*(\w+)\s.*\(([^()]*)\)\W*", line)
@@ -51,7 +55,8 @@ class Titles:
                 return names.squash(found[2])
         if label in _CWA_LIGHT:
             return "mjm2"
-        return names.squash(self._facts.get(f"{label}units", ""))
+        in_system = next((unit for unit in self._system if units.named(name, unit)), "")
+        return in_system or names.squash(self._facts.get(f"{label}units", ""))
 
     def _site_deg(self) -> tuple[float, float] | None:
         latitude = self._fact("latitude|lat")

@@ -1,8 +1,10 @@
 """The units that a quantity may come in, and how each becomes the simulator's."""
 
+from math import isnan, nan
 from typing import NamedTuple
 
 LIGHT = ("ghi", "dni", "dhi")
+_SENTINELS = {-99.0, -99.9, -999.0, -999.9, -9900.0, -9999.0, 9999.0, 9999.9, 99999.0}
 
 
 class Unit(NamedTuple):
@@ -52,29 +54,51 @@ _RAIN = (
     Unit("m", "m", 1000),
     Unit("inches", "inches inch in", 25.4),
     Unit("mm/h", "mmh mmhr mmhour mmh1", 1 / 3600, per_interval=1),
+    Unit("cm/h", "cmh cmhr", 10 / 3600, per_interval=1),
     Unit("mm/day", "mmday mmd", 1 / 86400, per_interval=1),
     Unit("in/h", "inh inhr", 25.4 / 3600, per_interval=1),
 )
-# The first of each is the simulator's.
-UNITS = {
-    **dict.fromkeys(LIGHT, _LIGHT),
-    "temp_air": _TEMPERATURE,
-    "temp_dew": _TEMPERATURE,
-    "temp_module": _TEMPERATURE,
-    "poa_global": _LIGHT,
-    "relative_humidity": (Unit("%", "% pct percent %rh"), Unit("fraction", "fraction 01", 100)),
-    "specific_humidity": (Unit("g/kg", "gkg"), Unit("kg/kg", "kgkg", 1000)),
-    "wind_speed": _SPEED,
-    "wind_gust": _SPEED,
-    "precipitation": _RAIN,
+_HUMIDITY = (Unit("%", "% pct percent %rh"), Unit("fraction", "fraction 01", 100))
+
+
+class Quantity(NamedTuple):
+    """Outside its range a value is a sentinel, such as 999.9. Light sensors dip at night."""
+
+    units: tuple[Unit, ...]  # the first is the simulator's
+    low: float
+    high: float
+    follows: str = ""  # the quantity whose unit it has, unless it states its own
+
+    def converted(self, value: float, unit: Unit, interval_s: float) -> float:
+        result = (value + unit.offset) * unit.factor(interval_s)
+        return result if self.low <= result <= self.high and not is_missing(value) else nan
+
+
+QUANTITIES = {
+    "ghi": Quantity(_LIGHT, -50, 2000),
+    "dni": Quantity(_LIGHT, -50, 1500, "ghi"),
+    "dhi": Quantity(_LIGHT, -50, 1500, "ghi"),
+    "temp_air": Quantity(_TEMPERATURE, -80, 60),
+    "relative_humidity": Quantity(_HUMIDITY, 0, 105),
+    "wind_speed": Quantity(_SPEED, 0, 98),
+    "wind_gust": Quantity(_SPEED, 0, 98, "wind_speed"),
+    "precipitation": Quantity(_RAIN, 0, 200),
+    "poa_global": Quantity(_LIGHT, -50, 2000, "ghi"),
+    "temp_module": Quantity(_TEMPERATURE, -80, 130, "temp_air"),
+    "temp_dew": Quantity(_TEMPERATURE, -80, 60, "temp_air"),
+    "specific_humidity": Quantity((Unit("g/kg", "gkg"), Unit("kg/kg", "kgkg", 1000)), 0, 50),
 }
 
 
+def is_missing(value: float) -> bool:
+    return isnan(value) or value in _SENTINELS
+
+
 def spellings(quantity: str) -> list[str]:
-    return [each for unit in UNITS[quantity] for each in unit.spellings.split()]
+    return [each for unit in QUANTITIES[quantity].units for each in unit.spellings.split()]
 
 
 def named(quantity: str, given: str) -> Unit | None:
     """By its name, or by one of its spellings."""
-    units = UNITS[quantity]
+    units = QUANTITIES[quantity].units
     return next((unit for unit in units if given in (unit.name, *unit.spellings.split())), None)
