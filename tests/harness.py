@@ -103,10 +103,9 @@ class Array(Simulation):
 
     def restart(self, down_s=5):
         """A crash: nothing is saved on the way out, and the kernel lets the pins go."""
-        for pin in self.daemon._rig._wiring.pins:
-            self.world.set_level(pin.pin, pin.active_low)
+        self.fail("crash")
         self.now_s += down_s
-        self.start()
+        self.mend("crash")
 
     def run(self, seconds):
         self.run_until(self.now_s + seconds)
@@ -123,6 +122,8 @@ class Array(Simulation):
 
     def fail(self, name, axis=None, on=True):
         trouble.switch(self.host, name, axis, on)
+        if name in trouble.OUTAGES:
+            self.follow_outages()
         self.wake(1.0)
 
     def mend(self, name, axis=None):

@@ -9,10 +9,10 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from trackerd.errors import TrackerError
-from trackerd.sim.trouble import NEEDS
+from trackerd.sim.trouble import NEEDS, OUTAGES
 
 AXIS = st.sampled_from(["azimuth", "tilt"])
-TROUBLE = st.sampled_from(sorted(NEEDS))
+TROUBLE = st.sampled_from(sorted(NEEDS.keys() - OUTAGES))
 FLAWS = st.just({}) | st.fixed_dictionaries(
     {
         "increase_share": st.floats(0.4, 1.3),

@@ -5,7 +5,7 @@ import re
 import pytest
 from harness import ROOT, example
 
-from trackerd.sim.trouble import NEEDS
+from trackerd.sim.trouble import NEEDS, OUTAGES
 
 FITTED = {key: value for key, value in example("annotated").items() if key not in ("log", "daemon")}
 FITTED["mount"]["tilt"]["limit_switches"] = {"min_pin": 26, "max_pin": 19}
@@ -13,7 +13,8 @@ PAIRS = [
     (name, axis)
     for name, needs in NEEDS.items()
     for axis in (("azimuth", "tilt") if "*" in needs else (None,))
-    if "inclinometer" not in needs and (name, axis) != ("overcurrent", "azimuth")
+    if "inclinometer" not in needs and name not in OUTAGES
+    if not (needs.endswith("current") and axis == "azimuth")
 ]
 
 

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from trackerd.config.schema import Config
+from trackerd.errors import TrackerError
 from trackerd.physics.weather import Weather
 from trackerd.sensing.position.travel import Travel
 from trackerd.sim.board import SimHost
 from trackerd.sim.flaws import Flaws
-from trackerd.sim.trouble import Script, Trouble
+from trackerd.sim.trouble import OUTAGES, Script, Trouble
 from trackerd.sim.world import World
 from trackerd.storage import state
 
@@ -26,6 +27,11 @@ def start(
     troubles: Sequence[Trouble] = (),
     flaws: Flaws | None = None,
 ) -> SimHost:
+    if outages := [trouble.name for trouble in troubles if trouble.name in OUTAGES]:
+        raise TrackerError(
+            f"Only `trackerd simulate` takes --fault {outages[0]}. "
+            "Here, kill the process and start it again."
+        )
     world = World(config, weather, start_unix_s, time.monotonic, flaws=flaws)
     host = SimHost(world, time.sleep)
     script, lock = Script(host, troubles), threading.RLock()

@@ -1,6 +1,6 @@
 """One axis: a motor that takes time to start and stop, loose gears, sway, and hard end stops."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import exp, inf, pi, sin, tau
 from random import Random
 
@@ -10,6 +10,8 @@ from trackerd.sim.flaws import AxisFlaws
 
 END_STOP_DEG = 3.0  # beyond each soft limit
 _SWITCH_DEG = 1.0
+_SPEED_SHARES = {"slow": 0.7, "fast": 1.3}
+_OBSTRUCTED_SHARE = 0.3  # of the way to the stow angle
 _FRAME_SHARE = 0.7  # of the sway is the frame's own ringing, and the rest slower gusts
 
 
@@ -77,6 +79,9 @@ class SimAxis:
         self.powered = True
         self.starts = 0
         self.on_s = 0.0
+        self.longest_push_s = 0.0  # against a jam or an end stop, in one run
+        self._push_s = 0.0
+        self._obstructed_deg = (-inf, inf)
         self._sway_periods_s = (random.uniform(2, 4), random.uniform(5, 11))
         self._now_s = now_s
         self._at_s = self._started_s = now_s()
@@ -87,11 +92,22 @@ class SimAxis:
     def place(self, angle_deg: float) -> None:
         self._shaft_deg = self._angle_deg = self._linkage.stroke_deg(angle_deg)
 
+    def put_obstruction(self, stows_deg: Sequence[float]) -> None:
+        """Between here and the nearest stow angle. It acts while that trouble is on."""
+        here_deg = self._angle_deg
+        stow_deg = min(stows_deg or [self.config.park_deg], key=lambda deg: abs(deg - here_deg))
+        at_deg = here_deg + _OBSTRUCTED_SHARE * (stow_deg - here_deg)
+        self._obstructed_deg = (at_deg, inf) if stow_deg < here_deg else (-inf, at_deg)
+
     def command(self, way: int, powered: bool) -> None:
         self.advance()
         if way and way != self.commanded:
-            self.starts, self._started_s, self._last_way = self.starts + 1, self._at_s, way
-        self.commanded, self.powered = way, powered
+            self.starts += 1
+            self._started_s = self._at_s
+            self._last_way = way
+            self._push_s = 0.0
+        self.commanded = way
+        self.powered = powered
 
     @property
     def way(self) -> int:
@@ -99,7 +115,9 @@ class SimAxis:
         way = self._last_way if "runaway" in self.trouble else self.commanded
         if self.config.drive.reversed != ("wrong_direction" in self.trouble):
             way = -way
-        return way if self.powered and not self._cut_out(self._shaft_deg, way) else 0
+        if not self.powered or "fuse" in self.trouble or self._cut_out(self._shaft_deg, way):
+            return 0
+        return way
 
     def advance(self) -> None:
         now_s = self._now_s()
@@ -109,9 +127,10 @@ class SimAxis:
         self.on_s += step_s * abs(self.commanded)
         if "stall" in self.trouble:
             self._velocity_deg_s = 0.0
+            self._note_push(step_s if self.way else 0.0)
             return
         way = self.way
-        if self._cut_out(self._after(way, step_s)[0], way):
+        if self._cut_out(self._within_stops(self._after(way, step_s)[0]), way):
             powered_s = self._time_to_cutout_s(way, step_s)
             self._run(way, powered_s)
             way, step_s = 0, step_s - powered_s
@@ -141,14 +160,34 @@ class SimAxis:
 
     def current_a(self, limit_a: float) -> float:
         """Half the limit when running free, and twice the limit at a standstill."""
-        jammed = "overcurrent" in self.trouble or self.on_its_stop
+        jammed = "overcurrent" in self.trouble or self._pushes_on_its_stop()
         # On an actuator a stall is a jam. With a potentiometer it may be a stripped gear.
         jammed = jammed or ("stall" in self.trouble and not self.config.potentiometer)
-        if not self.way:
+        if not self.way or "current_wire" in self.trouble:
             return 0.0
         if jammed:
             return 2 * limit_a
         return limit_a * (0.5 + 1.5 * exp((self._started_s - self._at_s) / 0.15))
+
+    def _pushes_on_its_stop(self) -> bool:
+        self.advance()
+        low, high = self._stops_deg()
+        return self._angle_deg >= high - 0.01 if self.way > 0 else self._angle_deg <= low + 0.01
+
+    def _note_push(self, for_s: float) -> None:
+        if self.commanded:
+            self._push_s += for_s
+            self.longest_push_s = max(self.longest_push_s, self._push_s)
+
+    def _within_stops(self, shaft_deg: float) -> float:
+        low, high = self._stops_deg()
+        return clamp(shaft_deg, low - self.backlash_deg / 2, high + self.backlash_deg / 2)
+
+    def _speed_deg_s(self, way: int) -> float:
+        speed_deg_s = self.speeds_deg_s[way]
+        for name in self.trouble:
+            speed_deg_s *= _SPEED_SHARES.get(name, 1.0)
+        return speed_deg_s
 
     def _stops_deg(self) -> tuple[float, float]:
         config, cutouts = self.config, self.config.cutouts
@@ -158,7 +197,10 @@ class SimAxis:
         high = (
             config.max_deg if cutouts.max_deg is None else max(config.max_deg, cutouts.max_deg - 1)
         )
-        return low - END_STOP_DEG, high + END_STOP_DEG
+        low, high = low - END_STOP_DEG, high + END_STOP_DEG
+        if "obstruction" in self.trouble:
+            return max(low, self._obstructed_deg[0]), min(high, self._obstructed_deg[1])
+        return low, high
 
     def _cut_out(self, shaft_deg: float, way: int) -> bool:
         """The actuator's own switches. Each has a diode, so it can be driven back."""
@@ -179,15 +221,17 @@ class SimAxis:
 
     def _after(self, way: int, step_s: float) -> tuple[float, float]:
         """The shaft's angle and velocity."""
-        steady, decay = self.speeds_deg_s[way], exp(-step_s / self.lag_s)
+        steady, decay = self._speed_deg_s(way), exp(-step_s / self.lag_s)
         excess = self._velocity_deg_s - steady
         shaft_deg = self._shaft_deg + steady * step_s + excess * self.lag_s * (1 - decay)
         return shaft_deg, steady + excess * decay if abs(excess * decay) > 1e-4 else steady
 
     def _run(self, way: int, step_s: float) -> None:
-        shaft_deg, self._velocity_deg_s = self._after(way, step_s)
-        play_deg, (low, high) = self.backlash_deg / 2, self._stops_deg()
-        shaft_deg = clamp(shaft_deg, low - play_deg, high + play_deg)
+        free_deg, self._velocity_deg_s = self._after(way, step_s)
+        shaft_deg = self._within_stops(free_deg)
+        if way and shaft_deg != free_deg:
+            self._note_push(abs((free_deg - shaft_deg) / self._speed_deg_s(way)))
+        play_deg = self.backlash_deg / 2
         self.turned_deg += abs(shaft_deg - self._shaft_deg)
         self._shaft_deg = shaft_deg
         self._angle_deg = clamp(

@@ -61,8 +61,8 @@ def simulate(
                 on_day(done)
             recorder.close_row()
         finally:
-            simulation.daemon.close()
-    logged_wh = simulation.daemon.loop.snapshot.totals.energy_wh if config.power else None
+            simulation.close()
+    logged_wh = simulation.logged_wh if config.power else None
     written = {"written_bytes": simulation.host.disk.written_bytes}
     summary = {"start": start.isoformat(), "days": days, **recorder.summary(logged_wh), **written}
     (out / "summary.json").write_text(json.dumps(summary, indent=2))

@@ -19,6 +19,11 @@ NEEDS = {
     "feedback_lost": "mount.*",
     "feedback_jump": "mount.*",
     "runaway": "mount.*",
+    "fuse": "mount.*",
+    "obstruction": "mount.*",
+    "slow": "mount.*",
+    "fast": "mount.*",
+    "current_wire": "mount.*.current",
     "brown_out": "mount.*.inclinometer",
     "limit_switch": "mount.*.limit_switches.max_pin",
     "overcurrent": "mount.*.current",
@@ -45,7 +50,11 @@ NEEDS = {
     "clock_back": "",
     "clock_forward": "",
     "log_unwritable": "",
+    "crash": "",
+    "power_cut": "",
 }
+OUTAGES = frozenset({"crash", "power_cut"})  # the daemon is dead while one of these is on
+RESTART_S = 5.0
 _CLOCK_STEPS_S = {"clock_back": -3600, "clock_forward": 3600, "clock": -7 * 3600}
 _FORM = re.compile(r"([\w-]+)(?::(\w+))?(?:@(.+?))??(?:\+([\d.]+[smhd]))?")
 
@@ -79,6 +88,8 @@ def parse(spec: str, config: Config, start: datetime) -> Trouble:
     start_s = text.moment(when, start).timestamp() if when else start.timestamp()
     if name == "wrong_direction" and not when and config.mount.axes[axis or ""].drive.reversed:
         lasting = "0s"  # it has always been backwards, and the config knows
+    if name == "crash":
+        return Trouble(name, axis, start_s, start_s + RESTART_S)
     return Trouble(name, axis, start_s, start_s + text.seconds(lasting) if lasting else inf)
 
 
@@ -90,6 +101,8 @@ def switch(host: SimHost, name: str, axis: str | None, on: bool) -> None:
     troubles = world.axes[axis].trouble if axis else world.trouble
     if (name in troubles) == on:
         return
+    if on and axis and name == "obstruction":
+        world.axes[axis].put_obstruction(world.geometry.stows_deg(axis))
     if on:
         troubles.add(name)
     else:

@@ -8,12 +8,13 @@ from pathlib import Path
 from trackerd.config.places import Places
 from trackerd.config.schema import Config
 from trackerd.daemon import Daemon
+from trackerd.hardware.outputs import Wiring
 from trackerd.physics.heat import Wetting
 from trackerd.physics.weather import Weather
 from trackerd.service.scheduling import Job
 from trackerd.sim.board import SimHost
 from trackerd.sim.flaws import Flaws
-from trackerd.sim.trouble import Script, Trouble
+from trackerd.sim.trouble import OUTAGES, Script, Trouble
 from trackerd.sim.world import World
 from trackerd.storage.events import Event
 
@@ -89,16 +90,40 @@ class Simulation:
         self.host = SimHost(self.world, self._sleep)
         self.on_tick: Callable[[], None] | None = None
         self._script = Script(self.host, troubles)
+        self._sinks: tuple[Callable[[Event], None], ...] = ()
+        self._is_down = False
+        self._dead: list[Daemon] = []  # kept, so that their finalisers cannot touch the pins
+
+    @property
+    def is_down(self) -> bool:
+        return self._is_down
+
+    @property
+    def logged_wh(self) -> float:
+        daemons = {*self._dead, self.daemon}
+        return sum(daemon.loop.snapshot.totals.energy_wh for daemon in daemons)
 
     def start(self, *sinks: Callable[[Event], None]) -> None:
-        self._scheduler = VirtualScheduler(self.host.system_time_s)
-        self.daemon = Daemon(self.config, self.host, self._scheduler, *sinks)
-        self._loop_due_s = self.now_s
+        self._sinks = sinks
+        self._start_daemon()
+        self.follow_outages()
+
+    def close(self) -> None:
+        if not self._is_down:
+            self.daemon.close()
+
+    def follow_outages(self) -> None:
+        """Kills the daemon when an outage begins, and starts a new one when it ends."""
+        is_out = bool(OUTAGES & self.world.trouble)
+        if is_out and not self._is_down:
+            self._kill_daemon()
+        elif self._is_down and not is_out:
+            self._start_daemon()
 
     def run_until(self, until_s: float) -> None:
-        world, script, scheduler, loop = self.world, self._script, self._scheduler, self.daemon.loop
+        world, script = self.world, self._script
         while True:
-            jobs_s = scheduler.due_unix_s - world.unix_offset_s - self.host.system_error_s
+            jobs_s = self._scheduler.due_unix_s - world.unix_offset_s - self.host.system_error_s
             due_s = min(self._loop_due_s, world.due_s, script.due_s, jobs_s)
             if due_s >= until_s:
                 self.now_s = max(self.now_s, until_s)
@@ -107,22 +132,39 @@ class Simulation:
                 self.now_s = due_s
             if script.due_s <= due_s:
                 script.play()
+                self.follow_outages()
                 self.wake(1.0)
             elif world.due_s <= due_s:
                 world.tick()
                 if self.on_tick:
                     self.on_tick()
             elif jobs_s <= due_s:
-                scheduler.run_due()
-                if loop.inbox.has_mail:
+                self._scheduler.run_due()
+                if self.daemon.inbox.has_mail:
                     self.wake()
             else:
-                self._loop_due_s = loop.step()
+                self._loop_due_s = self.daemon.step()
                 self.now_s += _STEP_COSTS_S
 
     def wake(self, within_s: float = 0.0) -> None:
         """In real time the loop wakes for each message, and once a second in any case."""
-        self._loop_due_s = min(self._loop_due_s, self.now_s + within_s)
+        if not self._is_down:
+            self._loop_due_s = min(self._loop_due_s, self.now_s + within_s)
+
+    def _start_daemon(self) -> None:
+        self._scheduler = VirtualScheduler(self.host.system_time_s)
+        self.daemon = Daemon(self.config, self.host, self._scheduler, *self._sinks)
+        self._loop_due_s = self.now_s
+        self._is_down = False
+
+    def _kill_daemon(self) -> None:
+        """Nothing is saved on the way out, and the pins fall to their off levels."""
+        for pin in Wiring.of(self.config).pins:
+            self.world.set_level(pin.pin, pin.active_low)
+        self._dead.append(self.daemon)
+        self._scheduler.close()
+        self._loop_due_s = inf
+        self._is_down = True
 
     def _sleep(self, seconds: float) -> None:
         self.now_s += seconds
