@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark pi home-assistant
+.PHONY: demo test lint benchmark campaign pi home-assistant
 
 demo: .venv/base
 	$(BIN)/trackerd simulate --out sim-out
@@ -19,6 +19,9 @@ benchmark: .venv/dev
 	$(BIN)/python -m benchmarks $(if $(TAINAN),--tainan "$(TAINAN)")
 	$(BIN)/python -m benchmarks.rough
 	$(BIN)/python -m benchmarks.sensors
+
+campaign: .venv/dev
+	$(BIN)/python -m benchmarks.campaign $(if $(SEED),--replay $(SEED))
 
 pi: .venv/dev
 	tests/pi/run.sh
