@@ -10,8 +10,8 @@ from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.writing import Writer
 from trackerd.faults import JAMS
+from trackerd.safety.notices import Notice
 from trackerd.sensing import spray, wear
-from trackerd.sensing.anemometer import SILENT_WARNING
 from trackerd.sensing.clock import OFFLINE_WARNING
 from trackerd.snapshot import Snapshot, Time
 from trackerd.storage import columns
@@ -98,6 +98,7 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
             for fault in now.faults
         ],
         "warnings": _warnings(loop),
+        "notices": [notice.to_json() for notice in _notices(loop)],
         "hold_left_s": _left_s(loop.parts.holder.timer.due_s, now_s),
         "sample_age_s": round(now_s - now.sampled_s, 1),
         "today_energy_wh": _round(today_wh, 1),
@@ -122,6 +123,7 @@ def brief(loop: ControlLoop) -> dict[str, Any]:
         "verdict": verdict(now),
         "mode": str(now.order.mode),
         "faults": [fault.name for fault in now.faults],
+        "notices": [notice.key for notice in _notices(loop)],
         "unstowed": unstowed(now),
         "wind_m_s": _round(wind.speed_m_s, 1) if own else None,
         "wind_age_s": _round(wind.age_s(loop.parts.host.monotonic_s()), 2),
@@ -159,10 +161,16 @@ def learnt(config: Config, state: State, name: str) -> dict[str, Any]:
     }
 
 
+def _notices(loop: ControlLoop) -> list[Notice]:
+    """The warnings that the bridge sends as alerts. This must read no sensor."""
+    found: list[Notice] = []
+    found += loop.parts.sensors.wind.anemometer.notices()
+    return found
+
+
 def _warnings(loop: ControlLoop) -> list[str]:
     found = wear_warnings(loop.config, loop.snapshot.state)
-    if loop.parts.sensors.wind.anemometer.silent:
-        found.append(SILENT_WARNING)
+    found += [notice.message for notice in _notices(loop)]
     if loop.snapshot.time.source == "system":
         found.append(OFFLINE_WARNING)
     if loop.parts.sprinkler.effect.failing:
