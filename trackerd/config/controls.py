@@ -1,0 +1,75 @@
+"""The sections for the service switch, the buttons and the display."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from trackerd.config.values import Pin, Section, Whole, address_between
+
+
+class ServiceSwitch(Section):
+    """A switch that stops the array for someone who works on it. It is not an isolator."""
+
+    pin: Pin
+    """GPIO of a contact to GND, closed to run. An open contact or a cut wire stops everything."""
+
+
+class Buttons(Section):
+    """Push buttons. Each is a contact that closes to GND."""
+
+    stow_pin: Pin | None = None
+    """GPIO of the button that stows the array, and that resumes when pressed again."""
+    axis_pin: Pin | None = None
+    """GPIO of the button that chooses which axis to move, in service mode."""
+    increase_pin: Pin | None = None
+    """GPIO of the button that raises that axis's angle while it is held, in service mode."""
+    decrease_pin: Pin | None = None
+    """GPIO of the button that lowers that axis's angle while it is held, in service mode."""
+
+    @property
+    def pins(self) -> dict[str, int]:
+        """Those that are fitted, by the button's name."""
+        return {key.removesuffix("_pin"): pin for key, pin in self if pin is not None}
+
+
+class Display(Section):
+    """An HD44780 character LCD behind a PCF8574."""
+
+    address: Annotated[Whole, address_between(0x20, 0x3F)] = 0x27
+    """Its I2C address: usually 0x27, or 0x3F for a PCF8574A."""
+    columns: Whole = 16
+    """Characters in a row: 16 or 20."""
+    rows: Whole = 2
+    """2 with 16 columns, or 4 with 20."""
+    bus: Whole | None = Field(None, ge=0, le=255)
+    """The N of /dev/i2c-N, if the display has its own bus. By default it is `i2c.bus`."""
+
+    def bus_number(self, usual: int) -> int:
+        return usual if self.bus is None else self.bus
+
+    @model_validator(mode="after")
+    def _is_a_known_size(self) -> Self:
+        if (self.columns, self.rows) not in ((16, 2), (20, 4)):
+            raise ValueError("must have 16 columns and 2 rows, or 20 columns and 4 rows")
+        return self
+
+
+class Controls(Section):
+    """The controls at the array."""
+
+    service_switch: ServiceSwitch | None = None
+    """Stops the motors and the pump, whatever else is asked of them."""
+    buttons: Buttons | None = None
+    """Stow, resume, and move an axis by hand."""
+    display: Display | None = None
+    """Shows the verdict, the angles and the power."""
+
+    @model_validator(mode="after")
+    def _moving_needs_the_switch(self) -> Self:
+        moves = self.buttons and self.buttons.pins.keys() - {"stow"}
+        if moves and not self.service_switch:
+            raise ValueError(
+                "has buttons that move an axis, and those work only in service mode. "
+                "Add `service_switch`, or keep only `stow_pin`"
+            )
+        return self
