@@ -45,6 +45,7 @@ _ANEMOMETERS = {"input": "Analog", "topic": "Topic"}
 # A key with one of these names is wired to the hardware or to a file that is held open.
 _RESTART_NAMES = {"active_low", "normally_closed", "address", "channel", "type", "sensor"}
 _RESTART_NAMES |= {"chip", "bus", "rtc", "supply_v", "directory", "state_directory", "socket"}
+_RESTART_NAMES |= {"columns", "rows"}
 _RESTART_KEYS = {("site", "timezone")}
 
 _Kind = TypeVar("_Kind", bound=Section)

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from trackerd.config.controls import Controls
 from trackerd.config.meters import Battery, Irradiance, Power, ReferencePanel, Wind
 from trackerd.config.mounts import Mount
 from trackerd.config.network import Alerts, Mqtt
@@ -200,6 +201,8 @@ class Config(Section):
     """A sunlight sensor, for overcast tracking and the performance ratio."""
     concentrator: Concentrator | None = None
     """V-trough mirrors, running along the axis that the panel sits on."""
+    controls: Controls | None = None
+    """A service switch, buttons and a display at the array."""
     mqtt: Mqtt | None = None
     """A broker, for Home Assistant and for a shared anemometer."""
     alerts: Alerts | None = None
