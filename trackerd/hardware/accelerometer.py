@@ -12,26 +12,26 @@ class _Chip(NamedTuple):
     """One model's registers."""
 
     id_register: int
-    ids: tuple[int, ...]
-    setup: dict[int, int]
+    setups: dict[int, dict[int, int]]  # for each ID, the registers to write
     data_register: int
     layout: str
     counts_per_g: int
 
 
+_MPU_SETUP = {0x6B: 1, 0x1C: 0, 0x1A: 6}  # awake, ±2 g, a 5 Hz filter
+# Clones such as the MPU-6500 and the ICM-20689 filter the accelerometer by a register of its own.
+_CLONE_SETUP = _MPU_SETUP | {0x1D: 6}
 _CHIPS = {
     "mpu6050": _Chip(
         id_register=0x75,
-        ids=(0x68, 0x70, 0x72, 0x98),  # its own, and its clones'
-        setup={0x6B: 1, 0x1C: 0, 0x1A: 6},  # awake, ±2 g, a 5 Hz filter
+        setups={0x68: _MPU_SETUP, 0x70: _CLONE_SETUP, 0x72: _CLONE_SETUP, 0x98: _CLONE_SETUP},
         data_register=0x3B,
         layout=">3h",
         counts_per_g=16384,
     ),
     "adxl345": _Chip(
         id_register=0x00,
-        ids=(0xE5,),
-        setup={0x31: 8, 0x2C: 8, 0x2D: 8},  # ±2 g, 25 readings a second, measuring
+        setups={0xE5: {0x31: 8, 0x2C: 8, 0x2D: 8}},  # ±2 g, 25 readings a second, measuring
         data_register=0x32,
         layout="<3h",
         counts_per_g=256,
@@ -50,7 +50,8 @@ class Accelerometer:
 
     def read_g(self) -> Vector:
         """Raises OSError. It gives zeros for some 40 ms after waking."""
-        chip, was_awake = _CHIPS[self._model], self._awake
+        chip = _CHIPS[self._model]
+        was_awake = self._awake
         self._awake = False
         if not was_awake:
             self._wake(chip)
@@ -62,7 +63,8 @@ class Accelerometer:
         return x / chip.counts_per_g, y / chip.counts_per_g, z / chip.counts_per_g
 
     def _wake(self, chip: _Chip) -> None:
-        if self._bus.read_i2c_block_data(self._address, chip.id_register, 1)[0] not in chip.ids:
+        identity = self._bus.read_i2c_block_data(self._address, chip.id_register, 1)[0]
+        if identity not in chip.setups:
             raise OSError(errno.ENODEV, f"the chip there is not an {self._model.upper()}")
-        for register, value in chip.setup.items():
+        for register, value in chip.setups[identity].items():
             self._bus.write_i2c_block_data(self._address, register, [value])
