@@ -1,6 +1,5 @@
-"""`trackerd sun` and `trackerd align`."""
+"""`trackerd sun`, and the options that name a site."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta, tzinfo
@@ -14,10 +13,7 @@ import click
 from trackerd import sun as sky
 from trackerd.cli import common
 from trackerd.config import coordinates, zones
-from trackerd.errors import TrackerError
 from trackerd.physics.planning import facing_tilt_deg
-
-_GOOD_ELEVATION_DEG = 1.5
 
 
 def _zone(given: str) -> tzinfo:
@@ -169,74 +165,3 @@ def _row(moment: datetime, site: Site, model: str) -> dict[str, Any]:
         "best_tilt_deg": round(facing_tilt_deg(here.apparent_elevation_deg), 5),
         **dict(zip(_EVENTS, events, strict=True)),
     }
-
-
-@click.command()
-@site_options
-@click.option("--stick", type=common.number(0.001), required=True, help="Its height, in any unit.")
-@click.option("--shadow", type=common.number(0.001), required=True, help="Its shadow's length.")
-@click.option(
-    "--bearing",
-    type=common.number(0, 360),
-    required=True,
-    help="From the stick to the shadow's tip, clockwise from your north.",
-)
-@click.option("--time", "when", metavar="TIME", help="When you measured [default: now].")
-@common.json_option
-def align(
-    path: Path | None,
-    lat: float | None,
-    lon: float | None,
-    timezone: tzinfo | None,
-    stick: float,
-    shadow: float,
-    bearing: float,
-    when: str | None,
-    as_json: bool,
-) -> None:
-    """Check the site, the clock and your north against an upright stick's shadow.
-
-    Example: trackerd align --stick 100 --shadow 84 --bearing 301 --time 09:30
-    """
-    site = site_of(path, lat, lon, timezone)
-    measured = common.moment(when, site.zone, "--time") if when else common.daemon_time(path)
-    unix_s = measured.timestamp() if measured else time.time()
-    here, moment = site.locate(unix_s), datetime.fromtimestamp(round(unix_s), site.zone)
-    if here.apparent_elevation_deg <= 0:
-        raise TrackerError(f"The sun is down at {moment}. Check the time, its zone and the site.")
-    azimuth_deg, elevation_deg = sky.from_shadow(stick, shadow, bearing)
-    offset_deg = sky.wrap_deg(here.azimuth_deg - azimuth_deg)
-    error_deg = elevation_deg - here.apparent_elevation_deg
-    if as_json:
-        angles = {
-            "measured_azimuth_deg": azimuth_deg,
-            "measured_elevation_deg": elevation_deg,
-            "azimuth_deg": here.azimuth_deg,
-            "apparent_elevation_deg": here.apparent_elevation_deg,
-            "elevation_error_deg": error_deg,
-            "north_offset_deg": offset_deg,
-        }
-        common.print_json(
-            {"time": moment.isoformat(), **{k: round(v, 2) for k, v in angles.items()}}
-        )
-        return
-    verdict = "the site and the clock agree with the shadow"
-    north = f"add {offset_deg:+z.1f}° to your bearings to make them true"
-    if abs(error_deg) > _GOOD_ELEVATION_DEG:
-        verdict = "too much: check the clock, the site's signs, and that the stick is upright"
-        north = f"{offset_deg:+z.1f}° out, but do not use that until the elevation agrees"
-    elif abs(offset_deg) > 90:
-        north = f"{offset_deg:+z.1f}° out: take the bearing from the stick to the tip, not back"
-    elif here.elevation_deg > 70:
-        north += " (unsure, with the sun so high)"
-    rows = [
-        ("Time", str(moment)),
-        ("Shadow says", f"azimuth {azimuth_deg:.1f}°, elevation {elevation_deg:.1f}°"),
-        (
-            "Computed",
-            f"azimuth {here.azimuth_deg:.1f}°, elevation {here.apparent_elevation_deg:.1f}°",
-        ),
-        ("Elevation", f"{error_deg:+z.1f}° out; {verdict}"),
-        ("North", north),
-    ]
-    click.echo(common.aligned(rows))
