@@ -79,6 +79,7 @@ class Array(Simulation):
     def __init__(
         self, folder, at="2021-06-15T10:00", weather=None, start=True, flaws=None, **changes
     ):
+        changes.setdefault("tracking__check_aim", False)  # its swings would upset most scenarios
         config = relocated(make_config(**changes), folder)
         moment = datetime.fromisoformat(at)
         moment = moment if moment.tzinfo else moment.replace(tzinfo=config.site.zone)

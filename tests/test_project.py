@@ -23,7 +23,7 @@ LAYERS = [
     {"sim", "analysis", "bridge"},
     {"daemon"},
     {"control"},
-    {"motion", "cooling", "logger", "tracking", "mount"},
+    {"motion", "cooling", "logger", "tracking", "mount", "aim"},
     {"sensing"},
     {"safety"},
     {"snapshot", "faults"},

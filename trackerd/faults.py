@@ -153,6 +153,13 @@ TABLE = {
         "Connect to a network, or run `trackerd clock --set`",
         calm_s=0,
     ),
+    "off_sun": Kind(
+        "panel does not face the sun",
+        Recovery.PASSING,
+        "Tracking goes on",
+        "After the repair, run `trackerd align --sun` or `trackerd clear`",
+        calm_s=0,
+    ),
     "crash_loop": Kind(
         "daemon keeps restarting",
         Recovery.PASSING,

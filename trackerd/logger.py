@@ -49,6 +49,8 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
         faults=" ".join(dict.fromkeys(fault.name for fault in now.faults)),
         **_pose(now, geometry),
     )
+    if now.state.aim.latest != before.state.aim.latest:
+        row["aim"] = now.state.aim.result
     if now.time.trusted:
         here = tracking.sun_at(config, unix_s)[0]
         row.update(sun_azimuth_deg=here.azimuth_deg, sun_elevation_deg=here.apparent_elevation_deg)
@@ -73,6 +75,8 @@ def _pose(now: Snapshot, geometry: Geometry) -> Row:
     for name, angle_deg in known.items():
         is_frame = name == "tilt" and "roll" in now.axes
         pose["frame_tilt_deg" if is_frame else f"{name}_deg"] = angle_deg
+    if "azimuth" in known:
+        pose["azimuth_deg"] = known["azimuth"] + now.config.mount.north_offset_deg
     return pose
 
 

@@ -118,6 +118,9 @@ class Axis:
         self.senses.intent.forget_trials()
         self._believe_again()
 
+    def note_no_response(self) -> None:
+        """Two aim checks found that the power did not change while the motor ran."""
+
     def forget_ends(self) -> None:
         self._locator.track.ends_deg, self._pursuit.against = {}, 0
         self.senses.notebook.change(ends_deg={})

@@ -77,16 +77,17 @@ class Geometry:
 
 
 class _Turntable(Geometry):
-    """A post that turns, with or without a motor for the tilt."""
+    """A post that turns, with or without a motor for the tilt. Its 0° faces `azimuth_deg`."""
 
     def facing(self, angles: Angles) -> Vector:
-        return normal(angles.get("tilt", self._tilt_deg), angles["azimuth"])
+        return normal(angles.get("tilt", self._tilt_deg), angles["azimuth"] + self._azimuth_deg)
 
     def aim(self, name: str, sun: Vector, angles: Angles) -> Aim:
         if name == "tilt":
-            ahead = dot(sun, normal(90, angles["azimuth"]))
+            ahead = dot(sun, normal(90, angles["azimuth"] + self._azimuth_deg))
             return Aim(self.within(name, degrees(atan2(ahead, sun[2]))))
-        axis, bearing_deg = self.axes[name], degrees(atan2(sun[0], sun[1]))
+        axis = self.axes[name]
+        bearing_deg = wrap_deg(degrees(atan2(sun[0], sun[1])) - self._azimuth_deg)
         turns = [bearing_deg + 360 * n for n in (-1, 0, 1, 2)]
         reachable = [turn for turn in turns if axis.min_deg <= turn <= axis.max_deg]
         if reachable:
@@ -144,21 +145,26 @@ class _Roller(Geometry):
         return {self._roll: self.within(self._roll, copysign(roll_deg, self._side[0]))}
 
 
-def geometry(config: Config) -> Geometry:
+def geometry(config: Config, north_deg: float | None = None) -> Geometry:
+    """`north_deg` takes the place of the config's `mount.north_offset_deg`."""
     mount, latitude_deg = config.mount, config.site.latitude_deg
     equator_deg = equator_azimuth_deg(latitude_deg)
+    if north_deg is None:
+        north_deg = mount.north_offset_deg
     match mount:
         case mounts.AzimuthTilt():
-            return _Turntable(mount.axes, 0.0, 0.0)
+            return _Turntable(mount.axes, 0.0, north_deg)
         case mounts.AzimuthOnly():
-            return _Turntable(mount.axes, mount.tilt_deg, 0.0)
+            return _Turntable(mount.axes, mount.tilt_deg, north_deg)
         case mounts.SingleAxis():
             cover = mount.backtracking.ground_cover_ratio if mount.backtracking else None
-            return _Roller(mount.axes, mount.axis_tilt_deg, mount.axis_azimuth_deg, cover)
+            return _Roller(
+                mount.axes, mount.axis_tilt_deg, mount.axis_azimuth_deg + north_deg, cover
+            )
         case mounts.TiltRoll():
             facing_deg = equator_deg if mount.facing_deg is None else mount.facing_deg
-            return _Roller(mount.axes, 0.0, facing_deg)
+            return _Roller(mount.axes, 0.0, facing_deg + north_deg)
         case mounts.Fixed():
             tilt_deg = abs(latitude_deg) if mount.tilt_deg is None else mount.tilt_deg
             facing_deg = equator_deg if mount.azimuth_deg is None else mount.azimuth_deg
-            return Geometry({}, tilt_deg, facing_deg)
+            return Geometry({}, tilt_deg, facing_deg + north_deg)

@@ -21,6 +21,7 @@ class Mode(StrEnum):
     OVERHEAT = "overheat"
     MANUAL = "manual"
     WASH = "wash"
+    AIM_CHECK = "aim_check"
     SNOW = "snow"
     NIGHT = "night"
     OVERCAST = "overcast"

@@ -1,6 +1,8 @@
 # A worn array, for `trackerd simulate --flaws`. Every key is optional; defaults are in brackets.
 seed: 1
 mains_hz: 60                      # [60]
+north_error_deg: 0                # the mount stands this far clockwise [mount.north_offset_deg]
+clock_error_s: 0                  # every clock is this fast, and is trusted [0]
 
 axes:                             # azimuth, tilt, rotation or roll
   azimuth:
@@ -19,11 +21,14 @@ axes:                             # azimuth, tilt, rotation or roll
     missed_pulse_share: 0.01      # with `pulses` [0]
     bow_deg: 0                    # with `pulses` or `timed`: the error at mid-stroke [0]
     shake_g: 0                    # with `inclinometer`: rms [0]
+    offset_deg: 0                 # the true angle less the calibrated one [0]
+    mirrored: false               # calibrated with the sign reversed [false]
 
 reed_bounces_s: [0.0002, 0.003]   # each reed flicks back this long after it closes and opens
 pull_down_ohm: 100000             # on the wind, light and current sensors [100000]
 priming_s: 1                      # until the water really arrives [the config's]
 sensor_shade: {start: 07:00, end: 10:00, light_share: 0.15}   # over the light sensor alone
+array_shade: null                 # the same keys. A hedge: the steeper the panel, the more it loses
 
 power:
   cap: {watts: 400, start: 14:00, end: 16:00}   # a full battery: the controller takes no more

@@ -21,7 +21,7 @@ GROUPS = {
         "doctor": ("check", "Check the Pi, the chips and each sensor"),
         "clock": ("clock", "Show the clocks, or set the RTC"),
         "calibrate": ("calibrate", "Teach an axis its angles, direction and speed"),
-        "align": ("sun", "Check north and the clock with a stick's shadow"),
+        "align": ("align", "Check that the panel faces the sun, and correct north"),
     },
     "Operate": {
         "status": ("status", "Show what it is doing, and why"),

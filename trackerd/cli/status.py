@@ -118,6 +118,9 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
         yield name.title(), _axis(axis)
         if learnt := learnt_line(axis):
             yield "  learnt", learnt
+    if aim := found.get("aim_check"):
+        age = "" if aim["age_s"] is None else f" ({duration(aim['age_s'])} ago)"
+        yield "Aim", aim["message"] + age
     yield from _readings(found)
     if found["today_energy_wh"] is not None:
         yield "Energy", f"{found['today_energy_wh'] / 1000:z.2f} kWh today"

@@ -194,6 +194,8 @@ class _Mount(Section):
     """A relay in the motors' supply, which can stop a motor whose own relay has welded."""
     blind_stow: bool = True
     """An axis that has lost its sensor may still move, by its learnt speed."""
+    north_offset_deg: Number = Field(0, ge=-180, le=180)
+    """How far clockwise the whole mount stands from where the config says. It moves no limit."""
 
     @property
     def axes(self) -> dict[str, Axis]:

@@ -125,6 +125,8 @@ class Tracking(Section):
     """Lie flat under heavy cloud. Needs `irradiance`."""
     snow_below_c: Number | None = Field(None, ge=-20, le=15)
     """Park steep for the night once the panel is this cold, such as 2. Needs the thermistor."""
+    check_aim: bool = True
+    """Swing each axis now and then, to check that the panel faces the sun. Needs `power`."""
 
 
 class Concentrator(Section):

@@ -27,6 +27,7 @@ class Situation(NamedTuple):
     time_trusted: bool = True
     hold: Hold | None = None
     wash: Order | None = None
+    aim_check: Order | None = None
     plan: Order | None = None  # the track job's latest
 
 
@@ -78,6 +79,10 @@ def _wash(now: Situation, mode: Mode) -> Order | None:
     return now.wash
 
 
+def _aim_check(now: Situation, mode: Mode) -> Order | None:
+    return now.aim_check
+
+
 def _planned(now: Situation, mode: Mode) -> Order | None:
     return now.plan if now.plan and now.plan.mode == mode else None
 
@@ -92,6 +97,7 @@ TABLE: dict[Mode, Callable[[Situation, Mode], Order | None]] = {
     Mode.OVERHEAT: _planned,
     Mode.MANUAL: _manual,
     Mode.WASH: _wash,
+    Mode.AIM_CHECK: _aim_check,
     Mode.SNOW: _planned,
     Mode.NIGHT: _planned,
     Mode.OVERCAST: _planned,

@@ -65,6 +65,7 @@ class Commander:
             time_trusted=parts.clock.time.trusted,
             hold=parts.holder.standing(now_s),
             wash=parts.sprinkler.wash_order,
+            aim_check=parts.aim.order,
             plan=self._plan,
         )
 

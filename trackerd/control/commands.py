@@ -131,8 +131,21 @@ def _wash(loop: ControlLoop, request: Request) -> str:
     return "Washing: it tilts to drain, sprays, and goes back."
 
 
+def _check_aim(loop: ControlLoop, request: Request) -> str:
+    loop.parts.aim.start()
+    return "Checking the aim. Each axis swings up to 20° each way."
+
+
+def _take_shadow(loop: ControlLoop, request: Request) -> str:
+    loop.parts.aim.take_shadow()
+    return "Noted."
+
+
 def _clear(loop: ControlLoop, request: Request) -> str:
     lifted = loop.parts.faults.clear()
+    if off_sun := [fault for fault in loop.parts.faults.standing if fault.name == "off_sun"]:
+        loop.parts.aim.forget()
+        lifted += off_sun
     loop.parts.restarts.reset()
     loop.parts.sensors.thermometer.forget()
     lines = [f"Cleared: {fault.title}." for fault in lifted]
@@ -191,6 +204,8 @@ TABLE: dict[str, Callable[[ControlLoop, Request], str]] = {
     "jog": _jog,
     "stow": _stow,
     "wash": _wash,
+    "check_aim": _check_aim,
+    "take_shadow": _take_shadow,
     "clear": _clear,
     "set_rtc": _set_rtc,
     "calibrate": by_hand.calibrate,

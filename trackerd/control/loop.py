@@ -39,6 +39,7 @@ class ControlLoop:
         self.config, self.geometry = config, mount.geometry(config)
         parts.sensors.configure(config)
         parts.sprinkler.configure(config)
+        parts.aim.configure(config, self.geometry)
         parts.clock.timer.set_at_once()
         self._commander.configure(self.geometry)
         self._sampler.timer.set_at_once()
@@ -53,9 +54,12 @@ class ControlLoop:
         sampled = self._sampler.timer.is_due(now_s)
         if sampled:
             self._sample(now_s)
+            parts.aim.watch(now_s)
         self._watch_wind(now_s)
         had_mail = self.inbox.deliver()
         sprayed = self._step_sprinkler(now_s)
+        if parts.aim.timer.is_due(now_s):
+            parts.aim.step(now_s)
         settled = self._commander.settle(now_s)
         due_s = min(
             parts.gate.enforce(self._now_s()),
@@ -63,6 +67,7 @@ class ControlLoop:
             parts.sensors.wind.timer.due_s,
             parts.sprinkler.timer.due_s,
             parts.holder.timer.due_s,
+            parts.aim.timer.due_s,
             parts.axes.due_s,
         )
         unsaved = parts.keeper.revision != self.snapshot.state_revision

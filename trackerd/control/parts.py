@@ -5,6 +5,7 @@ from functools import partial
 
 from trackerd import cooling
 from trackerd.config.schema import Config
+from trackerd.control.aim_check import AimCheck
 from trackerd.control.axes import Axes, equip
 from trackerd.control.holding import Holder
 from trackerd.control.sprinkler import Sprinkler
@@ -35,6 +36,7 @@ class Parts:
     sprinkler: Sprinkler
     axes: Axes
     holder: Holder
+    aim: AimCheck
 
 
 def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
@@ -50,6 +52,7 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         name: Axis(name, senses(config, name), gate, faults, now_s, log)
         for name in config.mount.axes
     }
+    all_axes = Axes(axes, gate, senses)
     return Parts(
         host=host,
         log=log,
@@ -60,8 +63,9 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         sensors=sensors,
         gate=gate,
         sprinkler=Sprinkler(gate, sensors, clock, keeper, log),
-        axes=Axes(axes, gate, senses),
+        axes=all_axes,
         holder=Holder(keeper, clock, axes),
+        aim=AimCheck(all_axes, gate, sensors, clock, keeper, faults, log),
     )
 
 

@@ -103,6 +103,7 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
         "sample_age_s": round(now_s - now.sampled_s, 1),
         "today_energy_wh": _round(today_wh, 1),
         "axes": {name: _axis(loop, name, now_s) for name in now.axes},
+        "aim_check": loop.parts.aim.describe(),
         "pump": _pump(loop, jobs, now_s),
         "wind": {"reason": loop.parts.sensors.wind.outlook(config.wind, now_s)}
         if config.wind

@@ -107,6 +107,7 @@ class SimBus:
             wired.setdefault(source.address, {})[source.channel] = volts
         self.adcs = {a: chips.Ads1115(wired[a], world.supply_v, world.now_s) for a in wired}
         self.rtc = chips.Ds3231(world.unix_s)
+        self.rtc.error_s = world.flaws.clock_error_s
         self.chips |= self.adcs
         self.chips.setdefault(rtc.ADDRESS, self.rtc)
         for power, output in inputs.metered(world):
@@ -190,7 +191,7 @@ class SimHost(Host):
         self.disk: SimDisk = SimDisk(world.trouble)
         self.monotonic_s = world.now_s  # type: ignore[method-assign]
         self.sleep = sleep  # type: ignore[method-assign, assignment]
-        self.system_error_s = 0.0
+        self.system_error_s: float = world.flaws.clock_error_s
         # An array with an RTC is taken to be off the network, so that the RTC is what gets tried.
         self.online = world.config.clock.rtc == "none"
 

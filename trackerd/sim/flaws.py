@@ -39,6 +39,11 @@ class AxisFlaws(Section):
     missed_pulse_share: Share = 0
     bow_deg: Number = Field(0, ge=-10, le=10)
     shake_g: Number = Field(0, ge=0, le=2)
+    offset_deg: Number = Field(0, ge=-180, le=180)
+    mirrored: bool = False
+
+    def true_deg(self, calibrated_deg: float) -> float:
+        return (-calibrated_deg if self.mirrored else calibrated_deg) + self.offset_deg
 
 
 class Axes(Section):
@@ -67,7 +72,7 @@ class Cap(Hours):
 
 
 class Shade(Hours):
-    """Over the light sensor alone."""
+    """The share of the light that is left."""
 
     light_share: Share = 0.15
 
@@ -101,6 +106,9 @@ class Flaws(Section):
     reed_bounces_s: tuple[Annotated[Number, Field(gt=0, le=0.1)], ...] = ()
     pull_down_ohm: Number | None = Field(1e5, ge=1000)  # on the wind and light sensors
     priming_s: Number | None = Field(None, ge=0)
+    north_error_deg: Number | None = Field(None, ge=-180, le=180)  # None: the config is right
+    clock_error_s: Number = Field(0, ge=-86_400, le=86_400)  # of every clock, so it is trusted
+    array_shade: Shade | None = None  # from a hedge: worst on an upright panel, none on a flat one
     sensor_shade: Shade | None = None
     power: PowerFlaws = Field(default_factory=PowerFlaws)
     battery: BatteryFlaws = Field(default_factory=BatteryFlaws)

@@ -53,6 +53,7 @@ def metered(world: World) -> list[tuple[meters.Power, Output]]:
 
 def _array(world: World, averaged: bool) -> tuple[float, float]:
     world.advance(0.5)
+    world.shine_if_moved()
     flaws, (volts, amps) = world.flaws.power, world.panel.point
     if flaws.pwm_hz:
         on_share = flaws.pwm_duty

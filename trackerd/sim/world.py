@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import datetime, time
 from functools import partial
-from math import inf
+from math import hypot, inf
 from random import Random
 
 from trackerd import mount, sun
@@ -40,7 +40,7 @@ class World:
         self.flaws = flaws = flaws or Flaws()
         self.config, self.weather, self.now_s = config, weather, now_s
         self.unix_offset_s = start_unix_s - now_s()
-        self.geometry = mount.geometry(config)
+        self.geometry = mount.geometry(config, flaws.north_error_deg)
         self.trouble: set[str] = set()
         self.levels: dict[int, bool] = {}
         # Unmeasured, a steady error would already be part of the calibration.
@@ -131,7 +131,14 @@ class World:
             self.battery.step(step_s, self.panel.point.power_w * self.panel.duty, use_w)
 
     def angles_deg(self) -> dict[str, float]:
-        return {name: axis.angle_deg for name, axis in self.axes.items()}
+        """The true angles, which a wrong calibration makes differ from the axes' own."""
+        flaws = self.flaws.axes
+        return {n: getattr(flaws, n).true_deg(axis.angle_deg) for n, axis in self.axes.items()}
+
+    def shine_if_moved(self) -> None:
+        """The sky changes once a minute, but a swing shows in the power at once."""
+        if any(abs(deg - self._lit_deg[name]) > 0.3 for name, deg in self.angles_deg().items()):
+            self._shine()
 
     # Pins
 
@@ -220,11 +227,14 @@ class World:
         light, beam, above = self.conditions.light, self.beam, self.above_w_m2
         if cap := self.flaws.power.cap:
             self.panel.cap_w = cap.watts if cap.covers(self.local_time()) else inf
-        angles = self.angles_deg()
-        facing = self.geometry.facing(angles)
+        self._lit_deg: dict[str, float] = self.angles_deg()
+        facing = self.geometry.facing(self._lit_deg)
         if self._mirrors:
-            across = self.geometry.across(angles)
-            self.panel.shine(self._mirrors.light_w_m2(light, beam, facing, across, above))
+            across = self.geometry.across(self._lit_deg)
+            light_w_m2 = self._mirrors.light_w_m2(light, beam, facing, across, above)
         else:
-            self.panel.shine(sky.on_panel_w_m2(light, beam, facing, above))
+            light_w_m2 = sky.on_panel_w_m2(light, beam, facing, above)
+        if (shade := self.flaws.array_shade) and shade.covers(self.local_time()):
+            light_w_m2 *= 1 - (1 - shade.light_share) * hypot(facing[0], facing[1])
+        self.panel.shine(light_w_m2)
         self.fixed.shine(sky.on_panel_w_m2(light, beam, self._fixed_facing, above))

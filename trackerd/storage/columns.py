@@ -29,6 +29,7 @@ DECIMALS: dict[str, int | None] = {
     "roll_deg": 2,
     "curtailed_s": 0,
     "battery_v": 2,
+    "aim": None,
     "faults": None,
 }
 

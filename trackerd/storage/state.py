@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter, with_config
 
+from trackerd.storage.aim import AimRecord
 from trackerd.storage.disk import Disk
 
 VERSION = 1
@@ -81,6 +82,7 @@ class State:
     axes: dict[str, SavedAxis] = field(default_factory=dict)
     strikes: dict[str, int] = field(default_factory=dict)
     faults: list[SavedFault] = field(default_factory=list)
+    aim: AimRecord = field(default_factory=AimRecord)
 
     def to_json(self) -> bytes:
         faults = [  # one that holds both ways is written as it always was
