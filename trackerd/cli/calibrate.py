@@ -1,150 +1,207 @@
 """`trackerd calibrate`: a conversation with someone who stands at the array."""
 
 import os
-import time
+import re
 from contextlib import suppress
-from math import dist
 from pathlib import Path
-from statistics import fmean
-from typing import Any
 
 import click
 
-from trackerd.cli import common, fitting
-from trackerd.config import edit, load
+from trackerd.cli import angles, common, compass, fitting, hand_drive, steps
+from trackerd.config import axis_checks, edit, load
 from trackerd.config.schema import Config
-from trackerd.config.source import Key
 from trackerd.errors import ConfigError, TrackerError
 
 _LONGEST_RUN_S = 60
-_LEASE_S = 1.0
-_COASTED_S = 2.0
-_STEADY = 0.003  # volts, g or counts
-_FEW_LOOKS, _MANY_LOOKS = 5, 50
-_MEASURES = {
-    "azimuth": "the bearing that the glass faces, clockwise from true north",
-    "tilt": "the slope from horizontal",
-    "rotation": "the lean from level; west is positive if the axis points south",
-    "roll": "the lean out of the frame's plane; west is positive if the frame faces south",
-}
+_NEARLY_FLAT_DEG = 15
 _HELP = """\
-  f 5      run forward for 5 s (60 s at most; Ctrl-C stops it)
-  b 5      run back for 5 s
-  at 42.5  record the angle that you measure now
-  undo     forget the last angle
-  done     save
-  quit     leave the config as it is"""
-_STROKE = (
-    "Run it either way until its own switch stops it, and record that angle. Then run it to the\n"
-    "other switch in about four steps, and record each."
-)
-_METHODS = {
-    "potentiometer": "Record two angles far apart, or four or more on a screw or an actuator.",
-    "inclinometer": "Record three angles far apart. Keep the other axis still meanwhile.",
-    "pulses": _STROKE,
-    "timed": f"{_STROKE} Last, run it about half way back, and record that.",
-}
+  Enter     run the motor for the present step
+  42.5      record the angle that you measure now, and go on to the next step
+  fix 2 26  change the second angle to 26°
+  undo      forget the last angle
+  again     forget all the angles, and start from the first step
+  quit      leave the config as it is
+To choose the runs yourself, as in docs/commissioning.md:
+  f 5, b 5  run forward or back for 5 s (60 s at most; Ctrl-C stops the motor)
+  f end     run forward until you press Enter; `b end` runs back
+  at 42.5   record the angle that you measure now
+  done      save"""
 
 
 class _Session:
-    """The runs made and the angles recorded so far."""
+    """The angles recorded so far, and the owner's entries."""
 
     def __init__(self, path: Path | None, name: str, config: Config) -> None:
         self._path = path
         self._name = name
         self._axis = config.mount.axes[name]
         self._supply_v = config.analog.supply_v
-        self._runs: list[fitting.Run] = []
-        self.marks: list[fitting.Mark] = []
+        self._angles = angles.AngleReader(config, name)
+        self._drive = hand_drive.HandDrive(path, name)
+        self._marks: list[fitting.Mark] = []
+        self._follows_steps = True
+        # A script of the plain commands cannot answer a question that it does not expect.
+        self._may_ask = hand_drive.at_a_terminal()
 
-    def look(self) -> None:
-        """Waits for rest, and takes a mean: over some seconds if there is noise or sway."""
-        while (seen := self._measure())["idle_s"] < _COASTED_S:
-            time.sleep(0.2)
-        signals = [seen["signal"]]
-        while len(signals) < (_FEW_LOOKS if _is_steady(signals) else _MANY_LOOKS):
-            time.sleep(0.1)
-            signals.append(self._measure()["signal"])
-        self._signal = tuple(fmean(part) for part in zip(*signals, strict=True))
-        self._on_s = seen["on_s"]
-        true = seen["simulated_angles_deg"]
-        shown = f"; the simulated protractor shows {true[self._name]}°" if true else ""
-        click.echo(f"{self._in_words()}{shown}.")
+    def converse(self) -> fitting.Fit | None:
+        """Returns the calibration once it is saved, or None if the owner quits."""
+        self._drive.read()
+        self._show_reading()
+        while True:
+            self._say_what_is_next()
+            typed = click.prompt(self._name, "", show_default=False, prompt_suffix="> ")
+            line = typed.strip().lower()
+            if line in ("quit", "q"):
+                return None
+            try:
+                if line == "done" or self._obey(line):
+                    return self._save()
+            except fitting.MisfitError as error:
+                listed = ", ".join(f"{n}: {m.deg:g}°" for n, m in enumerate(self._marks, 1))
+                click.echo(f"{error}\nNothing is saved yet. The angles are {listed or 'none'}.")
+                click.echo("Correct one with `fix NUMBER ANGLE`, or type `again` to start again.")
+            except (TrackerError, ValueError) as error:
+                click.echo(error, err=True)
 
-    def run(self, direction: int, for_s: float) -> None:
-        before, before_s = self._signal, self._on_s
-        end_s = time.monotonic() + for_s
-        try:
-            while (left_s := end_s - time.monotonic()) > 0.05:
-                lease_s = direction * min(left_s, _LEASE_S)
-                common.ask(self._path, "pulse", axis=self._name, lease_s=lease_s)
-                time.sleep(min(left_s, 0.3))
-        except KeyboardInterrupt:
-            click.echo()
-        except TrackerError as error:
-            click.echo(error, err=True)
-        common.ask(self._path, "end_pulse")
-        self.look()
-        if self._on_s > before_s:
-            self._runs.append(fitting.Run(direction, self._on_s - before_s, before, self._signal))
+    def _obey(self, line: str) -> bool:
+        """Carries out one entry. True if that completes the steps."""
+        if found := re.fullmatch(r"([fb]) *(end|[^a-z]*?) ?s?", line):
+            for_s = (
+                None if found[2] == "end" else angles.number(found[2] or "2", 0.2, _LONGEST_RUN_S)
+            )
+            self._follows_steps = False
+            self._run(1 if found[1] == "f" else -1, for_s, until_enter=for_s is None)
+        elif found := re.fullmatch(r"at *(.*)", line):
+            self._record(found[1])
+        elif found := re.fullmatch(r"fix +(\d+) +(.+)", line):
+            self._fix(int(found[1]), found[2])
+            return self._follows_steps and not self._step()
+        elif line == "undo":
+            with suppress(IndexError):
+                click.echo(f"Forgot {self._marks.pop().deg:g}°.")
+        elif line == "again":
+            self._marks.clear()
+            self._drive = hand_drive.HandDrive(self._path, self._name)
+            self._drive.read()
+            self._follows_steps = True
+        elif re.match(r"$|[-+−.]*\d", line):
+            return self._go_on(line)
+        else:
+            click.echo(_HELP)
+        return False
 
-    def record(self, angle_deg: float) -> None:
-        low, high = self._axis.min_deg, self._axis.max_deg
-        if self._name == "azimuth":  # a compass's 300 is -60 on a scale through north
-            turns = (angle_deg, angle_deg - 360, angle_deg + 360)
-            angle_deg = min(turns, key=lambda turn: max(low - turn, turn - high, 0))
-        if not low - 15 <= angle_deg <= high + 15:
-            raise TrackerError(f"That is far outside the config's limits, {low:g}° to {high:g}°.")
-        self.look()
+    def _step(self) -> steps.Step | None:
+        return steps.current(self._axis, self._marks, self._drive.runs)
+
+    def _go_on(self, angle: str) -> bool:
+        """Records the angle, if one was typed, and makes the next run. True after the last step."""
+        if not self._follows_steps:
+            if angle:
+                self._record(angle)
+            return False
+        self._may_ask = True
+        step = self._step()
+        if angle and step and not step.has_run and not self._marks:
+            raise TrackerError("The axis must first run to one end. Press Enter with no angle.")
+        if angle:
+            self._record(angle)
+        if (step := self._step()) and (step.for_s is None or step.for_s > 1):
+            click.echo(f"\n{steps.instruction(self._axis, step)}")
+            self._run(step.direction, step.for_s, until_enter=True)
+        return not self._step()
+
+    def _say_what_is_next(self) -> None:
+        step = self._step() if self._follows_steps else None
+        if not step:
+            return
+        if not step.has_run or step.number == 4:
+            click.echo(f"Stand clear, and press Enter to run the axis {step.place}.")
+            return
+        click.echo("Measure the angle and type it. Stand clear first, as the motor may then start.")
+        if step.for_s is None:
+            click.echo("If the axis is not at the end yet, press Enter alone to run further.")
+
+    def _run(self, direction: int, for_s: float | None, *, until_enter: bool) -> None:
+        axis = self._axis
+        if for_s is None:  # the run still ends if the owner's connection hangs
+            for_s = _LONGEST_RUN_S
+            if axis.timed or axis.pulses:
+                for_s = max(for_s, 2 * (axis.max_deg - axis.min_deg) / axis.speed_deg_s)
+        self._drive.run(direction, for_s, until_enter=until_enter)
+        self._show_reading()
+
+    def _show_reading(self) -> None:
+        signal = self._drive.signal
+        words = "The motor is off"
+        if self._axis.potentiometer:
+            words = f"The wiper is at {signal[0]:.3f} V"
+        elif self._axis.inclinometer:
+            words = f"The chip reads {', '.join(f'{g:z.3f}' for g in signal)} g"
+        elif self._axis.pulses:
+            words = f"The count is {signal[0]:.0f}"
+        if (true_deg := self._drive.simulated_deg) is not None:
+            words += f"; the simulated protractor shows {self._angles.describe(true_deg)}"
+        click.echo(f"{words}.")
+
+    def _record(self, typed: str) -> None:
+        angle_deg = self._angles.read(typed, may_ask=self._may_ask)
+        self._drive.read()
+        runs = len(self._drive.runs)
         absolute = self._axis.potentiometer or self._axis.inclinometer
         # One place has one angle, and one angle one place.
-        old = [
-            m for m in self.marks if m.runs == len(self._runs) or (absolute and m.deg == angle_deg)
-        ]
-        self.marks = [mark for mark in self.marks if mark not in old]
-        self.marks.append(fitting.Mark(angle_deg, self._signal, len(self._runs)))
+        old = [m for m in self._marks if m.runs == runs or (absolute and m.deg == angle_deg)]
+        self._marks = [mark for mark in self._marks if mark not in old]
+        self._marks.append(fitting.Mark(angle_deg, self._drive.signal, runs))
         instead = f", in place of {old[-1].deg:g}°" if old else ""
-        click.echo(f"Recorded {angle_deg:g}°{instead}.")
+        click.echo(f"Recorded {self._angles.describe(angle_deg)}{instead}.")
 
-    def result(self) -> tuple[dict[Key, edit.Value], str]:
-        """The changes to the config, and what to say of them."""
+    def _fix(self, number: int, typed: str) -> None:
+        if not 1 <= number <= len(self._marks):
+            raise TrackerError(f"There is no angle number {number}.")
+        angle_deg = self._angles.read(typed, may_ask=self._may_ask)
+        self._marks[number - 1] = self._marks[number - 1]._replace(deg=angle_deg)
+        click.echo(f"Angle {number} is now {self._angles.describe(angle_deg)}.")
+
+    def _save(self) -> fitting.Fit:
         axis = self._axis
-        found = fitting.fit(self._name, axis, self._supply_v, self.marks, self._runs)
-        if not 1 / 3 < found.speed_deg_s / axis.speed_deg_s < 3 and not click.confirm(
-            f"That makes {found.speed_deg_s:.3g}°/s, where the config says {axis.speed_deg_s:g}. "
-            f"Did it really turn {found.span_deg:g}°?"
-        ):
-            raise TrackerError("Not saved. `undo` the wrong angle, and measure it again.")
-        backwards = found.forward_raises == axis.drive.reversed
-        wired = "backwards, which the config now allows for" if backwards else "the right way round"
-        words = f"The motor is wired {wired}. It turns at {found.speed_deg_s:.3g}°/s."
-        if found.span_deg < (axis.max_deg - axis.min_deg) / 2:
-            words += (
-                "\nThe angles cover under half the travel, so any error grows toward the limits."
-                "\nWatch its first trip to each."
+        found = fitting.fit(self._name, axis, self._supply_v, self._marks, self._drive.runs)
+        speed = f"{found.speed_deg_s:.3g}"
+        doubts = found.doubts
+        if len(self._marks) < 3 and not 1 / 3 < found.speed_deg_s / axis.speed_deg_s < 3:
+            doubts = [f"The angles give {speed}°/s, but the config says {axis.speed_deg_s:g}°/s."]
+        if doubts and not click.confirm("\n".join([*doubts, "Save the calibration anyway?"])):
+            raise fitting.MisfitError(
+                "An angle may be wrong, or a run was stopped too late or soon."
             )
-        changes = found.changes | {("speed_deg_s",): f"{found.speed_deg_s:.3g}"}
-        if backwards != axis.drive.reversed:
-            changes["drive", "reversed"] = str(backwards).lower()
-        return {("mount", self._name, *key): value for key, value in changes.items()}, words
+        changes = found.changes | {("speed_deg_s",): speed} | self._new_limits(found)
+        if not found.forward_raises:
+            changes["drive", "reversed"] = str(not axis.drive.reversed).lower()
+        file = common.file_of(self._path)
+        backup = edit.update(file, {("mount", self._name, *k): v for k, v in changes.items()})
+        low, high = map(self._angles.describe, found.ends_deg)
+        click.echo(f"The axis was measured from {low} to {high}, and turns at {speed}°/s.")
+        if found.forward_raises == axis.drive.reversed:
+            click.echo("By these angles the motor runs backwards. The config now allows for that.")
+        if found.ends_deg[1] - found.ends_deg[0] < (axis.max_deg - axis.min_deg) / 2:
+            click.echo(
+                "The angles cover under half the travel. Watch the first move to each limit."
+            )
+        click.echo(f"Saved {file}. The old config is {backup}.")
+        return found
 
-    def _measure(self) -> dict[str, Any]:
-        return common.ask(self._path, "measure", axis=self._name)
-
-    def _in_words(self) -> str:
-        if self._axis.potentiometer:
-            return f"The wiper is at {self._signal[0]:.3f} V"
-        if self._axis.inclinometer:
-            return f"The chip reads {', '.join(f'{g:z.3f}' for g in self._signal)} g"
-        return f"The count is {self._signal[0]:.0f}" if self._axis.pulses else "It is at rest"
-
-
-def _is_steady(signals: list[list[float]]) -> bool:
-    return all(dist(signal, signals[0]) < _STEADY for signal in signals)
+    def _new_limits(self, found: fitting.Fit) -> fitting.Changes:
+        if not (self._axis.timed or self._axis.pulses):
+            return {}
+        changes = fitting.limits_inside(self._axis, *found.ends_deg)
+        if not changes:
+            return {}
+        listed = ", ".join(f"{key[0]}: {value}" for key, value in changes.items())
+        click.echo(f"The cutouts stop the axis before its soft limits. These fit: {listed}.")
+        return changes if not self._may_ask or click.confirm("Use them?", default=True) else {}
 
 
 def _load(file: Path, axis: str) -> Config:
-    """A calibration that keeps the config from loading must not keep itself from being redone."""
+    """Offers to remove a calibration that keeps the config from loading."""
     try:
         return load.load(file).config
     except ConfigError as error:
@@ -161,11 +218,30 @@ def _load(file: Path, axis: str) -> Config:
     return load.load(file).config
 
 
+def _introduce(config: Config, name: str, tilt_deg: float | None) -> None:
+    click.echo(f"Calibrating {name}. Its angle is {angles.MEANINGS[name]}.")
+    if (positive_deg := compass.positive_deg(config, name)) is not None:
+        side = compass.name(positive_deg)
+        click.echo(f"On this array the angle is positive when the glass faces {side}.")
+        if name != "tilt":
+            click.echo(f"Type each angle with the side that the glass faces, such as `30 {side}`.")
+    if name == "roll" and axis_checks.why_uncalibrated(config, "tilt"):
+        common.warn(
+            "Tilt has no calibration. Type `quit`, and run `trackerd calibrate tilt` first."
+        )
+    elif name == "roll":
+        flat_deg = max(config.mount.axes["tilt"].min_deg, 0)
+        if tilt_deg is None or tilt_deg > flat_deg + _NEARLY_FLAT_DEG:
+            lower = f"type `quit`, and run `trackerd move --tilt {flat_deg:g}` first"
+            common.warn(f"The frame may not be flat. If it is not, {lower}.")
+    click.echo("Soft limits do not apply here. Type ? for all the commands.\n")
+
+
 @click.command()
 @common.config_option
-@click.argument("axis", type=click.Choice(list(_MEASURES), False))
+@click.argument("axis", type=click.Choice(list(angles.MEANINGS), False))
 def calibrate(path: Path | None, axis: str) -> None:
-    """Find an axis's direction and speed, and record the angles that you measure.
+    """Find an axis's direction, speed and angles, one step at a time.
 
     The daemon must be running. Stay where you can see the array: soft limits do not apply here.
 
@@ -173,52 +249,21 @@ def calibrate(path: Path | None, axis: str) -> None:
     """
     file = common.file_of(path)
     if file.exists() and not os.access(file.resolve().parent, os.W_OK):
-        raise TrackerError(f"Not allowed to change {file}. Try it with sudo.")
+        raise TrackerError(f"You are not allowed to change {file}. Use sudo.")
     config = _load(file, axis)
-    status: dict[str, Any] = common.ask(path, "status")
+    status = common.ask(path, "status")
     stopped = status["mode"] == "stopped"
     if stopped:
         click.confirm("The array is stopped. Let it move for the calibration?", abort=True)
     common.ask(path, "calibrate", axis=axis, release_stop=stopped)
     if axis not in config.mount.axes:
-        raise TrackerError(f"The daemon runs another config than {file}. Restart it.")
-    session = _Session(path, axis, config)
-    method = _METHODS[config.mount.axes[axis].sensor]
-    if axis == "roll" and config.mount.axes[axis].inclinometer:
-        method += "\nCalibrate tilt first, and leave the frame under 45°."
-    click.echo(f"Calibrating {axis}.\nIts angle is {_MEASURES[axis]}.\n{method}\n{_HELP}")
+        raise TrackerError(f"The daemon uses a different config from {file}. Restart the daemon.")
+    _introduce(config, axis, status["axes"].get("tilt", {}).get("angle_deg"))
     try:
-        session.look()
-        saved = _converse(session, file, axis)
+        if found := _Session(path, axis, config).converse():
+            common.tell(path, "reload")
+            if found.present_deg is not None:
+                with suppress(TrackerError):  # the axis then finds its angle by homing
+                    common.ask(path, "place", axis=axis, angle_deg=found.present_deg)
     finally:
-        click.echo("The array stays held until `trackerd resume`.")
-    if saved:
-        common.tell(path, "reload")
-
-
-def _converse(session: _Session, file: Path, axis: str) -> bool:
-    while True:
-        line = click.prompt(axis, prompt_suffix="> ").strip().lower()
-        word = line.rstrip("0123456789.,+-−°s ") if line[:1] in "fba" else line
-        given = line[len(word) :].removesuffix("s")
-        try:
-            if word in ("f", "b"):
-                session.run(
-                    1 if word == "f" else -1, common.parse_number(given or "2", 0.2, _LONGEST_RUN_S)
-                )
-            elif word == "at":
-                session.record(common.parse_number(given))
-            elif word == "undo":
-                with suppress(IndexError):
-                    click.echo(f"Forgot {session.marks.pop().deg:g}°.")
-            elif word == "done":
-                changes, words = session.result()
-                backup = edit.update(file, changes)
-                click.echo(f"{words}\nSaved {file}. The old one is {backup}.")
-                return True
-            elif word in ("quit", "q"):
-                return False
-            else:
-                click.echo(_HELP)
-        except (TrackerError, ValueError) as error:
-            click.echo(error, err=True)
+        click.echo("The array stays held until you run `trackerd resume`.")
