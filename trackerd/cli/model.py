@@ -1,4 +1,4 @@
-"""`trackerd model`: the papers' models, by themselves."""
+"""`trackerd model`: the papers' models, without the daemon."""
 
 import calendar
 from datetime import date, datetime, tzinfo
@@ -23,7 +23,7 @@ _SEASONS = ((12, 1, 2), (3, 4, 5), (6, 7, 8), (9, 10, 11))
 
 @click.group()
 def model() -> None:
-    """Work out the papers' models.
+    """Compute a module's curves, a V-trough, the best tilt, a yield or the loss from dust.
 
     Example: trackerd model iv --module siemens-sm46 --irradiance 830 --air-temp 25
     """
@@ -31,16 +31,40 @@ def model() -> None:
 
 @model.command()
 @common.config_option
-@click.option("--module", type=click.Choice(list(pv.MODULES), False), help="In place of the array.")
+@click.option(
+    "--module",
+    type=click.Choice(list(pv.MODULES), False),
+    help="Use this module, not the config's array.",
+)
 @click.option(
     "--irradiance", type=common.number(0, 2000), multiple=True, help="W/m² [default: 1000]."
 )
-@click.option("--air-temp", type=common.number(-60, 70), multiple=True, help="°C of the air, or:")
-@click.option("--cell-temp", type=common.number(-60, 150), multiple=True, help="°C [default: 25].")
-@click.option("--concentration", type=common.number(0.1, 4), help="[default: the array's, or 1]")
-@click.option("--form", type=click.Choice(pv.FORMS, False), default="full", help="[default: full]")
 @click.option(
-    "--of", "level", type=click.Choice(["cell", "module", "array"], False), default="array"
+    "--air-temp", type=common.number(-60, 70), multiple=True, help="The air's temperature, °C."
+)
+@click.option(
+    "--cell-temp",
+    type=common.number(-60, 150),
+    multiple=True,
+    help="The cell's temperature in °C, in place of --air-temp [default: 25].",
+)
+@click.option(
+    "--concentration",
+    type=common.number(0.1, 4),
+    help="How many times mirrors multiply the light [default: the array's, or 1].",
+)
+@click.option(
+    "--form",
+    type=click.Choice(pv.FORMS, False),
+    default="full",
+    help="The diode equation [default: full].",
+)
+@click.option(
+    "--of",
+    "level",
+    type=click.Choice(["cell", "module", "array"], False),
+    default="array",
+    help="What the curve is of [default: array].",
 )
 @click.option(
     "--out",
@@ -67,10 +91,12 @@ def iv(
     if air_temp and cell_temp:
         raise click.UsageError("Give --air-temp or --cell-temp, not both.")
     if module:
-        sheet, series, parallel = pv.MODULES[module], 1.0, 1.0
+        sheet = pv.MODULES[module]
+        series, parallel = 1.0, 1.0
     else:
         config = common.config_or_reference(path)
-        array, mirrors = config.array, config.concentrator
+        array = config.array
+        mirrors = config.concentrator
         sheet = array.module.sheet
         series, parallel = array.modules_in_series, array.strings_in_parallel
         concentration = concentration or (mirrors.trough.effective_ratio if mirrors else 1.0)
@@ -81,7 +107,9 @@ def iv(
     try:
         fitted = pv.fit(sheet, form)
     except ValueError:
-        raise TrackerError(f"The {form} form cannot pass through this module's figures.") from None
+        raise TrackerError(
+            f"The {form} form cannot be fitted to this module's data sheet."
+        ) from None
     points, curves = [], []
     for sun_w_m2, temp_c in product(irradiance or [1000.0], air_temp or cell_temp or [25.0]):
         light_w_m2 = sun_w_m2 * (concentration or 1.0)
@@ -138,7 +166,9 @@ def _write_curves(out: Path, points: list[dict[str, float]], curves: list[Any], 
 @click.option(
     "--acceptance", type=common.number(0, 30), help="The largest pointing error, degrees."
 )
-@click.option("--reflectance", type=common.number(0, 1), help="Of the mirrors.")
+@click.option(
+    "--reflectance", type=common.number(0, 1), help="The share of light that the mirrors reflect."
+)
 @common.json_option
 def trough(
     path: Path | None,
@@ -160,7 +190,7 @@ def trough(
     valid = f"{low:g}° to {high:g}° at ±{shape.acceptance_deg:g}°"
     if not low <= shape.mirror_angle_deg <= high:
         raise TrackerError(
-            f"Mirrors at {shape.mirror_angle_deg:g}° light it unevenly. Use {valid}."
+            f"Mirrors at {shape.mirror_angle_deg:g}° light the panel unevenly. Use {valid}."
         )
     found = {
         **shape._asdict(),
@@ -190,7 +220,9 @@ def trough(
 
 @model.command()
 @site_options
-@click.option("--date", "day", type=common.DATE, help="For the hours [default: today].")
+@click.option(
+    "--date", "day", type=common.DATE, help="The day of the hourly table [default: today]."
+)
 @common.json_option
 def tilt(
     path: Path | None,
@@ -248,7 +280,7 @@ def yield_(
 ) -> None:
     """Equivalent sun hours and expected energy, from each month's IRRADIATION.
 
-    It allows for no loss. The shortfall of a real array is its tilt, heat and dust.
+    The result includes no losses. A real array gives less, because of its tilt, heat and dust.
 
     Example: trackerd model yield --kwp 10 248.98 230.71 287.43
     """
