@@ -212,3 +212,14 @@ def test_the_water_cap_is_marked_at_the_last_spray(log, tmp_path, more_l, reache
     log.config = ("--config", tmp_path / "c.yaml")
     last = [row["time"] for row in log.rows if float(row["pump_on_s"])][-1]
     assert log.report()["days"][0]["water_cap_at"] == (last if reached else None)
+
+
+def test_a_failed_stow_and_the_service_switch_are_named_and_an_aim_check_is_not(log):
+    log.set("00:00", "24:00", stow="")
+    log.set("02:00", "02:30", mode="wind_stow", stow="assumed")
+    log.set("02:10", "02:20", stow="failed")
+    log.set("10:00", "10:05", mode="aim_check")
+    log.set("23:00", "24:00", mode="service")
+    assert [name for name, *_ in spans(log.report())] == ["wind_stow", "stow_failed", "service"]
+    assert "Attention : Stopped by the service switch" in log.text()
+    assert "Earlier   : Failed to stow: 2021-06-15 02:10 to 02:20" in log.text()

@@ -7,6 +7,7 @@ import shutil
 import pytest
 from harness import config_text, trackerd
 from playwright.sync_api import sync_playwright
+from pytest import approx
 
 HOSTILE = "</script><img/src=x/onerror=window.ran=1><b>$span%{x}"
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
@@ -36,6 +37,9 @@ def written(new_log):
     log.set("15:00", "15:30", power_w="", energy_wh="")
     log.set("17:00", "17:20", mode="wind_stow")
     log.drop("16:00", "16:30")
+    others[-1]["faults"] = HOSTILE
+    for row in others[-1440:]:  # on 1 July the panel faces north, and gives half as much
+        row.update(tilt_deg=80, azimuth_deg=0, energy_wh=float(row["energy_wh"]) / 2)
     log.rows += others
     (log.folder / "2021-06-17<script>window.ran=1.csv").write_text("not a log")
     out = log.folder.parent / "page.html"
@@ -92,7 +96,38 @@ def test_it_opens_with_the_verdict_and_the_latest_year(page):
     titles = page.locator("#verdict h2").all_inner_texts()
     assert titles == ["Energy", "Tracking", "Cooling", "Water"]
     assert page.inner_text(".cooling .figure").startswith("+")
-    assert "stall" in page.inner_text("#attention")
+
+
+def test_only_a_fault_that_is_still_active_needs_attention(page):
+    go(page, "2021-06")
+    assert "stall" in page.text_content(".episodes")
+    assert "stall" not in page.text_content("#attention")
+    assert "to the log's end" in page.inner_text("#attention")
+
+
+def test_the_cards_and_tables_follow_the_period_and_give_the_one_before(page):
+    def kwh(period):
+        go(page, period)
+        return float(page.inner_text(".energy .figure").split()[0])
+
+    whole_day = kwh("2021-06-16")
+    assert kwh("2021-07-01") == approx(whole_day / 2, abs=0.01)
+    assert page.inner_text(".energy .earlier") == f"16 June: {whole_day:.2f} kWh. Now 50% less."
+    totals = page.inner_text("#details tbody tr").split("\t")
+    assert [float(cell.split()[0]) for cell in totals[1:]] == [kwh("2021-07-01"), whole_day]
+    years = kwh("2020") + kwh("2021")
+    page.click("#tab-all")
+    assert shows(page, "") == "The whole log"
+    assert float(page.inner_text(".energy .figure").split()[0]) == approx(years, abs=0.02)
+
+
+def test_a_loss_is_shown_as_a_loss(page):
+    go(page, "2021-07")
+    assert page.inner_text(".tracking .figure").startswith("−")
+    lost = "document.getElementById('energy').data.find((trace) => trace.name === 'Lost').y"
+    assert page.evaluate(lost)[0] > 1
+    go(page, "2021-06")
+    assert not any(page.evaluate(lost))
 
 
 def test_any_day_is_a_click_away(page):
@@ -160,15 +195,16 @@ def test_text_from_the_log_stays_text(page):
         assert HOSTILE[:30] in page.text_content(".episodes")
     assert HOSTILE[:30] in page.text_content("#lanes")
     assert HOSTILE[:30] in page.text_content("#attention")
-    assert "17<script>" in page.inner_text("#details")
+    assert "17<script>" in page.inner_text("main")
     assert (page.evaluate("window.ran"), page.locator("img").count()) == (None, 0)
 
 
-def test_nothing_scrolls_sideways_on_a_phone(page):
+def test_a_phone_shows_a_chart_at_once_and_nothing_scrolls_sideways(page):
     page.set_viewport_size({"width": 390, "height": 844})
     for period in PERIODS:
         go(page, period)
         assert page.evaluate("document.documentElement.scrollWidth") == 390
+        assert page.evaluate("scrollY + overview.getBoundingClientRect().bottom") < 667
 
 
 def test_the_charts_turn_dark_with_the_page(page):

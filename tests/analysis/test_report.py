@@ -1,13 +1,23 @@
 import gzip
 import json
+import os
 import re
+import shlex
 import subprocess
 import sys
+import tomllib
 from datetime import datetime, timedelta
+from functools import partial
+from itertools import accumulate
+from pathlib import Path
+from random import Random
 
 import pytest
 from harness import IRRADIANCE, REFERENCE, ROOT, Array, Dials, config_text, read_csv, trackerd
 from pytest import approx
+
+from trackerd.analysis import extra
+from trackerd.errors import TrackerError
 
 NAME = "2021-06-15.csv"
 PANEL = {"power": {"sensor": "ina226", "address": 0x41, "shunt_ohm": 0.01}}
@@ -124,6 +134,36 @@ def test_dust_shows_as_a_falling_performance_ratio(tmp_path):
     assert (found["performance_ratio"], found["performance_trend_pct_per_month"]) == approx(
         (0.895, -3)
     )
+
+
+@pytest.mark.parametrize(("days", "loss", "claimed"), [(12, 0, False), (90, 0.001, True)])
+def test_a_trend_is_claimed_only_when_it_shows_through_the_scatter(tmp_path, days, loss, claimed):
+    random = Random(1)
+    errors = list(accumulate(range(days), lambda last, _: 0.5 * last + random.gauss(0, 0.015)))
+    row = {"sun_azimuth_deg": 180, "sun_elevation_deg": 50, "azimuth_deg": 180, "tilt_deg": 40}
+    row |= {"panel_temp_c": 25, "irradiance_w_m2": 1000, "energy_wh": 15}
+    write_days(tmp_path, days, lambda n, _: row | {"power_w": 1040 * (0.9 - loss * n + errors[n])})
+    (tmp_path / "c.yaml").write_text(config_text(irradiance=IRRADIANCE | {"plane": "panel"}))
+    found = report(tmp_path, "--config", tmp_path / "c.yaml")
+    low, high = (found[f"performance_trend_{end}_pct_per_month"] for end in ("low", "high"))
+    assert low < -3000 * loss < high
+    assert (found["performance_trend_pct_per_month"] is not None) == claimed
+
+
+def test_the_install_command_names_this_python_and_the_extras_packages():
+    with pytest.raises(TrackerError) as refusal:
+        extra.require("absent_package", "A plot")
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    command = shlex.split(str(refusal.value).splitlines()[-1].removeprefix("sudo "))
+    packages = project["optional-dependencies"]["analysis"]
+    assert command == [sys.executable, "-m", "pip", "install", *packages]
+
+
+def test_the_command_that_simulate_suggests_works_when_trackerd_is_not_on_the_path(tmp_path):
+    program = Path(sys.executable).with_name("trackerd")
+    run = partial(subprocess.check_output, cwd=tmp_path, text=True, env=os.environ | {"PATH": ""})
+    said = run([program, "simulate", "--config", ROOT / "config/minimal.yaml", "--out", "sim out"])
+    assert "(simulated)" in run(said.splitlines()[-1].partition(" : ")[2], shell=True)
 
 
 def test_a_reference_panel_gives_the_studys_table_and_the_estimate_is_near_it(tmp_path):

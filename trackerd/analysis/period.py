@@ -25,6 +25,7 @@ class Day:
     peak_w: float | None = None
     last_spray: datetime | None = None
     light: Light = field(default_factory=Light)
+    aim_wrong: bool = False
 
     @property
     def free_share(self) -> float:
@@ -37,6 +38,7 @@ class Day:
         for name in (*_COLUMNS, "pump_energy_wh", "curtailed_s"):
             if (total := log.total(name)) is not None:
                 sums[name] += total
+        sums["good_aim_checks"] += log.aims.count("good")
         sums["rows"] += len(log)
         for mode, faults, interval_s in zip(log.modes, log.faults, intervals_s, strict=True):
             if mode == "wind_stow":
@@ -49,6 +51,11 @@ class Day:
         powers_w = [each for each in (self.peak_w, *log["power_w"]) if each is not None]
         self.peak_w = max(powers_w, default=None)
         self.last_spray = max(compress(log.times, log["pump_on_s"]), default=self.last_spray)
+
+    def note_wrong_aim(self) -> None:
+        """The sunlight was worked out from the logged angles, so it is wrong too."""
+        self.aim_wrong = True
+        self.light = Light()
 
     def _add_compared(self, log: DayLog) -> None:
         """The energy that may be set against a fixed panel's: none from a curtailed row."""
@@ -80,7 +87,8 @@ def figures(days: Sequence[Day], rated_w: float | None, gap_s: int) -> dict[str,
     for name in _COLUMNS:
         value = total(days, name)
         found[name] = None if value is None else round(value, None if name == "motor_starts" else 3)
-    energy_wh, sun_hours_h = found["energy_wh"], None
+    energy_wh = found["energy_wh"]
+    sun_hours_h = None
     if rated_w and energy_wh is not None:
         sun_hours_h = round(energy_wh / rated_w, 2)
     sensed_w = sum(day.light.power_w for day in days)
@@ -92,5 +100,6 @@ def figures(days: Sequence[Day], rated_w: float | None, gap_s: int) -> dict[str,
         "implausible_wh": round(total(days, "implausible_wh") or 0.0, 1),
         "gap_s": gap_s,
         "performance_ratio": round(sensed_w / expected_w, 3) if expected_w else None,
+        "good_aim_checks": round(total(days, "good_aim_checks") or 0),
         "rows": round(total(days, "rows") or 0),
     }

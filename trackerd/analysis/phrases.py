@@ -10,13 +10,16 @@ _TITLES = {
     "low_battery": "Stowed for a low battery",
     "snow": "Parked steep for snow",
     "clock": "Stowed with no trusted time",
-    "overheat": "Turned off the sun to cool",
+    "overheat": "Turned away from the sun to cool",
     "stopped": "Stopped by the operator",
     "manual": "Held by the operator",
+    "service": "Stopped by the service switch",
+    "stow_failed": "Failed to stow",
+    "wrong_aim": "Aim found wrong",
     "no_rows": "Gap in the log",
     "no_power": "Gap in the power readings",
     "curtailed": "Curtailed",
-    "full_scale": "Current pinned at full scale",
+    "full_scale": "Current at the sensor's full scale",
     "no_voltage": "Current flowing at 0 V",
     "reversed": "Negative power by day",
     "over_rating": "More power than the array can give",
@@ -58,7 +61,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def title(episode: dict[str, Any]) -> str:
-    if episode["kind"] == "fault":
+    if episode["kind"] == "fault" and episode["name"] != "stow_failed":
         return f"Fault `{episode['name'][:_LONGEST_NAME]}`"
     return _TITLES[episode["name"]]
 

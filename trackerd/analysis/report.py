@@ -1,13 +1,13 @@
 """Sums the log by day and month, and says whether tracking and cooling paid."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from itertools import groupby
-from statistics import linear_regression
 from typing import Any
 
-from trackerd.analysis import episodes, period, screening, tracking_gain
+from trackerd.analysis import dust, episodes, period, screening, tracking_gain
+from trackerd.analysis.aim import AimRecord
 from trackerd.analysis.cooling.estimate import Estimator
 from trackerd.analysis.cooling.sample import SprayMeter
 from trackerd.analysis.daylog import DayLog
@@ -15,21 +15,27 @@ from trackerd.analysis.period import Day
 from trackerd.analysis.sunlight import LightMeter
 from trackerd.config.schema import Config
 
-_TREND_NEEDS_DAYS = 7
+PART_NAME_SIZES = (4, 7, 10)  # a year, a month and a day are named by the start of their dates
 _CAP_WITHIN_SHARE = 0.002
 
 
 class Summary:
     """Takes the log a day at a time, and gives the report as JSON."""
 
-    def __init__(self, config: Config | None) -> None:
+    def __init__(self, config: Config | None, *, with_parts: bool = False) -> None:
         self._config = config
+        self._name_sizes = (0, *PART_NAME_SIZES) if with_parts else (0,)
         pump = config.cooling.pump if config and config.cooling else None
-        self._sample = SprayMeter(pump.power_w if pump else None)
-        self._estimator = Estimator(pump.power_w if pump else None)
+        pump_w = pump.power_w if pump else None
+        # By the name of the part; "" is the whole.
+        self._samples = defaultdict[str, SprayMeter](lambda: SprayMeter(pump_w))
+        self._estimators = defaultdict[str, Estimator](lambda: Estimator(pump_w))
         self._meter = LightMeter(config) if config else None
         self._finder = episodes.Finder()
+        self._aim = AimRecord()
         self._days: dict[date, Day] = {}
+        self._ends: list[datetime] = []
+        self._gaps_s: Counter[date] = Counter()
 
     def __bool__(self) -> bool:
         return bool(self._days)
@@ -39,37 +45,61 @@ class Summary:
         screened = screening.screen(log, self._config)
         day = self._days.setdefault(log.date, Day(log.date))
         day.add(log, screened)
+        self._ends += [log.times[0], log.times[-1]]
         self._finder.add(log, screened)
+        self._aim.add(log)
         if self._meter:
             self._meter.measure(log, day.light)
         if any(log["pump_on_s"]):
-            self._sample.add(log)
-            self._estimator.add(log)
+            for name in (str(log.date)[:size] for size in self._name_sizes):
+                self._samples[name].add(log)
+                self._estimators[name].add(log)
+
+    def add_aim_checks(self, log: DayLog) -> None:
+        """For a day outside the report, whose checks bear on the days inside it."""
+        self._aim.add(log)
 
     def finish(self, events: Iterable[dict[str, Any]] = ()) -> dict[str, Any]:
-        days = [self._days[on] for on in sorted(self._days)]
+        days = self._days_in("")
         dates = {day.date.isoformat() for day in days}
         found = self._finder.finish(
             (event for event in events if event["time"][:10] in dates),
             metered=period.total(days, "energy_wh") is not None,
         )
-        gaps_s = episodes.gaps_s_by_date(found)
+        self._gaps_s = episodes.gaps_s_by_date(found)
+        for span in self._aim.wrong_spans(min(self._ends), max(self._ends)):
+            found.append(span)
+            for day in days:
+                if span.start.date() <= day.date <= span.end.date():
+                    day.note_wrong_aim()
+        months = groupby(days, key=lambda day: f"{day.date:%Y-%m}")
+        return self.part("") | {
+            "episodes": [each.to_json() for each in sorted(found, key=lambda each: each.start)],
+            "months": [{"month": name, **self._figures(list(some), name)} for name, some in months],
+        }
+
+    def part(self, name: str) -> dict[str, Any]:
+        """After `finish`, the figures of 2021, 2021-06 or 2021-06-15, or of all days for ""."""
+        days = self._days_in(name)
         cooling = None
         if period.total(days, "pump_on_s"):
-            cooling = self._estimator.result() | self._sample.result()
+            cooling = self._estimators[name].result() | self._samples[name].result()
         return {
             "from": days[0].date.isoformat(),
             "to": days[-1].date.isoformat(),
-            **self._figures(days, gaps_s.total()),
-            "performance_trend_pct_per_month": _trend(days),
+            **self._figures(days, name),
+            **dust.trend(days),
             "cooling": cooling,
             "tracking": self._tracking(days, cooling),
-            "episodes": [episode.to_json() for episode in found],
-            "months": self._months(days, gaps_s),
-            "days": self._each_day(days, gaps_s),
+            "aim_checked": self._aim.was_checked,
+            "days": self._each_day(days),
         }
 
-    def _figures(self, days: list[Day], gap_s: int) -> dict[str, Any]:
+    def _days_in(self, name: str) -> list[Day]:
+        return [self._days[on] for on in sorted(self._days) if str(on).startswith(name)]
+
+    def _figures(self, days: list[Day], name: str) -> dict[str, Any]:
+        gap_s = sum(seconds for on, seconds in self._gaps_s.items() if str(on).startswith(name))
         return period.figures(days, self._config.array.rated_w if self._config else None, gap_s)
 
     def _tracking(self, days: list[Day], cooling: dict[str, Any] | None) -> dict[str, Any] | None:
@@ -78,17 +108,9 @@ class Summary:
         cooling_wh = (cooling["estimated_gain_wh"] if cooling else None) or 0.0
         return tracking_gain.compare(days, self._config, self._meter.fixed_tilt_deg, cooling_wh)
 
-    def _months(self, days: list[Day], gaps_s: Counter[date]) -> list[dict[str, Any]]:
-        by_month: Counter[str] = Counter()
-        for on, gap_s in gaps_s.items():
-            by_month[f"{on:%Y-%m}"] += gap_s
-        return [
-            {"month": month, **self._figures(list(group), by_month[month])}
-            for month, group in groupby(days, key=lambda day: f"{day.date:%Y-%m}")
-        ]
-
-    def _each_day(self, days: list[Day], gaps_s: Counter[date]) -> list[dict[str, Any]]:
-        cap_l, found = self._cap_l(days), []
+    def _each_day(self, days: list[Day]) -> list[dict[str, Any]]:
+        found = []
+        cap_l = self._cap_l()
         gains_wh = tracking_gain.gains_wh(days, self._config) if self._config else {}
         for day in days:
             capped_at = None
@@ -97,32 +119,24 @@ class Summary:
             found.append(
                 {
                     "date": day.date.isoformat(),
-                    **self._figures([day], gaps_s[day.date]),
+                    **self._figures([day], str(day.date)),
                     "weather": day.light.kind,
                     "gain_over_fixed_wh": gains_wh.get(day.date),
+                    "aim_wrong": day.aim_wrong,
                     "water_cap_at": capped_at,
                 }
             )
         return found
 
-    def _cap_l(self, days: list[Day]) -> float | None:
+    def _cap_l(self) -> float | None:
         """With no config, a cap shows as the same highest figure on several days."""
         if self._config and self._config.cooling:
             return self._config.cooling.max_daily_l
+        days = self._days.values()
         most_l = max(day.sums.get("water_l", 0.0) for day in days)
-        washes_only = not self._estimator.pump_on_s
+        washes_only = not self._estimators[""].pump_on_s
         return None if washes_only or sum(_reaches(d, most_l) for d in days) < 2 else most_l
 
 
 def _reaches(day: Day, cap_l: float) -> bool:
     return day.sums.get("water_l", 0.0) >= cap_l * (1 - _CAP_WITHIN_SHARE)
-
-
-def _trend(days: list[Day]) -> float | None:
-    """How fast the performance ratio falls once heat is allowed for: mostly dust."""
-    bright = [d for d in days if d.light.rated_hot_w and d.light.kind in ("sunny", "partly_cloudy")]
-    if len(bright) < _TREND_NEEDS_DAYS:
-        return None
-    numbers = [day.date.toordinal() for day in bright]
-    ratios = [day.light.power_w / day.light.rated_hot_w for day in bright]
-    return round(100 * 30 * linear_regression(numbers, ratios).slope, 2)

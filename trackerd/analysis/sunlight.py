@@ -10,15 +10,15 @@ from trackerd.physics.geometry import equator_azimuth_deg, normal, toward
 
 KINDS = ("sunny", "partly_cloudy", "overcast")
 _SUNNY, _OVERCAST = 0.55, 0.35  # by the day's clearness index
-_FEWEST_LOOKS = 12
-_LOOK_EVERY_S = 600
+_FEWEST_SAMPLES = 12
+_SAMPLE_EVERY_S = 600
 
 
 @dataclass(slots=True)
 class Light:
-    """Sums over a day's looks, in W/m² unless the name says otherwise."""
+    """Sums over some of a day's rows, in W/m² unless the name says otherwise."""
 
-    looks: int = 0
+    samples: int = 0
     horizontal: float = 0.0
     above_air: float = 0.0
     on_array: float = 0.0
@@ -30,7 +30,7 @@ class Light:
 
     @property
     def kind(self) -> str | None:
-        if self.looks < _FEWEST_LOOKS:
+        if self.samples < _FEWEST_SAMPLES:
             return None
         clearness = self.horizontal / self.above_air
         if clearness >= _SUNNY:
@@ -50,13 +50,13 @@ class LightMeter:
         self._mirrors = config.concentrator is not None
 
     def measure(self, day: DayLog, sums: Light) -> None:
-        looked_s = -inf
+        sampled_s = -inf
         for row in day.sunlit_rows():
-            if day.unix_s[row] - looked_s >= _LOOK_EVERY_S and not day["curtailed_s"][row]:
-                looked_s = day.unix_s[row]
-                self._look(day, row, sums)
+            if day.unix_s[row] - sampled_s >= _SAMPLE_EVERY_S and not day["curtailed_s"][row]:
+                sampled_s = day.unix_s[row]
+                self._sample(day, row, sums)
 
-    def _look(self, day: DayLog, row: int, sums: Light) -> None:
+    def _sample(self, day: DayLog, row: int, sums: Light) -> None:
         power_w, sensed = day["power_w"][row], day["irradiance_w_m2"][row]
         tilt_deg, azimuth_deg = day["tilt_deg"][row], day["azimuth_deg"][row]
         sun_azimuth_deg, panel_c = day["sun_azimuth_deg"][row], day["panel_temp_c"][row]
@@ -69,18 +69,20 @@ class LightMeter:
         above = sky.extraterrestrial_w_m2(day.unix_s[row])
         temp_c = 40.0 if panel_c is None else min(panel_c, 130.0)
         hot_share = 1 - pv.POWER_LOSS_PER_C * (temp_c - 25)
-        if sensed is None or self._on_panel:
-            on_array = 1000 * power_w / (self._rated_w * hot_share) if sensed is None else sensed
-            light = sky.split(sky.ghi_from_panel_w_m2(on_array, sun, facing, above), sun, above)
-        else:
-            light = sky.split(sensed, sun, above)
-            on_array = sky.on_panel_w_m2(light, sun, facing, above)
-        sums.looks += 1
+        ghi = sensed
+        if ghi is None or self._on_panel:
+            on_panel = 1000 * power_w / (self._rated_w * hot_share) if sensed is None else sensed
+            ghi = sky.ghi_from_panel_w_m2(on_panel, sun, facing, above)
+        # Both panels are put under the same modelled sky, even if no sky explains the power.
+        light = sky.split(ghi, sun, above)
+        on_array = sky.on_panel_w_m2(light, sun, facing, above)
+        sums.samples += 1
         sums.horizontal += light.ghi_w_m2
         sums.above_air += above * sun[2]
         sums.on_array += on_array
         sums.on_fixed += sky.on_panel_w_m2(light, sun, self._fixed, above)
         if sensed is not None:
+            rated_w = self._rated_w * (sensed if self._on_panel else on_array) / 1000
             sums.power_w += power_w
-            sums.rated_w += self._rated_w * on_array / 1000
-            sums.rated_hot_w += self._rated_w * on_array / 1000 * hot_share
+            sums.rated_w += rated_w
+            sums.rated_hot_w += rated_w * hot_share

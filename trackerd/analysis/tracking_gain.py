@@ -26,7 +26,11 @@ def _pairs(every: list[Day], config: Config) -> list[_Pair]:
     days = [day for day in every if day.free_share >= _LEAST_FREE_SHARE]
     if config.reference_panel and _is_measured(every, config):
         scale = config.array.modules / config.reference_panel.modules
-        return [_Pair(day, day.sums["paired_wh"], day.sums["reference_wh"] * scale) for day in days]
+        pairs = (
+            _Pair(day, day.sums["paired_wh"], day.sums["reference_wh"] * scale) for day in days
+        )
+        # A wrongly aimed day is credited with no gain, but its measured loss counts.
+        return [pair for pair in pairs if not pair.day.aim_wrong or pair.array_wh < pair.fixed_wh]
     if config.concentrator or not config.mount.axes:
         return []
     return [_modelled(day) for day in days if day.light.on_array]
@@ -42,7 +46,8 @@ def compare(
     days: list[Day], config: Config, fixed_tilt_deg: float, cooling_wh: float
 ) -> dict[str, Any] | None:
     """`cooling_wh` is what the sprays gained, which a reference panel would credit to tracking."""
-    pairs, measured = _pairs(days, config), _is_measured(days, config)
+    pairs = _pairs(days, config)
+    measured = _is_measured(days, config)
     rows = [_row(kind, [p for p in pairs if p.day.light.kind == kind]) for kind in KINDS]
     whole = _row("all", pairs)
     if whole is None:

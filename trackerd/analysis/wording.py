@@ -10,8 +10,8 @@ from trackerd.text import figure
 Report = dict[str, Any]
 TOPICS = ("energy", "tracking", "cooling", "water")
 SIMULATED_GAIN = (
-    "`simulate` gives the true gain of tracking and cooling together. "
-    "`report` estimates each from the log alone, so its figures differ."
+    "The simulator gives the true gain of tracking and cooling together. "
+    "The report estimates each from the log alone, so its figures differ."
 )
 _MOST_DAYS_LISTED = 62
 _MOST_ALIKE_LISTED = 40
@@ -33,7 +33,7 @@ def sections(report: Report) -> list[Section]:
         found.append(_periods("By month", "month", report["months"]))
     if len(report["days"]) <= _MOST_DAYS_LISTED:
         found.append(_periods("By day", "date", report["days"]))
-    return [section for section in found if section]
+    return [section for section in (*found, notes(report)) if section]
 
 
 def details(report: Report) -> list[Section]:
@@ -46,14 +46,25 @@ def span(report: Report) -> str:
     return first if first == last else f"{first} to {last}"
 
 
+def active_problems(report: Report) -> list[str]:
+    verdict = report["verdict"]
+    return [line for line in verdict["attention"] if line not in verdict["ended"]]
+
+
 def _kwh(energy_wh: float | None) -> str:
     return "-" if energy_wh is None else f"{energy_wh / 1000:z,.2f}"
+
+
+def notes(report: Report) -> Section | None:
+    lines = [*report["warnings"], SIMULATED_GAIN] if report["simulated"] else report["warnings"]
+    return Section("Notes", notes=lines) if lines else None
 
 
 def _verdict(report: Report) -> Section:
     verdict = report["verdict"]
     rows = [(topic.title(), verdict[topic]) for topic in TOPICS]
-    rows += [("Attention", line) for line in verdict["attention"] or ["Nothing needs it."]]
+    rows += [("Attention", line) for line in active_problems(report) or ["Nothing needs it."]]
+    rows += [("Earlier", line) for line in verdict["ended"]]
     return Section(f"{span(report)} (simulated)" if report["simulated"] else span(report), rows)
 
 
@@ -85,18 +96,19 @@ def _totals(report: Report) -> Section:
     if report["sun_hours_h"] is not None:
         rows.append(("Sun hours", f"{report['sun_hours_h']:,.1f} h at rated power"))
     if report["performance_ratio"] is not None:
-        ratio = f"{100 * report['performance_ratio']:.1f}%"
-        if (trend := report["performance_trend_pct_per_month"]) is not None:
-            ratio += f"; {trend:+.2f} points a month with heat allowed for"
-        rows.append(("Performance ratio", ratio))
+        rows.append(("Performance ratio", f"{100 * report['performance_ratio']:.0f}%"))
+    if (trend := report["performance_trend_pct_per_month"]) is not None:
+        low, high = (report[f"performance_trend_{end}_pct_per_month"] for end in ("low", "high"))
+        rows.append(("Its trend", f"{trend:+.1f} points a month ({low:+.1f} to {high:+.1f})"))
     if report["own_use_wh"] is not None:
-        used = f"{_kwh(report['own_use_wh'])} kWh (an estimate, from the config's watts)"
-        rows.append(("Own use", used))
+        rows.append(("Own use", f"{_kwh(report['own_use_wh'])} kWh (modelled)"))
     if report["motor_starts"] is not None:
         starts = counted(report["motor_starts"], "start")
         rows.append(("Motors", f"{starts}, {hours(report['motor_on_s'])}"))
+    if report["aim_checked"]:
+        rows.append(("Aim found good", counted(report["good_aim_checks"], "time")))
     if report["pump_on_s"] is not None:
-        water = "" if report["water_l"] is None else f", {report['water_l']:,.0f} L"
+        water = "" if report["water_l"] is None else f", {report['water_l']:,.0f} L (modelled)"
         rows.append(("Pump", hours(report["pump_on_s"]) + water))
     rows.append(("Stowed for wind", hours(report["stowed_s"])))
     rows.append(("With a fault", hours(report["faulted_s"])))
@@ -108,9 +120,10 @@ def _totals(report: Report) -> Section:
         left_out = f"{hours(report['implausible_s'])} of readings"
         if report["implausible_wh"]:
             left_out += f", which claimed {energy(report['implausible_wh'])}"
-        rows.append(("Not believed", left_out))
-    rows.append(("Rows", f"{report['rows']:,} read, {report['rows_skipped']} skipped"))
-    return Section("Totals", rows, notes=report["warnings"])
+        rows.append(("Impossible power", left_out))
+    skipped = f", {report['rows_skipped']} skipped" if report.get("rows_skipped") else ""
+    rows.append(("Rows", f"{report['rows']:,} read{skipped}"))
+    return Section("Totals", rows)
 
 
 def _tracking(tracking: Report | None) -> Section | None:
@@ -129,10 +142,12 @@ def _tracking(tracking: Report | None) -> Section | None:
     note = "Measured against the reference panel, scaled to the array. Cooling is part of the gain."
     if not tracking["measured"]:
         note = (
-            f"An estimate: the fixed panel is modelled, at {tracking['fixed_tilt_deg']}°. "
-            "A reference_panel would measure it."
+            f"An estimate: the weather and the fixed panel, at {tracking['fixed_tilt_deg']}°, are "
+            "modelled from the logged angles. A reference_panel would measure the gain."
         )
-    cost = f"The table is before the {energy(tracking['own_use_wh'])} that the motors and Pi used."
+    cost = (
+        f"The table does not subtract the {energy(tracking['own_use_wh'])} for the motors and Pi."
+    )
     header = ("Weather", "Days", "Array kWh", "Fixed kWh", "Gain")
     return Section("Tracking against a fixed panel", rows, header, [note, cost])
 
@@ -141,11 +156,11 @@ def _cooling(cooling: Report | None) -> Section | None:
     if not cooling:
         return None
     if cooling["estimated_net_gain_wh"] is None:
-        rows = [("Whole span", f"no estimate: {cooling['no_estimate_reason']}")]
+        rows = [("Estimate", f"none: {cooling['no_estimate_reason']}")]
     else:
         gained = energy(cooling["estimated_gain_wh"], rough=True)
         pumped = energy(cooling["estimated_pump_energy_wh"], rough=True)
-        rows = [("Whole span", f"about {gained} gained, less {pumped} for the pump")]
+        rows = [("Estimate", f"about {gained} gained, less {pumped} for the pump")]
     if not cooling["sprays_measured"]:
         note = "No spray came after five dry minutes of steady sun, so none was measured alone."
         return Section("Cooling", rows, notes=[note])
@@ -177,6 +192,11 @@ def _periods(title: str, key: str, periods: list[Report]) -> Section:
         ]
         for each in periods
     ]
+    if any(each.get("gain_over_fixed_wh") for each in periods):
+        header.append("Gain kWh")
+        for row, each in zip(rows, periods, strict=True):
+            gain_wh = each["gain_over_fixed_wh"]
+            row.append("-" if gain_wh is None else f"{gain_wh / 1000:+.2f}")
     missing_s = [each["gap_s"] + each["implausible_s"] for each in periods]
     if any(missing_s):
         header.append("Gap")

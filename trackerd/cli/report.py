@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, date
+from datetime import UTC, date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +14,8 @@ from click.core import ParameterSource
 from trackerd.analysis import extra, logs, screening, wording
 from trackerd.analysis.daylog import DayLog, by_day
 from trackerd.analysis.page import document, series
-from trackerd.analysis.report import Summary
-from trackerd.analysis.verdict import verdict
+from trackerd.analysis.report import PART_NAME_SIZES, Summary
+from trackerd.analysis.verdict import headlines, verdict
 from trackerd.cli import common
 from trackerd.config import load
 from trackerd.config.schema import Config
@@ -23,6 +23,7 @@ from trackerd.errors import TrackerError
 from trackerd.storage import paths
 
 _LONG_WORK_FILES = 45
+_AIM_CHECK_DAYS = 14  # the aim is checked weekly, but cloud can delay a check
 
 
 @click.command()
@@ -52,8 +53,8 @@ def report(
 ) -> None:
     """Sum up the log, and say whether tracking and cooling pay.
 
-    LOGS are folders or files, such as a copy on a laptop, or a simulation's --out. By default they
-    are the config's log.directory.
+    LOGS are folders or files, such as a copy on a laptop, or a simulation's --out. The default is
+    the config's log.directory.
 
     Example: trackerd report --from 2026-06-01 --to 2026-06-30 --out june.html
     """
@@ -61,19 +62,21 @@ def report(
     if form not in (None, ".html", ".htm", ".png"):
         raise click.BadParameter("end its name in .html or .png.", param_hint="--out")
     if out:
-        extra.require("matplotlib" if form == ".png" else "plotly", "--out")
+        extra.require("matplotlib" if form == ".png" else "plotly", f"Writing {form} files")
         if not out.parent.is_dir():
             raise TrackerError(f"Cannot write {out}: there is no folder {out.parent}.")
     source = _find(path, places)
     charts: series.Charts | None = {} if form in (".html", ".htm") else None
-    found = _summarise(source, first or date.min, last or date.max, charts)
+    summary = Summary(source.config, with_parts=charts is not None)
+    found = _summarise(source, summary, first or date.min, last or date.max, charts)
     if out:
         if day and not any(each["date"] == str(day) for each in found["days"]):
             raise TrackerError(f"There are no rows for {day}, the --day to plot.")
         if charts is None:
             _plot(source, found, day, out)
         else:
-            out.write_text(document.render(found, charts, day), "utf-8", "replace")
+            parts = _parts(summary, found, source.config)
+            out.write_text(document.render(found, parts, charts, day), "utf-8", "replace")
         click.echo(f"Wrote {out}.", err=True)
     if as_json:
         common.print_json(found)
@@ -105,7 +108,8 @@ class _Progress:
         self._done += 1
         if self._files < _LONG_WORK_FILES:
             return
-        line, finished = f"Read {self._done} of {self._files} files", self._done == self._files
+        line = f"Read {self._done} of {self._files} files"
+        finished = self._done == self._files
         if finished:
             line += "; summing up"
         if sys.stderr.isatty():
@@ -116,13 +120,15 @@ class _Progress:
 
 def _find(path: Path | None, given: tuple[Path, ...]) -> _Source:
     if given:
-        places, live = [common.log_folder(each) for each in given], False
+        places = [common.log_folder(each) for each in given]
+        live = False
         home = places[0].resolve().parent
         state_directory = places[0] if os.path.isfile(places[0] / paths.EVENTS_NAME) else home
     else:
         logged, live = common.logged_places(path)
         places = [common.log_folder(Path(logged.log_directory))]
-        home, state_directory = places[0].resolve().parent, Path(logged.state_directory)
+        home = places[0].resolve().parent
+        state_directory = Path(logged.state_directory)
     beside = home / paths.SIMULATED_CONFIG_NAME
     simulated = os.path.isfile(beside)
     named = click.get_current_context().get_parameter_source("path") == ParameterSource.COMMANDLINE
@@ -139,21 +145,26 @@ def _days(source: _Source, reader: logs.Reader, first: date, last: date) -> Iter
 
 
 def _summarise(
-    source: _Source, first: date, last: date, charts: series.Charts | None
+    source: _Source, summary: Summary, first: date, last: date, charts: series.Charts | None
 ) -> dict[str, Any]:
     """Also fills `charts`, if given, so that the log is read only once."""
-    reader, summary = source.reader(), Summary(source.config)
+    reader = source.reader()
+    if first != date.min:
+        _read_aim_checks(source, summary, first - timedelta(_AIM_CHECK_DAYS))
     for day in _days(source, reader, first, last):
         summary.add(day)
         if charts is not None:
             charts.setdefault(str(day.date), []).append(series.pack(day))
+    if last != date.max:
+        _read_aim_checks(source, summary, last + timedelta(1))
     if not summary:
         none = f"Found no log rows in {', '.join(map(str, source.places))}"
         none += "." if (first, last) == (date.min, date.max) else " for those dates."
         if reader.skipped:
             none += f" {reader.skipped} could not be read."
         raise TrackerError("\n".join([*reader.problems, none]))
-    warnings, events = list(reader.problems), []
+    warnings = list(reader.problems)
+    events = []
     try:
         events = logs.events(source.state_directory)
     except TrackerError as error:
@@ -167,6 +178,19 @@ def _summarise(
         )
     found = {"simulated": source.simulated, "rows_skipped": reader.skipped, **found}
     return {"verdict": verdict(found, source.config), **found, "warnings": warnings}
+
+
+def _read_aim_checks(source: _Source, summary: Summary, first: date) -> None:
+    last = first + timedelta(_AIM_CHECK_DAYS - 1)
+    for day in _days(source, source.reader(), first, last):
+        summary.add_aim_checks(day)
+
+
+def _parts(summary: Summary, found: dict[str, Any], config: Config | None) -> dict[str, Any]:
+    """The report of each year, month and day, for the page."""
+    names = sorted({day["date"][:size] for day in found["days"] for size in PART_NAME_SIZES})
+    parts = {name: summary.part(name) for name in names}
+    return {name: part | {"verdict": headlines(part, config)} for name, part in parts.items()}
 
 
 def _print(found: dict[str, Any]) -> None:

@@ -3,13 +3,15 @@
 const NARROW = matchMedia("(max-width: 640px)");
 const KIND_NAMES = {
   fault: "Fault",
-  implausible: "Not believed",
+  aim: "Wrong aim",
+  implausible: "Impossible power",
   gap: "Gap",
   stow: "Stow",
   hold: "Held",
   curtailed: "Curtailed",
 };
 const MOST_LISTED = 8;
+const OVERVIEW_CHARTS = ["lanes", "power", "energy"]; // a phone shows these first
 
 // Plotly reads some tags in its labels.
 function plain(text) {
@@ -22,7 +24,8 @@ function addSection(title, keys, body) {
     keyed(element("span", { className: "key" }, label), name),
   );
   const caption = element("div", { className: "caption" }, element("h3", {}, title), ...legend);
-  document.getElementById("view").append(element("section", {}, caption, body));
+  const card = OVERVIEW_CHARTS.includes(body.id) ? "overview" : "explorer";
+  document.getElementById(card).append(element("section", {}, caption, body));
 }
 
 function kindKeys(episodes) {

@@ -1,6 +1,6 @@
 // Shows the period that the address names, so that links and the Back button work.
 
-const SIZES = { year: 4, month: 7, day: 10 };
+const SIZES = { all: 0, year: 4, month: 7, day: 10 };
 const HEADINGS = {
   4: { year: "numeric" },
   7: { month: "long", year: "numeric" },
@@ -22,16 +22,17 @@ function openingPeriod() {
 
 function askedPeriod() {
   const asked = location.hash.slice(1);
+  if (asked === "all") return "";
   // A day with no rows is shown in its month.
   const known = [asked, asked.slice(0, SIZES.month)].find(
-    (period) => period.length in HEADINGS && daysIn(period).length,
+    (period) => period && document.getElementById(`period-${period}`),
   );
   return known ?? openingPeriod();
 }
 
 function link(id, period) {
   const anchor = document.getElementById(id);
-  if (period) anchor.href = `#${period}`;
+  if (period !== undefined) anchor.href = `#${period || "all"}`;
   else anchor.removeAttribute("href");
   return anchor;
 }
@@ -45,26 +46,18 @@ function showNavigation(period) {
   const alike = periodsOfSize(period.length);
   link("previous", alike[alike.indexOf(period) - 1]);
   link("next", alike[alike.indexOf(period) + 1]);
-  document.getElementById("period").textContent = written(period, HEADINGS[period.length]);
+  document.getElementById("period").textContent = period
+    ? written(period, HEADINGS[period.length])
+    : "The whole log";
   document.getElementById("date").value = focusDate;
 }
 
+// The cards and tables of every period are written by document.py.
 function showFigures(period) {
-  const months = DATA.months.filter(({ month }) => month.startsWith(period));
-  const parts = months.length ? months : daysIn(period);
-  const peaks = parts.map((part) => part.peak_w).filter((watts) => watts !== null);
-  const figures = [
-    ["Energy", total(parts, "energy_wh"), energy],
-    ["Peak", peaks.length ? Math.max(...peaks) : null, (watts) => `${number(watts)} W`],
-    ["Sun hours", total(parts, "sun_hours_h"), (hours) => `${number(hours, 1)} h`],
-    ["Own use", total(parts, "own_use_wh"), energy],
-    ["Water", total(parts, "water_l"), (litres) => `${number(litres)} L`],
-    ["Motor starts", total(parts, "motor_starts"), number],
-  ];
-  const known = figures.filter(([, value]) => value !== null);
-  const pair = ([name, value, write]) =>
-    element("div", {}, element("dt", {}, name), element("dd", {}, write(value)));
-  document.getElementById("figures").replaceChildren(...known.map(pair));
+  const { content } = document.getElementById(`period-${period}`);
+  const [cards, tables] = content.cloneNode(true).children;
+  document.getElementById("verdict").replaceChildren(...cards.children);
+  document.getElementById("details").replaceChildren(...tables.children);
 }
 
 async function show() {
@@ -73,30 +66,32 @@ async function show() {
   const day = period.length === SIZES.day ? await unpack(period) : null;
   if (drawing !== latestDrawing) return;
   const view = document.getElementById("view");
-  view.style.minHeight = `${view.offsetHeight}px`; // or the page would jump while it is empty
+  const { style, offsetHeight } = document.body;
+  style.minHeight = `${offsetHeight}px`; // or the page would jump while it is empty
   view.querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
-  view.replaceChildren();
+  for (const card of view.children) card.replaceChildren();
   showNavigation(period);
   showFigures(period);
   if (day) drawDay(period, day);
   else if (period.length === SIZES.month) drawMonth(period);
-  else drawYear(period);
-  view.style.minHeight = "";
+  else if (period) drawYear(period);
+  else drawYears(periodsOfSize(SIZES.year));
+  style.minHeight = "";
   view.dataset.period = period;
 }
 
 function start() {
-  const explorer = document.getElementById("explorer");
+  const navigation = document.querySelector("nav");
   const picker = document.getElementById("date");
-  explorer.hidden = false;
+  navigation.hidden = false;
+  document.getElementById("tab-all").hidden = periodsOfSize(SIZES.year).length === 1;
   [picker.min, picker.max] = [DATA.days[0].date, DATA.days.at(-1).date];
   picker.addEventListener("change", () => {
     if (DAYS.has(picker.value)) location.hash = picker.value;
   });
   addEventListener("hashchange", async () => {
     await show();
-    const { top } = explorer.getBoundingClientRect();
-    if (top < 0 || top > 0.7 * innerHeight) explorer.scrollIntoView();
+    if (navigation.getBoundingClientRect().top < 0) navigation.scrollIntoView();
   });
   // Charts take their colours and their ticks when they are drawn.
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", show);

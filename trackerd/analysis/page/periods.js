@@ -1,13 +1,13 @@
 // A year or a month: bars that open what they stand for, and calendars of the days.
 
-// The gravest kind of episode in a period, which its bar or its day is marked with.
-function gravest(period) {
+// The most serious kind of episode in a period, which its bar or its day is marked with.
+function worstKind(period) {
   const episodes = episodesIn(period);
   return Object.keys(KIND_NAMES).find((kind) => episodes.some((episode) => episode.kind === kind));
 }
 
 function markKeys(periods) {
-  return kindKeys(periods.map((period) => ({ kind: gravest(period) })));
+  return kindKeys(periods.map((period) => ({ kind: worstKind(period) })));
 }
 
 function summaryOf(period) {
@@ -21,7 +21,8 @@ function summaryOf(period) {
 }
 
 // `slots` are the periods side by side, each with its tick and its full name.
-function addBars({ id, title, height, slots, field, per, colourName, describe, decorate }) {
+// `over` is the room that `decorate` needs above each bar.
+function addBars({ id, title, height, slots, field, per, colourName, describe, decorate, over }) {
   const x = slots.map((_, index) => index);
   const y = slots.map(({ period }) => {
     const sum = total(daysIn(period), field);
@@ -32,7 +33,7 @@ function addBars({ id, title, height, slots, field, per, colourName, describe, d
   const hovertext = slots.map((slot, i) =>
     [`<b>${slot.name}</b>`, ...describe(slot.period, y[i]).map(plain)].join("<br>"),
   );
-  const top = Math.max(...heights) || 1;
+  const top = Math.max(...heights.map((value, i) => value + (over?.[i] ?? 0))) || 1;
   const traces = [
     { type: "bar", x, y: heights, hoverinfo: "skip", marker: { color: colour(colourName) } },
     // Unseen, so that anywhere in a column can be pointed at: a dull day's bar is too low to hit.
@@ -70,34 +71,35 @@ function addBars({ id, title, height, slots, field, per, colourName, describe, d
   });
 }
 
-// The top of each bar is what a fixed array would not have given, and a dot above it an episode.
+// A gain over a fixed array is the top of its bar, and a loss is an outline above the bar.
+// A dot marks an episode.
 function addEnergyBars(slots) {
   const periods = slots.map(({ period }) => period);
+  const changes = periods.map((period) => total(daysIn(period), "gain_over_fixed_wh") / 1000);
+  const gains = changes.map((kwh) => Math.max(kwh, 0));
+  const losses = changes.map((kwh) => (kwh < 0 ? -kwh : null));
   function decorate(x, heights, top) {
-    const gains = periods.map(
-      (period) => Math.max(total(daysIn(period), "gain_over_fixed_wh"), 0) / 1000,
-    );
     const base = heights.map((value, i) => value - gains[i]);
-    const kinds = periods.map(gravest);
-    const above = heights.map((value, i) => (kinds[i] ? value + 0.045 * top : null));
+    const kinds = periods.map(worstKind);
+    const above = heights.map((value, i) => (kinds[i] ? value + losses[i] + 0.045 * top : null));
     const marker = {
       size: NARROW.matches ? 6 : 8,
       color: kinds.map((kind) => colour(kind ?? "card")),
     };
-    const gained = gains.some(Boolean)
-      ? [
-          ["As if fixed", "energy"],
-          ["Gained", "tracking"],
-        ]
-      : [];
+    const bars = { type: "bar", x, hoverinfo: "skip" };
+    const outline = { color: `${colour("heat")}30`, line: { color: colour("heat"), width: 1.5 } };
     const traces = [
-      { type: "bar", x, y: gains, base, hoverinfo: "skip", marker: { color: colour("tracking") } },
+      { ...bars, y: gains, base, marker: { color: colour("tracking") } },
+      { ...bars, name: "Lost", y: losses, base: heights, marker: outline },
       { x, y: above, mode: "markers", marker, hoverinfo: "skip" },
     ];
-    return { traces, keys: [...gained, ...markKeys(periods)] };
+    const keys = [];
+    if (gains.some(Boolean)) keys.push(["Gained over a fixed array", "tracking"]);
+    if (losses.some(Boolean)) keys.push(["Lost against a fixed array", "heat"]);
+    return { traces, keys: [...keys, ...markKeys(periods)] };
   }
   const bars = { slots, field: "energy_wh", per: 1000, colourName: "energy", describe: summaryOf };
-  addBars({ id: "energy", title: "Energy, kWh", height: 270, decorate, ...bars });
+  addBars({ id: "energy", title: "Energy, kWh", height: 270, decorate, over: losses, ...bars });
 }
 
 function addWaterBars(period, slots) {
@@ -133,7 +135,7 @@ function calendarDay(date, bestWh) {
     cell.style.setProperty("--share", `${100 * share}%`);
     cell.classList.toggle("bright", share > 0.55);
   }
-  const kind = gravest(date);
+  const kind = worstKind(date);
   if (kind) keyed(cell, kind).classList.add("marked");
   return cell;
 }
@@ -148,6 +150,13 @@ function addCalendars(year, months) {
   });
   const keys = [["More energy", "energy"], ...markKeys(months.flatMap(datesIn))];
   addSection("Every day", keys, element("div", { className: "calendars" }, ...calendars));
+}
+
+function drawYears(years) {
+  const slots = years.map((period) => ({ period, name: period, tick: period }));
+  addEnergyBars(slots);
+  addWaterBars("", slots);
+  addEpisodes("");
 }
 
 function drawYear(year) {
