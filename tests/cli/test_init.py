@@ -1,12 +1,14 @@
 import json
+import re
 import shlex
 
 import pytest
-from harness import ROOT, trackerd
+from harness import ROOT, config_text, trackerd
 from pytest import approx
 
-from trackerd.cli import interview
+from trackerd.cli import choices, interview
 from trackerd.config import assumed, load
+from trackerd.hardware.outputs import Wiring
 
 
 @pytest.fixture
@@ -32,7 +34,7 @@ def test_init_writes_a_config_that_cannot_move_until_it_is_calibrated(file, moun
         "yes",
     )
     result = trackerd("init", "--config", file, *SITE, *flags)
-    assert "gpio=5=op,dl" in result.stdout
+    assert "gpio=18=op,dl" in result.stdout
     axes = load.load(file).config.mount.axes.values()
     assert all(axis.drive.active_low and not axis.potentiometer.calibration for axis in axes)
 
@@ -168,3 +170,61 @@ def test_a_fresh_config_is_simulated_as_calibrated_and_left_as_it_is(
 
 def test_a_calibrated_config_is_simulated_as_it_stands():
     assert assumed.calibrated(load.reference()) == (load.reference(), [])
+
+
+@pytest.mark.parametrize("motor", ["low", "high"])
+@pytest.mark.parametrize("pump", ["low", "high"])
+def test_every_output_is_off_at_power_up(file, motor, pump):
+    made = trackerd("init", "--config", file, *SITE, "--motor-level", motor, "--pump-level", pump)
+    pins = Wiring.of(load.load(file).config).pins
+    # The BCM2835's data sheet pulls GPIO 0 to 8 up, and 9 to 27 down.
+    assert [each.active_low for each in pins] == [each.pin <= 8 for each in pins]
+    assert (len(pins), made.stderr) == (5, "")
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, []),
+        ({"cooling__pump__active_low": False}, ["GPIO 5 is high"]),
+        ({"mount__azimuth__drive__active_low": True}, ["GPIO 17 is low", "GPIO 27 is low"]),
+        ({"mount__tilt__drive__enable_pin": 14}, ["GPIO 14 goes high"]),
+        ({"mount__tilt__drive__direction_pin": 4}, []),
+    ],
+)
+def test_check_warns_of_an_output_that_is_on_at_power_up(file, changes, words):
+    file.write_text(config_text(**changes))
+    result = trackerd("check", "--config", file)
+    assert result.exit_code == 0
+    assert re.findall(r"GPIO \d+ \w+ (?:high|low)", result.stderr) == words
+
+
+def test_a_kit_is_described_in_its_owners_words(file):
+    parts = ("?", "kit", "relays", "active low", "", "", "", "", "", "", "", "no sensor", "")
+    result = asked(file, "-33.87, 151.21", "", *parts, "?", "20")
+    assert "Error" not in result.stdout
+    for words in ("Choose by how", "true north", "glass faces east", "mount-tilt-roll.png"):
+        assert words in result.stdout
+    assert "With no power sensor" in result.stdout
+    assert sensors(file) == {"tilt": "timed", "roll": "timed"}
+    assert load.load(file).config.mount.facing_deg == 20
+
+
+@pytest.mark.parametrize("mount", choices.MOUNTS)
+def test_each_mount_has_its_drawing(mount):
+    assert (ROOT / f"docs/mount-{mount.replace('_', '-')}.png").exists()
+
+
+@pytest.mark.parametrize(("switch", "pins"), [("yes", [12, 13, 19, 24, 25]), ("no", [13])])
+def test_the_controls_fit_beside_every_other_part(file, switch, pins):
+    parts = ("--sensor", "pulses", "--pump-level", "high", "--anemometer", "yes")
+    controls = ("--service-switch", switch, "--buttons", "yes", "--display", "20x4")
+    assert trackerd("init", "--config", file, *MOTORS, *parts, *controls).stderr == ""
+    controls = load.load(file).config.controls
+    assert (controls.pins, controls.display.columns, controls.display.rows) == (pins, 20, 4)
+
+
+def test_two_uncalibrated_inclinometer_axes_are_both_sent_to_tilt_first(file):
+    trackerd("init", "--config", file, *MOTORS, "--mount", "kit", "--sensor", "inclinometer")
+    advice = [re.findall(r"calibrate (\w+)", each)[0] for each in load.load(file).warnings]
+    assert advice == ["tilt", "tilt"]

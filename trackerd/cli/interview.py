@@ -10,7 +10,15 @@ import click
 import tzlocal
 
 from trackerd.cli import common
-from trackerd.cli.questions import QUESTIONS, SENSOR_QUESTIONS, Given, Question, config_text
+from trackerd.cli.choices import Choice
+from trackerd.cli.questions import (
+    LAST_QUESTIONS,
+    QUESTIONS,
+    SENSOR_QUESTIONS,
+    Given,
+    Question,
+    config_text,
+)
 from trackerd.config import coordinates, load, source, zones
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.physics import pv
@@ -27,7 +35,7 @@ def from_flags(flags: Given) -> Given:
     found: dict[str, Any] = {}
     for name, question in QUESTIONS.items():
         if not question.applies(found):
-            if name in flags and name in SENSOR_QUESTIONS:
+            if name in flags and name in (*SENSOR_QUESTIONS, "facing"):
                 raise click.UsageError(f"The {found['mount']} mount takes no {flag(name)}.")
             continue
         if name in flags:
@@ -37,8 +45,8 @@ def from_flags(flags: Given) -> Given:
                 why = "An inclinometer cannot tell which way a post has turned"
                 raise click.UsageError(f"{why}. Give {flag(name)} too.")
             found[name] = flags["sensor"]
-        elif question.default:
-            found[name] = question.kind(question.default)
+        elif default := question.default_for(found):
+            found[name] = question.kind(default)
         else:
             words = question.words[0].lower() + question.words[1:]
             raise click.UsageError(f"Give {flag(name)}: {words}.")
@@ -73,54 +81,60 @@ class Interview:
             if sensor in question.kind.choices:
                 self._unchecked.setdefault(name, sensor)
         self._found: dict[str, Any] = {}
+        self._listed: set[str] = set()  # the lines about choices that have been shown
 
     def run(self) -> Given:
+        click.echo("Press Enter to take the answer in [brackets], or type ? for an explanation.")
         try:
             while name := self._next():
-                self._settle(name, QUESTIONS[name])
+                self._take_answer(name, QUESTIONS[name])
         except click.Abort:
-            raise TrackerError(f"\nNothing was written.{self._way_back()}") from None
+            raise TrackerError(f"\nNothing was written.{self._how_to_continue()}") from None
         return self._found
 
     def _next(self) -> str | None:
         waiting = (name for name in QUESTIONS if name not in self._found)
         return next((name for name in waiting if QUESTIONS[name].applies(self._found)), None)
 
-    def _settle(self, name: str, question: Question) -> None:
+    def _take_answer(self, name: str, question: Question) -> None:
         try:
             answer = self._unchecked.pop(name) if name in self._unchecked else self._ask(name)
             if name == "timezone":
                 answer = _zone(answer, self._found)
-            doubts = _check({**self._found, name: answer}, question.keys)
+            warnings = _check({**self._found, name: answer}, question.keys)
         except click.BadParameter as error:
             click.echo(f"Error: {error.message}")
             return
         self._found[name] = answer
-        if not doubts or not at_a_terminal():  # piped answers cannot take an extra question
+        if not warnings or not at_a_terminal():  # piped answers cannot take an extra question
             return
-        for doubt in doubts:
-            common.warn(doubt)
+        for warning in warnings:
+            common.warn(warning)
         if not click.confirm("Keep it anyway"):
             for each in _SITE if name in _SITE else (name,):
                 del self._found[each]
 
     def _ask(self, name: str) -> Any:
         question = QUESTIONS[name]
-        if name == "lat":
-            typed = click.prompt(question.words)
-            if both := coordinates.pair(typed):
-                self._unchecked["lon"] = both[1]
-                return both[0]
-            return question.kind(typed)
-        default = self._likely_zone() if name == "timezone" else question.default
+        default = self._likely_zone() if name == "timezone" else question.default_for(self._found)
+        meanings = question.kind.meanings if isinstance(question.kind, Choice) else {}
+        listing = "".join(f"\n  {choice}: {words}" for choice, words in meanings.items() if words)
+        if listing and listing not in self._listed:
+            self._listed.add(listing)
+            click.echo(listing)
+        words = f"{question.words} ({', '.join(meanings)})" if meanings else question.words
         try:
-            return click.prompt(question.words, default, type=question.kind)
+            while (typed := click.prompt(words, default).strip()) in ("?", "？", "help"):
+                click.echo(question.explanation + listing)
         except click.Abort as stop:
-            # A script's piped answers may end before these, which come last for its sake.
             ended = isinstance(stop.__context__, EOFError) and not at_a_terminal()
-            if ended and name in SENSOR_QUESTIONS:
-                return default
-            raise
+            if not (ended and name in LAST_QUESTIONS):
+                raise
+            typed = str(default)
+        if name == "lat" and (both := coordinates.pair(typed)):
+            self._unchecked["lon"] = both[1]
+            return both[0]
+        return question.kind(typed)
 
     def _likely_zone(self) -> str:
         """This machine's, unless it is far from the site, as a fresh Pi's is."""
@@ -132,7 +146,7 @@ class Interview:
                 return own
         return zones.nearest(place)
 
-    def _way_back(self) -> str:
+    def _how_to_continue(self) -> str:
         flags = []
         for name, value in (self._found | self._unchecked).items():
             if isinstance(value, pv.DataSheet):
@@ -144,16 +158,18 @@ class Interview:
 
 
 def _check(answers: Given, keys: tuple[str, ...]) -> list[str]:
-    """Doubts about these keys of the config. Raises BadParameter if it would not load."""
+    """Warnings about these keys of the config. Raises BadParameter if it would not load."""
     if not keys:
         return []
     try:
         warnings = load.validate(source.parse(config_text(answers), "")).warnings
     except ConfigError as error:
-        raise click.BadParameter(" ".join(map(_unplaced, str(error).splitlines()))) from None
-    return [each for each in map(_unplaced, warnings) if each.startswith(keys)]
+        raise click.BadParameter(
+            " ".join(map(_without_line_number, str(error).splitlines()))
+        ) from None
+    return [each for each in map(_without_line_number, warnings) if each.startswith(keys)]
 
 
-def _unplaced(problem: str) -> str:
-    """Without its line number, as there is no file yet."""
+def _without_line_number(problem: str) -> str:
+    """There is no file yet, so the number would mean nothing."""
     return re.sub(r"^:\d+: ", "", problem)

@@ -7,38 +7,27 @@ from typing import Any, NamedTuple
 import click
 
 from trackerd import text
-from trackerd.cli import common
+from trackerd.cli import choices, common, compass
+from trackerd.cli.choices import Choice
 from trackerd.cli.sun import LATITUDE, LONGITUDE
 from trackerd.config import template
-from trackerd.config.mounts import SENSORS
 from trackerd.physics import pv
 
 Given = Mapping[str, Any]  # answers, by the names of their questions
 
 
 class Question(NamedTuple):
-    """It is also a flag. `keys` are the parts of the config whose problems this answer settles."""
+    """One question, which is also a flag."""
 
     kind: Any
     words: str
-    default: str | None = None
+    explanation: str  # shown for `?`
+    default: str | Callable[[Given], str] | None = None
     applies: Callable[[Given], bool] = lambda given: True
-    keys: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()  # the parts of the config that are checked after this answer
 
-
-class _Choice(click.Choice):  # type: ignore[type-arg, unused-ignore]
-    """Takes any letter case, a dash or a space for an underscore, and y and n."""
-
-    def __init__(self, *choices: str) -> None:
-        super().__init__(choices, case_sensitive=False)
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        typed = re.sub("[-_ ]", "", text.plain_number(str(value)).lower())
-        words = {"y": ("yes",), "n": ("no", "none"), "no": ("no", "none"), "analogue": ("analog",)}
-        for choice in self.choices:
-            if choice.replace("_", "") in words.get(typed, (typed,)):
-                return choice
-        return super().convert(value, param, ctx)
+    def default_for(self, given: Given) -> str | None:
+        return self.default(given) if callable(self.default) else self.default
 
 
 def _figure(given: str, low: float, high: float, unit: str = "", milli: str = "") -> float:
@@ -83,89 +72,177 @@ def _has_inclinometer(given: Given) -> bool:
     return "inclinometer" in (given.get(name) for name in SENSOR_QUESTIONS)
 
 
+def _first_sensor(given: Given) -> str:
+    return str(next((given[name] for name in SENSOR_QUESTIONS if name in given), "potentiometer"))
+
+
 def _sensor_question(axis: str) -> Question:
-    # Gravity does not change as a post turns.
-    kinds = [kind for kind in SENSORS if (axis, kind) != ("azimuth", "inclinometer")]
+    meanings = dict(choices.SENSORS)
+    if axis == "azimuth":  # gravity does not change as a post turns
+        del meanings["inclinometer"]
     return Question(
-        _Choice(*kinds),
+        Choice(meanings),
         f"What gives the {axis} axis's angle",
-        default="potentiometer",
+        "Count the motor's wires: two alone mean `timed`. docs/wiring.md compares the sensors.",
+        default="potentiometer" if axis == "azimuth" else _first_sensor,
         applies=lambda given: axis in template.travel(given["mount"]),
     )
 
 
-SENSOR = _Choice(*SENSORS)
+def _usual_facing(given: Given) -> str:
+    return "north" if given["lat"] < 0 and given["mount"] != "single_axis" else "south"
+
+
+_YES_OR_NO = choices.plain("yes", "no")
+_ON_A_MAP = "A map on a phone shows it. You can paste both numbers, such as -33.87, 151.21."
+_IN_DATA_SHEET = "The current sensor's data sheet gives this figure."
+SENSOR = Choice(choices.SENSORS)
 SENSOR_QUESTIONS = {
     f"{axis}_sensor": _sensor_question(axis) for axis in ("azimuth", "tilt", "rotation", "roll")
 }
-# A wrong level switches a motor on, so none is assumed.
+# New questions go at the end of these. A script's piped answers may end before any of them.
+LAST_QUESTIONS = {
+    **SENSOR_QUESTIONS,
+    "inclinometer": Question(
+        choices.plain("mpu6050", "adxl345"),
+        "The inclinometer's chip, which serves every axis that has one",
+        "The name is printed on the board. A GY-521 is an MPU-6050, and a GY-291 is an ADXL345.",
+        default="mpu6050",
+        applies=_has_inclinometer,
+    ),
+    "facing": Question(
+        common.Parsed("direction", compass.bearing_deg),
+        "Which way the frame faces, as a word or in degrees from true north",
+        "This is the direction of the frame's low edge, or of either end of a level single axis. "
+        "North is 0 and east is 90. docs/kit.md shows how to find true north.",
+        default=_usual_facing,
+        applies=lambda given: given["mount"] in template.FACING_KEYS,
+    ),
+    "service_switch": Question(
+        _YES_OR_NO,
+        "Is there a service switch",
+        "This optional switch at the array keeps the motors and the pump off while you work.",
+        default="no",
+    ),
+    "buttons": Question(
+        _YES_OR_NO,
+        "Are there push buttons",
+        "One optional button stows the array. With a service switch, three more move it by hand.",
+        default="no",
+        applies=_has_motors,
+    ),
+    "display": Question(
+        choices.plain("16x2", "20x4", "none"),
+        "Display",
+        "An optional character LCD on I2C shows the status. Give its columns and rows.",
+        default="none",
+    ),
+}
 QUESTIONS = {
-    "lat": Question(LATITUDE, "Latitude, north positive"),
-    "lon": Question(LONGITUDE, "Longitude, east positive"),
-    "timezone": Question(common.Parsed("zone", str.strip), "Time zone", keys=("site",)),
+    "lat": Question(LATITUDE, "Latitude, north positive", _ON_A_MAP),
+    "lon": Question(LONGITUDE, "Longitude, east positive", "A map on a phone shows it."),
+    "timezone": Question(
+        common.Parsed("zone", str.strip),
+        "Time zone",
+        "Give a name such as Australia/Sydney, or a large city in your zone.",
+        keys=("site",),
+    ),
     "mount": Question(
-        _Choice("azimuth_tilt", "azimuth_only", "single_axis", "tilt_roll", "fixed"),
-        "Mount",
+        Choice(choices.MOUNTS),
+        "Mount, as drawn in docs/mounts.md",
+        "Choose by how the panel moves.",
         default="azimuth_tilt",
     ),
     "drive": Question(
-        _Choice("h_bridge", "direction_enable"), "Motor drive", "h_bridge", applies=_has_motors
+        Choice(choices.DRIVES),
+        "Motor drive",
+        "This is the board between the Pi and the motors. docs/wiring.md lists the usual ones.",
+        default="h_bridge",
+        applies=_has_motors,
     ),
     "motor_level": Question(
-        _Choice("high", "low"), "Pin level that switches a motor ON", applies=_has_motors
+        Choice(choices.LEVELS),
+        "Pin level that switches a motor ON",
+        "A wrong level switches the motors on, so there is no default. To test a relay board, "
+        "join one input to GND with the motors disconnected. If the relay clicks, answer `low`.",
+        applies=_has_motors,
     ),
     "module": Question(
         common.Parsed("figures", _module),
         "Module's Voc Isc Vmp Imp cells",
+        "Copy four figures from the label on the back of one panel, and add its number of cells: "
+        "for example, 22 5 17.4 4.6 36. Count two half-cut cells as one.",
         default="reference-80w",
         keys=("array",),
     ),
-    "series": Question(click.IntRange(1, 100), "Modules in series", "1"),
-    "parallel": Question(click.IntRange(1, 1000), "Strings in parallel", "1"),
-    "rtc": Question(_Choice("ds3231", "ds3232", "kernel", "none"), "Real-time clock", "ds3231"),
+    "series": Question(
+        click.IntRange(1, 100),
+        "Modules in series",
+        "This is the number of panels that are joined plus to minus in one string.",
+        default="1",
+    ),
+    "parallel": Question(
+        click.IntRange(1, 1000),
+        "Strings in parallel",
+        "This is the number of strings that are joined plus to plus.",
+        default="1",
+    ),
+    "rtc": Question(
+        Choice(choices.CLOCKS),
+        "Real-time clock",
+        "trackerd finds the sun from the time, and a Pi loses the time when its power is off.",
+        default="ds3231",
+    ),
     "pump_level": Question(
-        _Choice("high", "low", "none"), "Pin level that switches the pump ON", "none"
+        Choice(choices.LEVELS | {"none": "there is no pump"}),
+        "Pin level that switches the pump ON",
+        "An optional pump sprays the panels to cool and wash them. It needs a thermistor.",
+        default="none",
     ),
     "power": Question(
-        _Choice("ina219", "ina226", "ina228", "analog", "none"),
+        Choice(choices.POWER_SENSORS),
         "Power sensor",
+        "It measures the array's voltage and current. The array tracks without one.",
         default="none",
         keys=("power.sensor",),
     ),
     "shunt_ohm": Question(
         _number(1e-6, 10, "Ω|ohms?", milli="mΩ|m ?ohms?|milliohms?"),
-        "Its shunt, in ohms",
+        "The sensor's shunt, in ohms",
+        "A resistor marked R002 is 0.002 ohms. A shunt marked 50 A 75 mV is 0.075 / 50 = 0.0015.",
         applies=_has_chip,
         keys=("power.shunt_ohm",),
     ),
     "divider_ratio": Question(
         _number(1, 10_000, ": ?1"),
-        "Its divider: the array's volts for each volt at the input",
+        "The divider's ratio: the array's volts for each volt at the input",
+        "With 100 kΩ above the input and 10 kΩ below it, the ratio is 11.",
         applies=_is_analog,
         keys=("power.voltage",),
     ),
     "current_zero_v": Question(
         _number(0, 3, "V", milli="mV"),
-        "Its current sensor's volts with no current",
+        "The current sensor's volts with no current",
+        _IN_DATA_SHEET,
         default="0",
         applies=_is_analog,
     ),
     "current_v_per_a": Question(
         _number(1e-6, 100, "V/A", milli="mV/A"),
-        "Its current sensor's volts for each amp",
+        "The current sensor's volts for each amp",
+        _IN_DATA_SHEET,
         applies=_is_analog,
         keys=("power.current",),
     ),
-    "anemometer": Question(_Choice("yes", "no"), "Is there a pulse anemometer", "no"),
-    **SENSOR_QUESTIONS,
-    "inclinometer": Question(
-        _Choice("mpu6050", "adxl345"),
-        "The inclinometer's chip, which serves every axis that has one",
-        default="mpu6050",
-        applies=_has_inclinometer,
+    "anemometer": Question(
+        _YES_OR_NO,
+        "Is there a pulse anemometer",
+        "This is a wind sensor with cups and two wires. Without one, wind does not stow the array.",
+        default="no",
     ),
+    **LAST_QUESTIONS,
 }
-# For a question that has no default and is still to come, a value that no array can fault.
+# For a question that has no default and is still to come, a value that passes every check.
 _STAND_INS = {
     "motor_level": "high",
     "shunt_ohm": 1e-9,
@@ -176,14 +253,17 @@ _STAND_INS = {
 
 def config_text(answered: Given) -> str:
     """The config that the answers so far would give. They must include the site."""
-    defaults = {name: q.kind(q.default) for name, q in QUESTIONS.items() if q.default}
-    given = {**_STAND_INS, **defaults, **answered}
+    given = {**_STAND_INS, **answered}
+    for name, question in QUESTIONS.items():
+        if name not in given:
+            given[name] = question.kind(question.default_for(given))
     mount = template.Mount(
         type=given["mount"],
         drive=given["drive"],
         active_low=given["motor_level"] == "low",
         sensors={axis: given[f"{axis}_sensor"] for axis in template.travel(given["mount"])},
         inclinometer=given["inclinometer"],
+        facing_deg=given["facing"],
     )
     power = template.Power(
         sensor=given["power"],
@@ -204,5 +284,10 @@ def config_text(answered: Given) -> str:
         pump_level=given["pump_level"],
         power=power,
         anemometer=given["anemometer"] == "yes",
+        controls=template.Controls(
+            service_switch=given["service_switch"] == "yes",
+            buttons=given["buttons"] == "yes",
+            display=given["display"],
+        ),
     )
     return template.render(answers)

@@ -27,9 +27,10 @@ def calibrated(config: Config) -> tuple[Config, list[str]]:
     names = [name for name in config.mount.axes if axis_checks.why_uncalibrated(config, name)]
     if not names:
         return config, []
-    if axis_checks.shares_its_chip(config):  # it cannot be glued on in two ways
+    if axis_checks.shares_its_chip(config):  # both calibrations must describe one mounting
         names = list(config.mount.axes)
-    settings, taken = config.model_dump(exclude_unset=True), []
+    settings = config.model_dump(exclude_unset=True)
+    taken = []
     for name in names:
         sensor = config.mount.axes[name].sensor
         values, words = _CALIBRATIONS[sensor](config, name)
@@ -63,11 +64,14 @@ def _pulses(config: Config, name: str) -> _Calibration:
 
 def _inclinometer(config: Config, name: str) -> _Calibration:
     """The chip's z is square to the glass, and its x runs up the slope."""
-    axis, points = config.mount.axes[name], []
+    axis = config.mount.axes[name]
+    points = []
     for angle_deg in (axis.min_deg, (axis.min_deg + axis.max_deg) / 2, axis.max_deg):
-        slope, roll = radians(getattr(config.mount, "axis_tilt_deg", 0)), radians(angle_deg)
+        slope = radians(getattr(config.mount, "axis_tilt_deg", 0))
+        roll = radians(angle_deg)
         if name == "tilt":
-            slope, roll = radians(angle_deg), 0.0
+            slope = radians(angle_deg)
+            roll = 0.0
         g = (sin(slope), cos(slope) * sin(roll), cos(slope) * cos(roll))
         points.append({"g": [round(part, 4) for part in g], "deg": angle_deg})
     return {"calibration": points}, "an upright inclinometer"

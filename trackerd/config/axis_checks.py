@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from trackerd.config import schema
+from trackerd.config import header, schema
 from trackerd.config.mounts import Axis, Mount
 from trackerd.config.position import TOP_PULSE_RATE_HZ, Inclinometer
 from trackerd.config.source import Key, Problem
@@ -30,7 +30,8 @@ def impossible_slope(points: Sequence[tuple[float, float]], supply_v: float) -> 
 
 
 def why_uncalibrated(config: schema.Config, name: str) -> str | None:
-    axis, unknown = config.mount.axes[name], "its angle is unknown"
+    axis = config.mount.axes[name]
+    unknown = "its angle is unknown"
     if axis.potentiometer:
         points = [(point.deg, point.volts) for point in axis.potentiometer.calibration or ()]
         return impossible_slope(points, config.analog.supply_v) if points else unknown
@@ -39,7 +40,7 @@ def why_uncalibrated(config: schema.Config, name: str) -> str | None:
     if axis.pulses:
         return None if axis.pulses.counts else unknown
     if name == "roll" and shares_its_chip(config) and why_uncalibrated(config, "tilt"):
-        return "tilt shares its chip, and must be calibrated first"
+        return "it shares a chip with tilt, so run `trackerd calibrate tilt` first"
     directions = gravity_points(axis.inclinometer)
     return gravity.misfit(directions, level=name == "tilt") if len(directions) > 1 else unknown
 
@@ -101,7 +102,8 @@ def inclinometers(mount: Mount, clock: schema.Clock, i2c: schema.I2c) -> Iterato
     for name, axis in mount.axes.items():
         if not (chip := axis.inclinometer):
             continue
-        key, place = ("mount", name, "inclinometer"), chip.place(i2c.bus)
+        key = ("mount", name, "inclinometer")
+        place = chip.place(i2c.bus)
         if name == "azimuth":
             message = "cannot serve an azimuth: gravity does not change as the post turns."
             yield Problem(key, f"{message} Use a potentiometer, pulses or timed.")
@@ -112,8 +114,36 @@ def inclinometers(mount: Mount, clock: schema.Clock, i2c: schema.I2c) -> Iterato
             yield Problem((*key, "address"), f"is the RTC's address too. {advice}")
 
 
-def warnings(config: schema.Config) -> Iterator[Problem]:
+def _outputs(config: schema.Config) -> Iterator[tuple[Key, int, bool]]:
+    """Each pin that switches power: its key, its number and whether it is active low."""
     for name, axis in config.mount.axes.items():
+        for key in ("increase_pin", "decrease_pin", "enable_pin"):
+            if (pin := getattr(axis.drive, key, None)) is not None:
+                yield ("mount", name, "drive", key), pin, axis.drive.active_low
+    relays = {
+        ("mount", "master_relay"): config.mount.master_relay,
+        ("cooling", "pump"): config.cooling.pump if config.cooling else None,
+        ("cooling", "valve"): config.cooling.valve if config.cooling else None,
+    }
+    for place, relay in relays.items():
+        if relay:
+            yield (*place, "pin"), relay.pin, relay.active_low
+
+
+def _limits_beyond_cutouts(name: str, axis: Axis) -> Iterator[Problem]:
+    for end, way in (("min_deg", -1), ("max_deg", 1)):
+        cutout_deg = getattr(axis.cutouts, end)
+        if cutout_deg is not None and way * (getattr(axis, end) - cutout_deg) > 0:
+            message = f"cannot be reached, as the cutout stops the axis at {cutout_deg:g}°."
+            yield Problem(("mount", name, end), f"{message} Use {cutout_deg - way:g}.")
+
+
+def warnings(config: schema.Config) -> Iterator[Problem]:
+    for pin_key, pin, active_low in _outputs(config):
+        if why := header.why_on_at_power_up(pin, active_low=active_low):
+            yield Problem(pin_key, why)
+    for name, axis in config.mount.axes.items():
+        yield from _limits_beyond_cutouts(name, axis)
         if axis.limit_switches and (axis.timed or axis.pulses):
             message = "will be driven past each time that the axis homes on its cutout."
             yield Problem(("mount", name, "limit_switches"), f"{message} Leave them out.")
@@ -124,5 +154,7 @@ def warnings(config: schema.Config) -> Iterator[Problem]:
         elif axis.potentiometer:
             ends = [axis.potentiometer.volts_at(end) for end in (axis.min_deg, axis.max_deg)]
             if min(ends) < OPEN_WIPER_V or max(ends) > config.analog.supply_v - 2 * RAIL_MARGIN_V:
-                message = "travels to the end of its track, where a broken wire reads alike."
+                message = (
+                    "travels to the end of its track, where it reads the same as a broken wire."
+                )
                 yield Problem(key, message)

@@ -1,4 +1,4 @@
-"""The Pi's 40-pin header, whose positions people mistake for GPIO numbers."""
+"""The Pi's 40-pin header: its positions, and the level of each pin at power-up."""
 
 # Positions 1 to 40, in order.
 _POSITIONS = (
@@ -8,6 +8,25 @@ _POSITIONS = (
     *(6, 12, 13, "ground", 19, 16, 26, 20, "ground", 21),
 )
 COUNT = len(_POSITIONS)
+_LAST_PULLED_UP = 8
+_SERIAL_OUTPUT = 14
+
+
+def why_on_at_power_up(pin: int, *, active_low: bool) -> str | None:
+    """Why an output on this pin may be on before any program has set it."""
+    if active_low and pin > _LAST_PULLED_UP:
+        return (
+            f"GPIO {pin} is low at power-up, which switches an active-low board on. "
+            "Use one of GPIO 4 to 8, or make sure that 10 kΩ joins the pin to 3.3 V."
+        )
+    if not active_low and pin <= _LAST_PULLED_UP:
+        return (
+            f"GPIO {pin} is high at power-up, which switches an active-high board on. "
+            "Use one of GPIO 16 to 27, or make sure that 10 kΩ joins the pin to GND."
+        )
+    if not active_low and pin == _SERIAL_OUTPUT:
+        return f"GPIO {pin} goes high while the Pi boots. Use one of GPIO 16 to 27."
+    return None
 
 
 def advice(position: int) -> str:

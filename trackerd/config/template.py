@@ -7,11 +7,14 @@ from trackerd.physics import pv
 
 # The installer's config starts with this, and `trackerd init` may replace it unasked.
 STARTER_MARK = "# A placeholder that drives no pin. Replace it with `sudo trackerd init`."
-_PINS = ((17, 27), (22, 23))
+# By `active_low`. Each pin's pull at power-up is the level that is off.
+_MOTOR_PINS = {False: ((17, 27), (22, 23)), True: ((7, 8), (6, 4))}
+_PUMP_PINS = {False: 18, True: 5}
 _PULSE_PINS = (20, 21)
 _CHIP_ADDRESSES = {"mpu6050": 0x69, "adxl345": 0x53}  # 0x68 is the RTC's
 _BEYOND_LIMIT_DEG = 2
 _PIN_KEYS = {"h_bridge": ("increase", "decrease"), "direction_enable": ("direction", "enable")}
+FACING_KEYS = {"tilt_roll": "facing_deg", "single_axis": "axis_azimuth_deg", "fixed": "azimuth_deg"}
 
 
 class Travel(NamedTuple):
@@ -30,6 +33,7 @@ class Mount(NamedTuple):
     active_low: bool
     sensors: Mapping[str, str]  # by axis
     inclinometer: str
+    facing_deg: float
 
 
 class Power(NamedTuple):
@@ -40,6 +44,14 @@ class Power(NamedTuple):
     divider_ratio: float
     current_v_per_a: float
     current_zero_v: float
+
+
+class Controls(NamedTuple):
+    """The answers about the controls at the array."""
+
+    service_switch: bool
+    buttons: bool
+    display: str  # `16x2`, `20x4` or `none`
 
 
 class Answers(NamedTuple):
@@ -56,6 +68,7 @@ class Answers(NamedTuple):
     pump_level: str
     power: Power
     anemometer: bool
+    controls: Controls
 
 
 def travel(mount: str, latitude_deg: float = 0.0) -> dict[str, Travel]:
@@ -92,6 +105,8 @@ def render(answers: Answers) -> str:
     if answers.anemometer:
         meter = "  anemometer: {pin: 16, m_s_per_hz: 0.667}  # from its data sheet"
         sections.append(["wind:", meter, "  stow_m_s: 15  # under what the frame is rated for"])
+    if controls := _controls(answers.controls):
+        sections.append(["controls:", *controls])
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
 
 
@@ -110,7 +125,9 @@ def _mount(mount: Mount, latitude_deg: float) -> list[str]:
     if mount.type in ("azimuth_only", "fixed"):
         lines.append(f"  tilt_deg: {abs(latitude_deg):.0f}  # as it is set by hand")
     if mount.type == "single_axis":
-        lines += ["  axis_tilt_deg: 0", "  axis_azimuth_deg: 180  # the way the axis points"]
+        lines.append("  axis_tilt_deg: 0")
+    if key := FACING_KEYS.get(mount.type):
+        lines.append(f"  {key}: {mount.facing_deg:g}  # clockwise from true north")
     first, second = _PIN_KEYS[mount.drive]
     for place, (name, limits) in enumerate(travel(mount.type, latitude_deg).items()):
         lines += [
@@ -121,8 +138,8 @@ def _mount(mount: Mount, latitude_deg: float) -> list[str]:
             f"    speed_deg_s: 0.5  # `trackerd calibrate {name}` measures it",
             "    drive:",
             f"      type: {mount.drive}",
-            f"      {first}_pin: {_PINS[place][0]}",
-            f"      {second}_pin: {_PINS[place][1]}",
+            f"      {first}_pin: {_MOTOR_PINS[mount.active_low][place][0]}",
+            f"      {second}_pin: {_MOTOR_PINS[mount.active_low][place][1]}",
             f"      active_low: {str(mount.active_low).lower()}",
             *_sensor(mount.sensors[name], place, limits, mount.inclinometer),
         ]
@@ -131,15 +148,15 @@ def _mount(mount: Mount, latitude_deg: float) -> list[str]:
 
 def _sensor(kind: str, place: int, limits: Travel, chip: str) -> list[str]:
     """`place` is 0 for the first axis and 1 for the second."""
-    still = "# `trackerd calibrate` fills this in"
+    note = "# `trackerd calibrate` fills this in"
     if kind == "potentiometer":
-        return [f"    potentiometer:  {still}", f"      input: {{address: 0x48, channel: {place}}}"]
+        return [f"    potentiometer:  {note}", f"      input: {{address: 0x48, channel: {place}}}"]
     if kind == "inclinometer":
         address = _CHIP_ADDRESSES[chip]
-        return [f"    inclinometer: {{chip: {chip}, address: {address:#x}}}  {still}"]
+        return [f"    inclinometer: {{chip: {chip}, address: {address:#x}}}  {note}"]
     settings = f"pin: {_PULSE_PINS[place]}" if kind == "pulses" else ""
     return [
-        f"    {kind}: {{{settings}}}  {still}",
+        f"    {kind}: {{{settings}}}  {note}",
         "    cutouts:  # where the actuator's own end switches stop it",
         f"      min_deg: {limits.min_deg - _BEYOND_LIMIT_DEG}",
         f"      max_deg: {limits.max_deg + _BEYOND_LIMIT_DEG}",
@@ -147,22 +164,31 @@ def _sensor(kind: str, place: int, limits: Travel, chip: str) -> list[str]:
 
 
 def _cooling(*, active_low: bool) -> list[str]:
-    pull = (
-        []
-        if active_low
-        else ["  # GPIO 5 is high at power-up. Fit 10 kΩ to GND, or the pump starts."]
-    )
+    pin = f"pin: {_PUMP_PINS[active_low]}, active_low: {str(active_low).lower()}"
     return [
         "cooling:",
         "  thermistor:  # a 10 kΩ NTC to ground, with 10 kΩ to the supply",
         "    input: {address: 0x48, channel: 2}",
         "    beta_k: 3950",
-        *pull,
-        f"  pump: {{pin: 5, active_low: {str(active_low).lower()}, power_w: 30, flow_l_min: 4}}",
+        f"  pump: {{{pin}, power_w: 30, flow_l_min: 4}}",
         "  start_c: 45",
         "  stop_c: 42",
         "  max_daily_l: 200  # less than the tank holds",
     ]
+
+
+def _controls(controls: Controls) -> list[str]:
+    lines = []
+    buttons = "stow_pin: 13"
+    if controls.service_switch:  # the buttons that move an axis work only in service mode
+        buttons += ", axis_pin: 19, increase_pin: 24, decrease_pin: 25"
+        lines.append("  service_switch: {pin: 12}  # a contact to GND, closed to run")
+    if controls.buttons:
+        lines.append(f"  buttons: {{{buttons}}}")
+    if controls.display != "none":
+        columns, rows = controls.display.split("x")
+        lines.append(f"  display: {{address: 0x27, columns: {columns}, rows: {rows}}}")
+    return lines
 
 
 def _power(power: Power) -> list[str]:

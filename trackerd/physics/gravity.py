@@ -25,13 +25,12 @@ Protractor = Callable[[Vector], float]
 
 
 def misfit(points: Sequence[Point], *, level: bool) -> str | None:
-    """Why they cannot be right. About a sloping axis, gravity turns by less than the axis does."""
+    """Why the points cannot be right. About a sloping axis, gravity turns less than the axis."""
     for (low_deg, low_g), (high_deg, high_g) in pairwise(points):
-        turned_deg, apart_deg = angle_between_deg(unit(low_g), unit(high_g)), high_deg - low_deg
-        if (
-            not (0.7 if level else 0.2) * apart_deg < turned_deg < 1.3 * apart_deg + 1
-            or not apart_deg
-        ):
+        turned_deg = angle_between_deg(unit(low_g), unit(high_g))
+        apart_deg = high_deg - low_deg
+        least_deg = (0.7 if level else 0.2) * apart_deg
+        if not apart_deg or not least_deg < turned_deg < 1.3 * apart_deg + 1:
             return f"from {low_deg:g}° to {high_deg:g}° the chip turned by {turned_deg:.1f}°"
     return None
 
