@@ -221,7 +221,9 @@ def test_the_controls_fit_beside_every_other_part(file, switch, pins):
     controls = ("--service-switch", switch, "--buttons", "yes", "--display", "20x4")
     assert trackerd("init", "--config", file, *MOTORS, *parts, *controls).stderr == ""
     controls = load.load(file).config.controls
-    assert (controls.pins, controls.display.columns, controls.display.rows) == (pins, 20, 4)
+    fitted = [pin for part in (controls.service_switch, controls.buttons) for _, pin in part or ()]
+    assert [pin for pin in fitted if pin] == pins
+    assert (controls.display.columns, controls.display.rows) == (20, 4)
 
 
 def test_two_uncalibrated_inclinometer_axes_are_both_sent_to_tilt_first(file):
