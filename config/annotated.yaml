@@ -37,7 +37,7 @@ tracking:
 
 mount:
   type: azimuth_tilt          # the other types have their own examples
-  master_relay: {pin: 6, active_low: false}   # in the motors' supply; stops a welded relay
+  master_relay: {pin: 18, active_low: false}  # in the motors' supply; stops a welded relay
   blind_stow: true            # with its sensor lost, an axis still stows by its learnt speed
   azimuth:                    # clockwise from true north; through north, use -120 to 120
     min_deg: 45               # both limits a few degrees inside the end stops

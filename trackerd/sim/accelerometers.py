@@ -1,11 +1,13 @@
 """The MPU-6050 and ADXL345, register by register, with their data sheets' noise and drift."""
 
 from collections.abc import Callable
-from math import cos, dist, radians, sin, sqrt
+from math import acos, cos, degrees, dist, radians, sin, sqrt
 from random import Random
 from struct import pack
 
 from trackerd.config import mounts
+from trackerd.config.axis_checks import gravity_points
+from trackerd.physics import gravity
 from trackerd.physics.geometry import Vector, clamp, cross, dot, mix, unit
 from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.wiper import JUMP_DEG
@@ -25,6 +27,26 @@ def _triad(first: Vector, second: Vector, hand: int) -> Frame:
     return unit(first), cross(third, unit(first)), mix((hand, third))
 
 
+def _angles_at(
+    points: dict[str, list[gravity.Point]], name: str, point: gravity.Point
+) -> dict[str, float]:
+    """Both angles at a calibration point. The other axis stood wherever its owner had left it."""
+    angle_deg, g = point
+    if len(points) < 2 or min(map(len, points.values())) < 2:
+        return {name: angle_deg}
+    if name == "tilt":
+        flattest_g = points["tilt"][0][1]
+        return {name: angle_deg, "roll": gravity.roll(points["tilt"], points["roll"])(flattest_g)}
+    return {name: angle_deg, "tilt": gravity.frame_tilt(points["tilt"])(g)}
+
+
+def _frame_slope_deg(points: list[gravity.Point]) -> float:
+    """The frame's tilt while a roll was calibrated. The steeper it is, the less gravity turns."""
+    (low_deg, low_g), (high_deg, high_g) = points[0], points[-1]
+    level_chord = 2 * sin(radians(high_deg - low_deg) / 2)
+    return degrees(acos(min(dist(unit(low_g), unit(high_g)) / max(level_chord, 1e-9), 1.0)))
+
+
 class Glue:
     """How the chip sits on the panel: as its calibration says, or else any way round."""
 
@@ -32,12 +54,14 @@ class Glue:
         """`axes` are those that this chip serves."""
         self._axes = axes
         self._slope_deg = getattr(mount, "axis_tilt_deg", 0.0)
-        pairs = []
-        for name, axis in axes.items():
-            for point in (axis.config.inclinometer and axis.config.inclinometer.calibration) or ():
-                pairs.append(
-                    (self._g({name: point.deg}), unit((point.g[0], point.g[1], point.g[2])))
-                )
+        points = {name: gravity_points(axis.config.inclinometer) for name, axis in axes.items()}
+        if points.keys() == {"roll"} and len(points["roll"]) > 1:
+            self._slope_deg = _frame_slope_deg(points["roll"])
+        pairs = [
+            (self._g(_angles_at(points, name, point)), unit(point[1]))
+            for name in points
+            for point in points[name]
+        ]
         if len(pairs) < 2 or dist(pairs[0][1], pairs[1][1]) < 0.01:
             chip: list[Vector] = [
                 (random.gauss(0, 1), random.gauss(0, 1), random.gauss(0, 1)) for _ in "ab"
