@@ -1,9 +1,10 @@
 from itertools import pairwise
 
 import pytest
-from harness import Array, Dials
+from harness import Array, Dials, example, make_config
 from pytest import approx
 
+from trackerd.control.pauses import TrialPauses
 from trackerd.errors import TrackerError
 
 WASH = {"cooling__wash": {"every_days": 2}}
@@ -100,6 +101,118 @@ def test_economy_cools_more_for_each_litre(tmp_path):
 def test_economy_sprays_only_if_it_pays(array, pump_w, pays):
     sim = array(weather=hot(), cooling__mode="economy", cooling__pump__power_w=pump_w)
     assert bool(sim.run(1800).pulses()) == pays
+
+
+def paused_s(sim):
+    return sum(float(row["trial_pause_s"]) for row in sim.rows())
+
+
+def fixed(array, weather=None, **changes):
+    """Pauses come after 4 to 20 minutes of spraying."""
+    changes = {"cooling__trial_share": 0.5} | changes
+    return array(weather=weather or hot(), mount={"type": "fixed"}, **changes)
+
+
+def pausing(sim):
+    sim.until(lambda: "paused" in sim.command("status")["pump"]["reason"], 2400, 15)
+    return sim
+
+
+@pytest.mark.parametrize("mode", ["thermostat", "economy"])
+def test_a_trial_pause_stops_the_spraying_for_12_minutes_and_is_logged(array, mode):
+    sim = pausing(fixed(array, cooling__mode=mode))
+    count = len(sim.pulses())
+    assert len(sim.run(680).pulses()) == count
+    assert sim.world.panel.dry_temp_c - sim.world.panel.temp_c < 2.5
+    assert len(sim.run(120).pulses()) > count
+    sim.daemon.close()
+    assert paused_s(sim) == approx(720, abs=2)
+
+
+@pytest.mark.parametrize("period_s", [40, 105, 400])
+def test_pauses_take_their_share_of_the_time_at_uneven_intervals(period_s):
+    config, pauses = make_config(), TrialPauses()
+    now_s, starts_s = 0.0, []
+    while len(starts_s) < 150:
+        if pauses.is_due(config, 50):
+            pauses.begin(now_s)
+            starts_s.append(now_s)
+            now_s = pauses.end_s
+        pauses.note_pulse(config, 50, now_s, now_s)
+        now_s += period_s
+    assert pauses.total_s(now_s) / now_s == approx(0.1, abs=0.012)
+    gaps_s = [later - earlier for earlier, later in pairwise(starts_s)]
+    assert max(gaps_s) > 3 * min(gaps_s)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"cooling__trial_share": 0},
+        {"cooling__too_hot_c": 55},
+        {"concentrator": example("v-trough")["concentrator"], "cooling__too_hot_c": 120},
+    ],
+    ids=["off", "overheating", "concentrator"],
+)
+def test_some_arrays_are_never_paused(array, changes):
+    sim = array(weather=hot(), **{"cooling__trial_share": 0.5} | changes).run(1800)
+    assert len(sim.pulses()) > 12
+    assert paused_s(sim) == 0
+
+
+@pytest.mark.parametrize("limit", [{"cooling__too_hot_c": 85}, {"cooling__max_glass_c": 80}])
+def test_a_pause_ends_before_the_panel_is_too_hot(array, limit):
+    sim = pausing(fixed(array, **limit))
+    sim.weather.air_c = 70
+    assert sim.until(lambda: sim.world.pump_is_on, 600, 1) < 500
+    assert sim.world.panel.temp_c == approx(75.5, abs=1)
+
+
+def test_a_wash_ends_a_pause(array):
+    sim = pausing(fixed(array))
+    sim.command("wash")
+    assert sim.until(lambda: sim.world.pump_is_on, 10) < 5
+    sim.run(200).daemon.close()
+    assert paused_s(sim) < 45
+
+
+@pytest.mark.parametrize(("limit_c", "sprays"), [(55, False), (75, True), (None, True)])
+def test_a_tank_refilled_at_noon_does_not_spray_glass_over_the_limit(array, limit_c, sprays):
+    limit = {"cooling__max_glass_c": limit_c} if limit_c else {}
+    sim = array(weather=hot(), cooling__tank={"pin": 12}, **limit)
+    sim.fail("tank_empty")
+    assert 60 < sim.run(1500).world.panel.temp_c < 70
+    sim.mend("tank_empty")
+    assert bool(sim.run(600).pulses()) == sprays
+    if not sprays:
+        assert "no spray starts over 55 °C" in sim.command("status")["pump"]["reason"]
+        with pytest.raises(TrackerError, match="55 °C"):
+            sim.command("wash")
+        sim.weather.air_c = 22
+        assert spraying(sim).world.panel.temp_c == approx(54.8, abs=0.4)
+
+
+class Measured(Dials):
+    """A module that warms by 1 °C a minute from 40 °C at 10:00 in Taiwan, in 500 W/m²."""
+
+    def at(self, unix_s, here):
+        minutes = (unix_s % 86400 - 2 * 3600) / 60
+        return super().at(unix_s, here)._replace(module_temp_c=40 + minutes, poa_w_m2=500)
+
+
+def test_a_fixed_array_is_the_weather_files_module_less_what_the_water_takes_off(array):
+    sim = fixed(array, Measured(), cooling__trial_share=0)
+    world = sim.run(240).world
+    world.advance()
+    assert world.panel.temp_c == approx(44, abs=0.01)
+    assert world.panel.point.power_w == approx(0.5 * 1040 * (1 - 0.0045 * 19), rel=0.03)
+    sim.run(960).world.advance()
+    assert world.panel.dry_temp_c == approx(60, abs=0.01)
+    assert 45 < world.panel.temp_c < 55
+
+
+def test_a_tracking_array_ignores_the_weather_files_module(array):
+    assert array(weather=Measured()).run(60).world.panel.point.power_w > 700
 
 
 def dirty(array, weather, **changes):

@@ -128,6 +128,10 @@ class Cooling(Section):
     """No automatic spray after this local time."""
     too_hot_c: Annotated[Number, Field(le=120), must_be("over", "start_c")] = 85
     """The `panel_hot` fault."""
+    max_glass_c: Annotated[Number, Field(le=120), must_be("over", "start_c")] | None = None
+    """No pulse or wash starts on a panel that is hotter than this, to avoid thermal shock."""
+    trial_share: Number = Field(0.1, ge=0, le=0.5)
+    """The share of spraying time that is skipped at random, to measure the gain. 0 turns it off."""
     tank: Switch | None = None
     """A float switch, which keeps the pump from running dry."""
     wash: Wash | None = None

@@ -5,7 +5,8 @@ from math import inf
 
 from trackerd import cooling
 from trackerd.config import schema, water
-from trackerd.control.water import WaterBooks
+from trackerd.control.pauses import TrialPauses
+from trackerd.control.water import WaterRecord
 from trackerd.errors import TrackerError
 from trackerd.mount import Geometry
 from trackerd.safety.gate import Gate
@@ -47,8 +48,9 @@ class Sprinkler:
         self._pending: cooling.Spray | None = None
         self._wash: _Wash | None = None
         self._end_s = -inf
-        self._charged = False
-        self._books = WaterBooks(sensors, clock, keeper)
+        self._counted_ahead = False  # the running spray's water has been counted in full
+        self._record = WaterRecord(sensors, clock, keeper)
+        self.pauses = TrialPauses()
         self.effect = SprayEffect(log)
         self.timer = Timer()
 
@@ -63,9 +65,9 @@ class Sprinkler:
         self._pending = None
 
     def resume(self, now_s: float) -> None:
-        """Carries a pause across a restart."""
-        end_unix_s, section = self._keeper.state.spray_end_unix_s, self._config.cooling
-        if end_unix_s is not None and section:
+        """Carries the rest between two pulses across a restart."""
+        end_unix_s = self._keeper.state.spray_end_unix_s
+        if end_unix_s is not None and self._config.cooling:
             self._end_s = now_s + min(end_unix_s - self._clock.unix_s(), 0.0)
 
     def state(self) -> PumpState:
@@ -75,11 +77,13 @@ class Sprinkler:
             refusal=self._gate.pump_refusal(),
             water_l=self._keeper.state.water_l,
             clean_unix_s=self._keeper.state.clean_unix_s,
-            coldest_c=self._books.coldest_c,
+            coldest_c=self._record.coldest_c,
+            trial_end_s=self.pauses.end_s,
         )
 
     def spray(self, spray: cooling.Spray) -> None:
-        if spray.start_s > self._end_s and not self._wash:  # else it was decided on old news
+        # An earlier start means that the job decided from an old snapshot.
+        if spray.start_s > max(self._end_s, self.pauses.end_s) and not self._wash:
             self._pending = spray
             self.timer.set(spray.start_s)
 
@@ -88,17 +92,33 @@ class Sprinkler:
         if not section or not section.pump:
             raise TrackerError("Cannot wash: the config has no cooling.pump.")
         wash = section.wash or water.Wash()
-        coldest_c, ahead = self._books.coldest_c, self._gate.claimed(Mode.OVERHEAT)
-        refusal = self._gate.pump_refusal() or (ahead.reason if ahead else None)
-        if not refusal and coldest_c < wash.min_c:
-            refusal = f"the glass has lately been at {coldest_c:.1f} °C, under {wash.min_c:g}"
-        if cooling.water_left_s(section, section.pump, self._keeper.state.water_l) < wash.spray_s:
-            refusal = refusal or f"it would pass today's {section.max_daily_l:g} L"
-        if refusal or self._wash:
-            raise TrackerError(f"Cannot wash: {refusal or 'a wash is under way'}.")
+        if refusal := self._wash_refusal(section, section.pump, wash):
+            raise TrackerError(f"Cannot wash: {refusal}.")
         goals = {name: Goal(deg) for name, deg in geometry.sloped(wash.tilt_deg).items()}
-        self._wash, self._pending = _Wash(Order(Mode.WASH, why, goals), wash.spray_s, now_s), None
+        self._wash = _Wash(Order(Mode.WASH, why, goals), wash.spray_s, now_s)
+        self._pending = None
+        self.pauses.end(now_s)
         self.timer.set(now_s + _WATCH_S)
+
+    def _wash_refusal(
+        self, section: water.Cooling, pump: water.Pump, wash: water.Wash
+    ) -> str | None:
+        if refusal := self._start_refusal():
+            return refusal
+        if overheat := self._gate.claimed(Mode.OVERHEAT):
+            return overheat.reason
+        if (coldest_c := self._record.coldest_c) < wash.min_c:
+            return f"the glass has lately been at {coldest_c:.1f} °C, under {wash.min_c:g} °C"
+        if cooling.water_left_s(section, pump, self._keeper.state.water_l) < wash.spray_s:
+            return f"the wash would pass today's limit of {section.max_daily_l:g} L"
+        return "a wash is under way" if self._wash else None
+
+    def _start_refusal(self) -> str | None:
+        if refusal := self._gate.pump_refusal():
+            return refusal
+        section = self._config.cooling
+        panel_c = self._sensors.thermometer.panel_c
+        return cooling.hot_glass(section, panel_c) if section and panel_c is not None else None
 
     def end_wash(self) -> None:
         if self._wash:
@@ -106,7 +126,8 @@ class Sprinkler:
             self._pump.off()
 
     def step(self, now_s: float, axes_busy: bool) -> None:
-        section, pump = self._config.cooling, self._pump
+        section = self._config.cooling
+        pump = self._pump
         if not section or not section.pump:
             return
         if pump.is_on:
@@ -115,10 +136,12 @@ class Sprinkler:
             panel_c = self._sensors.thermometer.panel_c
             if not self._wash and panel_c is not None and panel_c <= section.stop_c:
                 pump.off()
-        if self._charged and not pump.is_on:
-            unspent_s, self._charged, self._end_s = self._end_s - pump.since_s, False, pump.since_s
+        if self._counted_ahead and not pump.is_on:
+            unspent_s = self._end_s - pump.since_s
+            self._counted_ahead = False
+            self._end_s = pump.since_s
             if unspent_s > 0.05:
-                self._books.charge(-unspent_s, section.pump)
+                self._record.count(-unspent_s, section.pump)
         wait_s = _WATCH_S
         if self._wash:
             wait_s = min(self._step_wash(self._wash, now_s, axes_busy), wait_s)
@@ -131,17 +154,25 @@ class Sprinkler:
         else:
             self.timer.clear()
 
-    def keep_books(self, now_s: float) -> None:
-        self._books.keep(self._config, now_s)
-        self.effect.see(self._sensors.thermometer.panel_c, now_s)
+    def note_sample(self, now_s: float) -> None:
+        panel_c = self._sensors.thermometer.panel_c
+        self._record.update(self._config, now_s)
+        self.effect.see(panel_c, now_s)
+        self.pauses.watch(self._config, panel_c, now_s)
 
     def _step_pulse(self, spray: cooling.Spray, section: water.Cooling, now_s: float) -> None:
-        self._pending, panel_c = None, self._sensors.thermometer.panel_c
+        self._pending = None
+        panel_c = self._sensors.thermometer.panel_c
         if panel_c is None or panel_c <= section.stop_c:
+            return
+        if self.pauses.is_due(self._config, panel_c):
+            self.pauses.begin(now_s)
+            self._log.info(f"cooling paused at {panel_c:.1f} °C, to measure what it gains")
             return
         wait_s = self._start(spray.for_s)
         if not wait_s:
             self.effect.begin(panel_c, now_s, self._end_s)
+            self.pauses.note_pulse(self._config, panel_c, now_s, self._clock.unix_s())
         elif wait_s < inf:
             self._pending = spray._replace(start_s=now_s + wait_s)
 
@@ -154,31 +185,32 @@ class Sprinkler:
         elif wash.drained_s == inf and not (self._pump.is_on or tilting):
             wait_s = self._start(wash.spray_s)
             if wait_s == inf:
-                self._log.warning(f"wash given up: {self._gate.pump_refusal() or 'no water left'}")
+                self._log.warning(f"wash given up: {self._start_refusal() or 'no water is left'}")
                 self.end_wash()
             elif wait_s:
                 return wait_s
             else:
                 wash.drained_s = self._end_s + _DRAIN_S
-                self._books.note_clean()
+                self._record.note_clean()
         return inf
 
     def _start(self, for_s: float) -> float:
         """Returns 0, or how long to wait for the valve. `inf` is a refusal."""
         section = self._config.cooling
-        if not section or not section.pump:
+        if not section or not section.pump or self._start_refusal():
             return inf
         left_s = cooling.water_left_s(section, section.pump, self._keeper.state.water_l)
         for_s = min(for_s, left_s)
         if wait_s := self._gate.run_pump(for_s) if for_s > 0 else inf:
             return wait_s
-        # Charged in full at the start, so that a crash in mid-pulse cannot spray for free.
-        self._charged, self._end_s = True, self._pump.deadline_s
-        self._books.charge(for_s, section.pump)
+        # Counted in full at the start, so that a crash during the pulse leaves no water uncounted.
+        self._counted_ahead = True
+        self._end_s = self._pump.deadline_s
+        self._record.count(for_s, section.pump)
         self._keeper.update(spray_end_unix_s=round(self._clock.unix_s() + for_s))
         water_l = self._keeper.state.water_l
         if section.wash and water_l >= section.pump.water_l(section.wash.spray_s):
-            self._books.note_clean()
+            self._record.note_clean()
         if left_s - for_s < 0.5:
             self._log.warning(f"today's {section.max_daily_l:g} L of water are used")
         return 0.0

@@ -1,4 +1,4 @@
-"""The books on water: the day's litres, the last rinse, and how cold the glass has been."""
+"""The record of water: the day's litres, the last rinse, and how cold the glass has been."""
 
 from datetime import datetime, timedelta
 from math import inf
@@ -12,26 +12,32 @@ _COLD_LINGERS_S = 5 * 3600.0  # the low sun warms the glass long before it warms
 _RAIN_WASHES_S = 1800.0
 
 
-class WaterBooks:
-    """Keeps them in the saved state."""
+class WaterRecord:
+    """Keeps the litres and the time of the last rinse in the saved state."""
 
     def __init__(self, sensors: Sensors, clock: Clock, keeper: Keeper) -> None:
         self._sensors = sensors
         self._clock = clock
         self._keeper = keeper
         self._coldest_s = -inf
-        self._rain_s = self._checked_s = self._midnight_unix_s = 0.0
+        self._rain_s = 0.0
+        self._checked_s = 0.0
+        self._midnight_unix_s = 0.0
         self.coldest_c = inf
 
-    def keep(self, config: schema.Config, now_s: float) -> None:
+    def update(self, config: schema.Config, now_s: float) -> None:
         """Starts each day's water, and notes what has rinsed the glass."""
-        section, clean_unix_s = config.cooling, self._keeper.state.clean_unix_s
-        step_s, self._checked_s = min(now_s - self._checked_s, 60), now_s
-        panel_c, unix_s = self._sensors.thermometer.panel_c, self._clock.unix_s()
+        section = config.cooling
+        clean_unix_s = self._keeper.state.clean_unix_s
+        step_s = min(now_s - self._checked_s, 60)
+        self._checked_s = now_s
+        panel_c = self._sensors.thermometer.panel_c
+        unix_s = self._clock.unix_s()
         if panel_c is not None and (
             panel_c <= self.coldest_c or now_s - self._coldest_s > _COLD_LINGERS_S
         ):
-            self.coldest_c, self._coldest_s = panel_c, now_s
+            self.coldest_c = panel_c
+            self._coldest_s = now_s
         if not section or not self._clock.time.trusted:
             return
         if not -90_000 < unix_s - self._midnight_unix_s < 0:
@@ -47,7 +53,7 @@ class WaterBooks:
     def note_clean(self) -> None:
         self._keeper.update(clean_unix_s=int(self._clock.unix_s()))
 
-    def charge(self, for_s: float, pump: water.Pump) -> None:
+    def count(self, for_s: float, pump: water.Pump) -> None:
         litres = self._keeper.state.water_l + pump.water_l(for_s)
         self._keeper.update(water_l=max(round(litres, 4), 0.0))
 

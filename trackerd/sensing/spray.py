@@ -11,12 +11,15 @@ WARNING = (
 )
 _COOLS_BY_C = 0.3
 _JUDGED_AFTER_S = 60.0
-_TREND_S, _TREND_HOLDS_S = 20.0, 40.0
-_OF_THE_LAST, _FAILED, _MENDED = 10, 9, 4  # the sun's coming and going spoils a few
+_TREND_S = 20.0
+_TREND_HOLDS_S = 40.0
+_PULSES_JUDGED = 10
+_FAILURES_TO_WARN = 9  # changes in the sunlight hide the effect of a few good pulses
+_FAILURES_TO_CLEAR = 4
 
 
 class _Pulse(NamedTuple):
-    """How things stood at its start."""
+    """The panel at the start of a pulse."""
 
     at_s: float
     panel_c: float
@@ -27,14 +30,14 @@ class _Pulse(NamedTuple):
 class SprayEffect:
     """Compares the minute after each pulse with where the temperature was heading.
 
-    Short pulses that follow closely only hold it level, and they are doing their job.
+    Short, frequent pulses only hold the temperature level, and that counts as cooling.
     """
 
     def __init__(self, log: Log) -> None:
         self._log = log
         self._pulse: _Pulse | None = None
         self._recent: deque[tuple[float, float]] = deque()
-        self._failures: deque[bool] = deque(maxlen=_OF_THE_LAST)
+        self._failures: deque[bool] = deque(maxlen=_PULSES_JUDGED)
         self.failing = False
 
     def begin(self, panel_c: float, now_s: float, end_s: float) -> None:
@@ -57,8 +60,8 @@ class SprayEffect:
             return
         self._pulse = None
         self._failures.append(not cooled)
-        if sum(self._failures) >= _FAILED and not self.failing:
+        if sum(self._failures) >= _FAILURES_TO_WARN and not self.failing:
             self.failing = True
             self._log.warning(WARNING)
-        elif sum(self._failures) <= _MENDED:
+        elif sum(self._failures) <= _FAILURES_TO_CLEAR:
             self.failing = False
