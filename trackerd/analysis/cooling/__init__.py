@@ -1,1 +1,1 @@
-"""What cooling earned: a measured sample of sprays, and an estimate for the whole span."""
+"""What cooling earned: an estimate from the trial pauses, and a sample of single sprays."""

@@ -1,29 +1,16 @@
-"""Estimates what all the spraying earned, by learning from the log how this panel answers a spray.
-
-docs/report.md has the method, its limits and its measured accuracy.
-"""
+"""Estimates what all the spraying earned. docs/report.md has the method and its accuracy."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
-from math import ceil, exp, hypot, sqrt
 from typing import Any, NamedTuple
 
-from trackerd.analysis.cooling import stretches
-from trackerd.analysis.cooling.fit import Fit, fit
-from trackerd.analysis.cooling.thermal import Panel, Response, Stretch
+from trackerd.analysis.cooling import ripple, stretches, trials
 from trackerd.analysis.daylog import DayLog
-from trackerd.physics.pv import POWER_LOSS_PER_C
+from trackerd.physics import pv
 
-_FEWEST_SPRAYED_ROWS = 20
-_LEAST_COVERED_SHARE = 0.5
-_ROWS_TO_A_FIT, _MOST_FITS = 3000, 4  # so that a year takes seconds, and each season has its own
-_METHOD_SHARE, _GUSTY_METHOD_SHARE = 0.2, 0.3  # the error that more days do not take away
-_ONE_DAY_SHARE = 0.55  # the error from one day's wind, which averages out over many
-_MOST_DOUBT_SHARE = 0.25
-_AFTER_SPRAY_ROWS = 5
-_LEAST_COOLED_C = 0.5
-_DRY_SHARE = 0.1  # short, frequent pulses leave so little ripple that it takes a clear case
+_LEAST_USABLE_SHARE = 0.5
+_PAUSE_HOLDS_DAYS = 7  # a pause says little about the spraying of another season
 _REASONS = {
     "wash": "the pump ran only to wash",
     "curtailed": "the charge controller was holding the array back while the pump ran",
@@ -34,58 +21,68 @@ _REASONS = {
 }
 
 
-class _Gain(NamedTuple):
-    """What some days' sprays earned."""
+class _NoEstimateError(Exception):
+    """The log cannot give an estimate. The message says why."""
 
-    energy_wh: float
-    doubt_wh: float  # the fit's standard error
-    gusty: bool
-    dry_run_s: float  # of pumping that cooled nothing
+
+class _Day(NamedTuple):
+    """What is kept of a day's usable sprays."""
+
+    date: date
+    pump_s: float
+    pump_wh: float | None
+    drop: ripple.Drop
+    trials: trials.Trials
 
 
 class Estimator:
-    """Keeps the rows around each day's sprays, and fits a model to them at the end."""
+    """Sums up each day's sprays and trial pauses, and compares them at the end."""
 
-    def __init__(self, pump_w: float | None) -> None:
+    def __init__(self, pump_w: float | None, module: pv.DataSheet | None = None) -> None:
         self._pump_w = pump_w
-        self._stretches: list[Stretch] = []
-        self._dates: set[date] = set()
-        self._covered_s = 0.0
+        self._loss_per_c = _loss_per_c(module) if module else pv.POWER_LOSS_PER_C
+        self._days: list[_Day] = []
         self._left_out_s: defaultdict[str, float] = defaultdict(float)
-        self._pump_wh: float | None = 0.0
+        self._paused_s = 0.0
 
     @property
     def pump_on_s(self) -> float:
-        """To cool, not to wash."""
-        return self._covered_s + sum(s for why, s in self._left_out_s.items() if why != "wash")
+        """The pump's time for cooling, without the washes."""
+        left_out_s = sum(s for why, s in self._left_out_s.items() if why != "wash")
+        return _pump_s(self._days) + left_out_s
 
     def add(self, day: DayLog) -> None:
+        self._paused_s += day.total("trial_pause_s") or 0.0
+        usable, usable_rows = [], []
         for obstacle, rows in stretches.sprayed_runs(day):
-            pump_s = sum(day["pump_on_s"][row] or 0.0 for row in rows)
-            if pump_s <= 0:
-                continue
-            if obstacle:
-                self._left_out_s[obstacle] += pump_s
-            elif stretch := stretches.stretch_of(day, rows):
-                self._stretches.append(stretch)
-                self._dates.add(day.date)
-                self._covered_s += pump_s
-                self._add_cost([day["pump_energy_wh"][row] for row in rows], pump_s)
-            else:
-                self._left_out_s["broken"] += pump_s
+            sprayed = [row for row in rows if (day["pump_on_s"][row] or 0.0) > 0]
+            if not obstacle and (stretch := stretches.stretch_of(day, rows, self._loss_per_c)):
+                usable.append(stretch)
+                usable_rows += sprayed
+            elif sprayed:
+                self._left_out_s[obstacle or "broken"] += _total(day, "pump_on_s", sprayed)
+        if usable_rows:
+            self._days.append(
+                _Day(
+                    date=day.date,
+                    pump_s=_total(day, "pump_on_s", usable_rows),
+                    pump_wh=self._pump_wh(day, usable_rows),
+                    drop=ripple.measure(usable),
+                    trials=trials.collect(usable),
+                )
+            )
 
-    def _add_cost(self, logged_wh: list[float | None], pump_s: float) -> None:
-        if self._pump_wh is None:
-            return
-        if None not in logged_wh:
-            self._pump_wh += sum(filter(None, logged_wh))
-        elif self._pump_w is not None:
-            self._pump_wh += pump_s * self._pump_w / 3600
-        else:
-            self._pump_wh = None
+    def _pump_wh(self, day: DayLog, rows: list[int]) -> float | None:
+        if all(day["pump_energy_wh"][row] is not None for row in rows):
+            return _total(day, "pump_energy_wh", rows)
+        if self._pump_w is None:
+            return None
+        return _total(day, "pump_on_s", rows) * self._pump_w / 3600
 
     def result(self) -> dict[str, Any]:
-        covered_share = self._covered_s / self.pump_on_s if self.pump_on_s else 0.0
+        dry, wet = _dry_and_wet(self._days)
+        tried = _near_pauses(wet) or wet
+        covered_share = _pump_s(dry + tried) / self.pump_on_s if self.pump_on_s else 0.0
         found: dict[str, Any] = {
             "estimated_net_gain_wh": None,
             "estimated_net_gain_low_wh": None,
@@ -93,86 +90,94 @@ class Estimator:
             "estimated_gain_wh": None,
             "estimated_pump_energy_wh": None,
             "estimate_covers_pct": round(100 * covered_share, 1),
-            "dry_run_s": None,
-            "no_estimate_reason": self._too_little(),
+            "dry_run_s": round(_pump_s(dry)) if self._days else None,
+            "trial_pauses": _pauses(self._days),
+            "trial_pause_s": round(self._paused_s),
+            "power_loss_pct_per_c": round(100 * self._loss_per_c, 2),
+            "no_estimate_reason": None,
         }
-        if found["no_estimate_reason"]:
-            return found
-        gains = [_gain(group) for group in _groups(self._stretches)]
-        gain_wh, doubt_wh = sum(g.energy_wh for g in gains), sum(g.doubt_wh for g in gains)
-        dry_run_s = sum(gain.dry_run_s for gain in gains)
-        if doubt_wh > _MOST_DOUBT_SHARE * max(gain_wh, self._pump_wh or 0.0):
-            reason = "the panel's temperature is too unsteady to show what a spray does"
-            return found | {"no_estimate_reason": reason}
-        found |= {"estimated_gain_wh": round(gain_wh, 1), "dry_run_s": round(dry_run_s)}
-        if self._pump_wh is None:
-            reason = "the log does not say what the pump used; give its --config"
-            return found | {"no_estimate_reason": reason}
-        method_share = _GUSTY_METHOD_SHARE if any(g.gusty for g in gains) else _METHOD_SHARE
-        days_share = _ONE_DAY_SHARE / sqrt(len(self._dates))
-        spread = exp(hypot(method_share, days_share, 2 * doubt_wh / max(gain_wh, doubt_wh, 1e-9)))
+        try:
+            self._check_rows()
+            gain = self._gain(tried)
+        except _NoEstimateError as reason:
+            return found | {"no_estimate_reason": str(reason)}
+        # Water does not warm a hot panel, so a gain under zero is only scatter.
+        gain_wh, low_wh, high_wh = (max(wh_c, 0.0) * self._loss_per_c for wh_c in gain)
+        found["estimated_gain_wh"] = round(gain_wh, 1)
+        costs_wh = [day.pump_wh for day in dry + tried]
+        if None in costs_wh:
+            reason_text = "the log does not say what the pump used; give its --config"
+            return found | {"no_estimate_reason": reason_text}
+        pump_wh = sum(filter(None, costs_wh), 0.0)
         return found | {
-            "estimated_net_gain_wh": round(gain_wh - self._pump_wh, 1),
-            "estimated_net_gain_low_wh": round(gain_wh / spread - self._pump_wh, 1),
-            "estimated_net_gain_high_wh": round(gain_wh * spread - self._pump_wh, 1),
-            "estimated_pump_energy_wh": round(self._pump_wh, 1),
+            "estimated_net_gain_wh": round(gain_wh - pump_wh, 1),
+            "estimated_net_gain_low_wh": round(low_wh - pump_wh, 1),
+            "estimated_net_gain_high_wh": round(high_wh - pump_wh, 1),
+            "estimated_pump_energy_wh": round(pump_wh, 1),
         }
 
-    def _too_little(self) -> str | None:
+    def _check_rows(self) -> None:
         # Sprays under curtailment earned nothing, so leaving them out hides no gain.
-        unknown_s = self.pump_on_s - self._covered_s - self._left_out_s.get("curtailed", 0.0)
-        sprayed = sum(1 for stretch in self._stretches for pump_s in stretch.pumps_s if pump_s)
-        mostly_known = self._covered_s >= _LEAST_COVERED_SHARE * (self._covered_s + unknown_s)
-        if mostly_known and sprayed >= _FEWEST_SPRAYED_ROWS:
-            lit = any(any(stretch.powers_w) for stretch in self._stretches)
-            return None if lit else "the array gave no power while the pump ran"
-        if sum(self._left_out_s.values()) > self._covered_s:
-            return _REASONS[max(self._left_out_s, key=self._left_out_s.__getitem__)]
-        return f"too few rows with a spray to learn from: {sprayed}, not {_FEWEST_SPRAYED_ROWS}"
+        may_earn_s = self.pump_on_s - self._left_out_s.get("curtailed", 0.0)
+        if not self._days or _pump_s(self._days) < _LEAST_USABLE_SHARE * may_earn_s:
+            left_out_s = self._left_out_s
+            commonest = max(left_out_s, key=left_out_s.__getitem__, default="broken")
+            raise _NoEstimateError(_REASONS[commonest])
+        if not any(any(day.trials.exposures_wh) for day in self._days):
+            raise _NoEstimateError("the array gave no power while the pump ran")
+
+    def _gain(self, wet: Sequence[_Day]) -> trials.Gain:
+        if not wet:
+            return trials.Gain(0.0, 0.0, 0.0)
+        if not self._paused_s:
+            raise _NoEstimateError(
+                "the log has no trial pauses to compare the spraying with (cooling.trial_share)"
+            )
+        gain = trials.gain([day.trials for day in wet])
+        if gain is None:
+            raise _NoEstimateError("there are too few trial pauses so far; more days will add some")
+        # With no water, one range in 40 would lie above zero by chance. This check stops those.
+        if not (_pooled_drop(wet).shows_water or gain.shows_water):
+            raise _NoEstimateError("the panel's temperature does not clearly fall after a spray")
+        return gain
 
 
-def _groups(every: list[Stretch]) -> list[list[Stretch]]:
-    """Runs of days that are fitted apart, as wind and damp air change with the season."""
-    count = min(max(sum(map(len, every)) // _ROWS_TO_A_FIT, 1), _MOST_FITS, len(every))
-    return [every[n * len(every) // count : (n + 1) * len(every) // count] for n in range(count)]
+def _dry_and_wet(days: Sequence[_Day]) -> tuple[list[_Day], list[_Day]]:
+    """The suspect days are judged together, since one day may have too few sprays."""
+    suspect = [day for day in days if day.drop.is_suspect]
+    others = [day for day in days if not day.drop.is_suspect]
+    if not _pooled_drop(suspect).shows_no_water(_pooled_drop(others)):
+        return [], list(days)
+    # Long rows or a very late thermistor can hide single pulses, but they cannot hide a pause.
+    gain = trials.gain([day.trials for day in suspect])
+    return ([], list(days)) if gain and gain.shows_water else (suspect, others)
 
 
-def _gain(group: list[Stretch]) -> _Gain:
-    learnt_from = _some_of(group)
-    found = fit(learnt_from)
-    wet = [stretch for stretch in group if _had_water(stretch, found)]
-    dry_run_s = sum(sum(stretch.pumps_s) for stretch in group if stretch not in wet)
-    if wet and any(stretch not in wet for stretch in learnt_from):
-        learnt_from = _some_of(wet)  # the others have taught it that sprays do little
-        found = fit(learnt_from)
+def _pooled_drop(days: Sequence[_Day]) -> ripple.Drop:
+    return ripple.pooled(day.drop for day in days)
 
-    def gain_wh(response: Response, some: Iterable[Stretch] = learnt_from) -> float:
-        panel = Panel(response, found.setting)
-        return sum(_gain_wh(panel, stretch) for stretch in some)
 
-    energy_wh = gain_wh(found.response, wet)
-    doubt_share = found.doubt(gain_wh) / (gain_wh(found.response) or 1.0)
-    return _Gain(
-        energy_wh=energy_wh,
-        doubt_wh=doubt_share * energy_wh,
-        gusty=found.setting.gusts_c_s > 0,
-        dry_run_s=dry_run_s,
+def _near_pauses(days: Sequence[_Day]) -> list[_Day]:
+    paused = [day.date for day in days if day.trials.pauses]
+    return [d for d in days if any(abs((d.date - on).days) <= _PAUSE_HOLDS_DAYS for on in paused)]
+
+
+def _pauses(days: Sequence[_Day]) -> int:
+    return sum(len(day.trials.pauses) for day in days)
+
+
+def _pump_s(days: Sequence[_Day]) -> float:
+    return sum(day.pump_s for day in days)
+
+
+def _total(day: DayLog, name: str, rows: list[int]) -> float:
+    return sum(day[name][row] or 0.0 for row in rows)
+
+
+def _loss_per_c(module: pv.DataSheet) -> float:
+    """The share of its power at 25 °C that a module loses for each degree, by the diode model."""
+    diode = pv.fit(module)
+    cool_w, hot_w = (
+        diode.at(800, cell_c, module.cells_in_series).maximum_power().power_w for cell_c in (25, 65)
     )
-
-
-def _some_of(group: list[Stretch]) -> list[Stretch]:
-    return group[:: ceil(sum(map(len, group)) / (1.5 * _ROWS_TO_A_FIT))]
-
-
-def _had_water(stretch: Stretch, found: Fit) -> bool:
-    """Not if a pump with no water explains it far better, as when the tank is empty."""
-    wet = Panel(found.response, found.setting)
-    dry = Panel(found.response._replace(film_c=0.0, chill_c_s=0.0), found.setting)
-    near = stretch.near_sprays(_AFTER_SPRAY_ROWS)
-    wet_misfit, dry_misfit = (sum(e * e for e, _ in each.surprises(near)) for each in (wet, dry))
-    return dry_misfit >= _DRY_SHARE * wet_misfit and max(wet.cooled_c(near)) >= _LEAST_COOLED_C
-
-
-def _gain_wh(panel: Panel, stretch: Stretch) -> float:
-    rows = zip(panel.cooled_c(stretch), stretch.powers_w, stretch.intervals_s, strict=True)
-    return POWER_LOSS_PER_C * sum(cooled_c * w * seconds for cooled_c, w, seconds in rows) / 3600
+    return (1 - hot_w / cool_w) / (65 - 25)

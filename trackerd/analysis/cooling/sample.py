@@ -7,7 +7,7 @@ from trackerd.analysis.daylog import DayLog
 from trackerd.physics.pv import POWER_LOSS_PER_C
 
 _WINDOW_S = 300  # the thesis's five minutes
-_SHORTEST_CALM_S = 180
+_SHORTEST_DRY_S = 180
 _STEADY_SHARE = 0.01  # the most that the sun may wander from its trend
 _PLAUSIBLE_SHARE = 0.08  # a change beyond this is a cloud, not the water
 
@@ -46,7 +46,7 @@ class SprayMeter:
         for row, (power_w, panel_c) in enumerate(
             zip(day["power_w"], day["panel_temp_c"], strict=True)
         ):
-            if power_w and panel_c is not None and _is_free(day, row):
+            if power_w and panel_c is not None and _is_usable(day, row):
                 pump_s = day["pump_on_s"][row] or 0.0
                 pump_wh = day["pump_energy_wh"][row] or pump_s * (self._pump_w or 0) / 3600
                 self._take(_Row(day.unix_s[row], power_w, panel_c, pump_s, pump_wh))
@@ -56,13 +56,13 @@ class SprayMeter:
 
     def _take(self, row: _Row) -> None:
         before = self._before
-        calm = before and before[-1].unix_s - before[0].unix_s >= _SHORTEST_CALM_S
-        if self._after or (row.pump_s and calm):
+        was_dry = before and before[-1].unix_s - before[0].unix_s >= _SHORTEST_DRY_S
+        if self._after or (row.pump_s and was_dry):
             self._after.append(row)
             if not 0 < row.unix_s - before[-1].unix_s < _WINDOW_S:
                 if spray := _measure(list(before), self._after):
                     self._sprays.append(spray)
-                # The rows since the last pulse may be the calm before the next.
+                # The rows since the last pulse may be the dry minutes before the next.
                 before.clear()
                 while self._after and not self._after[-1].pump_s:
                     before.appendleft(self._after.pop())
@@ -97,7 +97,7 @@ class SprayMeter:
         }
 
 
-def _is_free(day: DayLog, row: int) -> bool:
+def _is_usable(day: DayLog, row: int) -> bool:
     return day.modes[row] != "wash" and not day["curtailed_s"][row]
 
 
@@ -122,7 +122,8 @@ def _measure(before: list[_Row], after: list[_Row]) -> _Spray | None:
         or any(abs(row.power_w - trend_w(row)) > plausible_w for row in after)
     ):
         return None
-    gain_wh, previous_s, previous_w = 0.0, last.unix_s, 0.0
+    gain_wh = 0.0
+    previous_s, previous_w = last.unix_s, 0.0
     for row in after:
         excess_w = row.power_w - trend_w(row)
         gain_wh += (previous_w + excess_w) / 2 * (row.unix_s - previous_s) / 3600
