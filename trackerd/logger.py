@@ -40,6 +40,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
         time=datetime.fromtimestamp(round(unix_s), config.site.zone).isoformat(),
         mode=str(now.order.mode),
         pump_on_s=pump_s,
+        trial_pause_s=totals.trial_pause_s - earlier.trial_pause_s,
         interval_s=interval_s,
         motor_starts=totals.motor_starts - earlier.motor_starts,
         motor_on_s=totals.motor_on_s - earlier.motor_on_s,

@@ -114,6 +114,7 @@ class Totals(NamedTuple):
     reference_energy_wh: float = 0.0
     reference_metered_s: float = 0.0
     pump_on_s: float = 0.0
+    trial_pause_s: float = 0.0
     motor_starts: int = 0
     motor_on_s: float = 0.0
     motor_energy_wh: float = 0.0
@@ -128,6 +129,7 @@ class PumpState(NamedTuple):
     water_l: float = 0.0
     clean_unix_s: float | None = None
     coldest_c: float = inf  # of the last hours: the nearest thing to the air's temperature
+    trial_end_s: float = -inf  # when the latest trial pause ended, or will
 
 
 class Snapshot(NamedTuple):

@@ -40,7 +40,7 @@ def _host():
     config = load.load(HOME / "world.yaml").config
     start = datetime.fromisoformat("2021-06-15T10:00+08:00")
     host = live.start(config, ClearSky(23), start.timestamp())
-    host.world.panel.temp_c = 60
+    host.world.panel.temperature.dry_c = 60
     for pin, level in _levels.items():
         host.world.set_level(pin, bool(level))
     return host

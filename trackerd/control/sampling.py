@@ -33,7 +33,7 @@ class Sampler:
             parts.axes.read_idle()
         parts.sensors.sample()
         parts.sensors.battery.read(config.battery, parts.gate.unloaded_for_s(), now_s)
-        parts.sprinkler.keep_books(now_s)
+        parts.sprinkler.note_sample(now_s)
         every_s = min(self._usual_interval_s(), config.log.interval_s)
         # The jobs run at whole multiples of the trusted time.
         phase_s = (parts.clock.unix_s() + _AHEAD_OF_JOBS_S) % every_s

@@ -40,6 +40,7 @@ def _totals(parts: Parts) -> Totals:
         reference_energy_wh=reference.energy_wh,
         reference_metered_s=reference.metered_s,
         pump_on_s=parts.gate.pump.on_s,
+        trial_pause_s=parts.sprinkler.pauses.total_s(parts.host.monotonic_s()),
         motor_starts=starts,
         motor_on_s=on_s,
         motor_energy_wh=energy_wh,

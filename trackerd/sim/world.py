@@ -238,3 +238,16 @@ class World:
             light_w_m2 *= 1 - (1 - shade.light_share) * hypot(facing[0], facing[1])
         self.panel.shine(light_w_m2)
         self.fixed.shine(sky.on_panel_w_m2(light, beam, self._fixed_facing, above))
+        if not self.axes and not self._mirrors:
+            self._take_measured_panel()
+
+    def _take_measured_panel(self) -> None:
+        """A weather file's measured module stands for a fixed array that is not sprayed."""
+        next_sky_unix_s = self._minute_unix_s + 30
+        measured_c = None
+        if self.conditions.module_temp_c is not None and "panel_hot" not in self.trouble:
+            measured_c = self.weather.at(next_sky_unix_s, self.sun).module_temp_c
+        for panel in (self.panel, self.fixed):
+            panel.temperature.follow(measured_c, next_sky_unix_s - self.unix_s())
+            if self.conditions.poa_w_m2 is not None:
+                panel.shine(self.conditions.poa_w_m2)

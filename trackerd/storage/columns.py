@@ -30,6 +30,7 @@ DECIMALS: dict[str, int | None] = {
     "curtailed_s": 0,
     "battery_v": 2,
     "aim": None,
+    "trial_pause_s": 0,
     "faults": None,
 }
 
