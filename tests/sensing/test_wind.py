@@ -3,6 +3,9 @@ from harness import ANALOG_WIND, PULSE_WIND, Dials
 from pytest import approx
 
 from trackerd.errors import TrackerError
+from trackerd.sensing.stuck_wind import StuckWind
+from trackerd.storage.events import Stamper
+from trackerd.storage.state import Keeper, State
 
 
 def tilt(sim):
@@ -92,12 +95,77 @@ def test_no_spray_in_strong_wind(array):
     assert sim.run(300).pulses()
 
 
-@pytest.mark.parametrize("seized", [True, False])
-def test_a_day_with_no_pulse_gives_a_warning(array, seized):
+def stuck_after_h(speed_at, shared=True, restart_every_h=999):
+    """The hour of the first notice in two days of readings, one each minute."""
+    keeper = Keeper(State())
+    for minute in range(48 * 60):
+        if minute % (restart_every_h * 60) == 0:
+            stuck = StuckWind(keeper, Stamper().log)
+        stuck.judge(speed_at(minute), minute * 60, shared=shared)
+        if stuck.notice:
+            return minute / 60
+    return None
+
+
+def test_a_frozen_value_is_noticed_in_hours_and_a_seized_anemometer_in_a_day():
+    assert stuck_after_h(lambda _: 4.47) == 3
+    assert stuck_after_h(lambda _: 0.0) == 24
+    assert stuck_after_h(lambda minute: 0.3 + minute % 3 / 10, shared=False) == 24
+    assert stuck_after_h(lambda _: 0.0, restart_every_h=12) <= 27
+
+
+@pytest.mark.parametrize("night_m_s", [0.0, 0.5])
+def test_a_long_calm_night_is_not_stuck(night_m_s):
+    def speed_at(minute):
+        return night_m_s if minute % 1440 < 20 * 60 else 2 + minute // 10 % 2 * 0.45
+
+    assert stuck_after_h(speed_at) is None
+
+
+def test_a_seized_anemometer_gives_a_notice_until_it_turns(array):
     sim = array(wind=PULSE_WIND)
-    sim.fail("wind_sensor", on=seized)
+    sim.fail("wind_sensor")
     sim.command("stop")
-    assert ("no pulse" in sim.run(86500).command("status")["warnings"][0]) == seized
+    sim.run(10).daemon.loop.parts.keeper.update(wind_unchanged_h=23)
+    assert "under 1 m/s for a day" in sim.run(3600).command("status")["warnings"][0]
+    sim.mend("wind_sensor")
+    assert sim.run(10).command("status")["notices"] == []
+
+
+def shared(array, timeout_s=120, **keys):
+    meter = {"topic": "farm/wind", "timeout_s": timeout_s}
+    return array("2021-06-15T20:00", mqtt={"host": "127.0.0.1"}, wind={"anemometer": meter, **keys})
+
+
+def publish(sim, m_s, every_s, count):
+    for _ in range(count):
+        sim.command("wind", m_s=m_s)
+        sim.run(every_s)
+    return sim.command("status")
+
+
+@pytest.mark.parametrize(("stows", "mode"), [(False, "night"), (True, "wind_stow")])
+def test_the_owner_may_choose_to_stow_on_a_frozen_value(array, stows, mode):
+    sim = shared(array, stow_if_stuck=stows)
+    assert publish(sim, 4.47, 100, 107)["notices"] == []
+    status = publish(sim, 4.47, 100, 2)
+    assert (status["mode"], "stayed at 4.47 m/s" in status["warnings"][0]) == (mode, True)
+    sim.restart()
+    assert publish(sim, 4.47, 100, 7)["mode"] == mode
+    status = publish(sim, 4.02, 100, 7)
+    assert (status["mode"], status["warnings"]) == ("night", [])
+
+
+def test_a_station_that_is_too_slow_is_named_until_it_falls_silent(array):
+    sim = shared(array)
+    (fault,) = publish(sim, 3, 300, 2)["faults"]
+    assert "came 5 min apart, and timeout_s is 120 s" in fault["message"]
+    assert "nothing has come" in sim.run(400).command("status")["faults"][0]["message"]
+
+
+def test_the_advised_time_out_suits_a_slow_station(array):
+    sim = shared(array, timeout_s=600)
+    assert (publish(sim, 3, 300, 6)["mode"], sim.raised) == ("night", [])
 
 
 @pytest.mark.parametrize("speed", [0.2, 0.5])

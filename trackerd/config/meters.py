@@ -1,8 +1,8 @@
 """The sections for what measures power, wind, light and the battery."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from trackerd.config.position import Input
 from trackerd.config.values import Number, Pin, Section, Whole, address_between, must_be
@@ -84,19 +84,36 @@ class AnalogAnemometer(Section):
     m_s_per_v: Number = Field(gt=0)
     """Wind speed for each volt over `zero_v`."""
     zero_v: Number = Field(0.4, ge=0, le=3)
-    """Its output in still air. Under half of this, it counts as lost."""
+    """Its output in still air. Under half of this, the anemometer counts as lost."""
 
 
 class TopicAnemometer(Section):
-    """An anemometer elsewhere, heard through the bridge."""
+    """An anemometer elsewhere, whose readings the bridge receives."""
 
     topic: str = Field(pattern=r"^[^+#]+$")
-    """The MQTT topic on which another tracker or a weather station gives the wind, in m/s."""
+    """The MQTT topic on which another tracker or a weather station publishes the wind."""
+    field: str | None = Field(None, max_length=100)
+    """The key that holds the speed, if a message has several values. Choose the gust's."""
+    unit: Literal["m/s", "km/h", "mph", "knots"] = "m/s"
+    """The unit of the published speed."""
     timeout_s: Number = Field(120, ge=1, le=3600)
-    """With no fresh value for this long, the array stows."""
+    """With no new value for this long, the array stows."""
 
 
 Anemometer = PulseAnemometer | AnalogAnemometer | TopicAnemometer
+
+
+class WindLimit(Section):
+    """Keeps the array near its stow position in a wind that is too weak for a stow."""
+
+    above_m_s: Number = Field(10, gt=0, le=60)
+    """The limit begins when a 3 s mean is over this."""
+    max_deg: Number = Field(30, ge=0, le=180)
+    """How far each axis may then go from its stow angle."""
+    release_m_s: Annotated[Number, Field(gt=0), must_be("under", "above_m_s")] | None = None
+    """The limit ends once the wind has stayed under this. By default, 80% of `above_m_s`."""
+    hold_s: Number = Field(600, ge=1, le=86_400)
+    """How long the wind must stay under `release_m_s`."""
 
 
 class Wind(Section):
@@ -107,9 +124,21 @@ class Wind(Section):
     stow_m_s: Number = Field(15, gt=0, le=60)
     """Stow when a 3 s mean is over this."""
     release_m_s: Annotated[Number, Field(gt=0), must_be("under", "stow_m_s")] = 10
-    """Release once the wind has stayed under this for `hold_s`."""
+    """The stow ends once the wind has stayed under this for `hold_s`."""
     hold_s: Number = Field(600, ge=1, le=86_400)
-    """How long it must stay calm."""
+    """How long the wind must stay under `release_m_s`."""
+    steep_m_s: Annotated[Number, Field(le=60), must_be("at least", "stow_m_s")] | None = None
+    """The wind up to which `stow --steep` holds, for hail. By default, `stow_m_s`."""
+    stow_if_stuck: bool = False
+    """Stow when the reading has not changed for hours. Otherwise that is only a warning."""
+    limit: WindLimit | None = None
+    """Off unless it is given."""
+
+    @model_validator(mode="after")
+    def _limits_before_it_stows(self) -> Self:
+        if self.limit and self.limit.above_m_s >= self.stow_m_s:
+            raise ValueError(f"needs limit.above_m_s under stow_m_s, which is {self.stow_m_s:g}")
+        return self
 
 
 class Irradiance(Section):
@@ -120,7 +149,7 @@ class Irradiance(Section):
     w_m2_per_v: Number = Field(gt=0)
     """Its scale."""
     plane: Literal["horizontal", "panel"] = "horizontal"
-    """Whether it lies level or rides on the array."""
+    """Whether the sensor is level, or is mounted on the moving panel."""
 
 
 class Battery(Section):
@@ -133,4 +162,4 @@ class Battery(Section):
     low_v: Number = Field(gt=0, le=200)
     """Under this, with the motors at rest, the array stows and the pump stops."""
     resume_v: Annotated[Number, must_be("over", "low_v")]
-    """It goes back to work once the battery has stayed at this for five minutes."""
+    """Tracking resumes once the battery has stayed at this for five minutes."""
