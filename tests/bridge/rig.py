@@ -3,15 +3,17 @@
 import json
 import os
 import threading
+import time
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
-from harness import Array, config_text
+from harness import Array, config_text, trackerd
 
 from benchmarks.field import Mosquitto, eventually
 from trackerd.bridge import settings
-from trackerd.bridge.journal import Notes
+from trackerd.bridge.journal import BridgeLog
 from trackerd.bridge.process import Bridge
 from trackerd.service.inbox import Inbox
 from trackerd.service.server import Server
@@ -34,27 +36,36 @@ def secret_file(path, content):
 
 
 class Phone:
-    """An HTTP server on loopback that takes Apprise's json:// messages, or refuses them."""
+    """An HTTP server on loopback that takes Apprise's json:// and ntfy:// messages, or refuses."""
 
     def __init__(self, cleanup):
-        self.messages, self.status, self.refused = [], 200, 0
+        self.messages = []
+        self.refused = 0
+        self.status = 200  # or a function of the message. None hangs up after taking it
+        self.delay_s = 0
         phone = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                if (status := phone.status) == 200:
+                message.setdefault("priority", self.headers["X-Priority"])
+                status = phone.status(message) if callable(phone.status) else phone.status
+                if status in (200, None):
                     phone.messages.append(message)
                 else:
                     phone.refused += 1
-                self.send_response_only(status)
-                self.end_headers()
+                time.sleep(phone.delay_s)
+                if status:
+                    with suppress(OSError):
+                        self.send_response_only(status)
+                        self.end_headers()
 
         server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
         threading.Thread(target=server.serve_forever, args=[0.05], daemon=True).start()
         cleanup.callback(server.server_close)
         cleanup.callback(server.shutdown)
-        self.url = f"json://127.0.0.1:{server.server_port}/{SECRET}"
+        self.host = f"127.0.0.1:{server.server_port}"
+        self.url = f"json://{self.host}/{SECRET}"
 
     @property
     def titles(self):
@@ -91,8 +102,8 @@ class Site:
             self.array.run(step_s)
             self.bridge.step(self.array.now_s)
             # Virtual time stands still for Apprise, which would otherwise be given up as hung.
-            if (alerter := self.bridge._alerter) and alerter._sending:
-                eventually(alerter._sending.errand.is_done)
+            for transfer in self.bridge._alerter._transfers if self.bridge._alerter else ():
+                eventually(transfer.attempt.is_done)
         return self
 
     def until(self, condition, step_s=0.25):
@@ -101,11 +112,17 @@ class Site:
     def sent(self, *commands):
         return [request for request in self.requests if request["command"] in commands]
 
+    def command(self, *words):
+        """The output of a real command."""
+        return " ".join(trackerd(*words, "--config", self._config).output.split())
+
     def logged(self, words):
         return [event["event"] for event in self.events if words in event["event"]]
 
     def _start(self):
-        self.bridge = Bridge(self._settings, Notes(self.events.append), Inbox(), self.array.now_s)
+        self.bridge = Bridge(
+            self._settings, BridgeLog(self.events.append), Inbox(), self.array.now_s
+        )
 
     def _answer(self, request):
         if request["command"] != "brief":

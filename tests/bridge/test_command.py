@@ -9,7 +9,7 @@ from bridge.rig import SECRET, Phone, mosquitto, secret_file
 from harness import config_text, trackerd
 
 from benchmarks.field import Listener, LiveTracker, eventually
-from trackerd.bridge import courier, settings
+from trackerd.bridge import sending, settings
 
 HOST = {"host": "127.0.0.1"}
 
@@ -72,7 +72,7 @@ def test_a_bad_file_of_urls_is_refused_by_its_line(config, folder, content, word
 def test_secrets_are_read_as_editors_save_them_and_never_shown(
     config, folder, encoding, monkeypatch
 ):
-    monkeypatch.setattr(courier, "check", lambda urls: None)
+    monkeypatch.setattr(sending, "check", lambda urls: None)
     url = f"json://127.0.0.1/{SECRET}"
     password = secret_file(folder / "password", f"#{SECRET} ü \r\n\r\n".encode(encoding))
     urls = secret_file(folder / "urls", f"# é\r\n {url}\t\r\n{url}\r\n".encode(encoding))
@@ -116,6 +116,7 @@ def test_the_process_follows_the_config_and_leaves_a_will(folder, cleanup):
     eventually(lambda: "goes on with its old settings" in tracker.output("bridge"))
     listener.client.publish("trackerd/command", "stow")
     eventually(lambda: tracker.ask("brief")["mode"] == "manual")
+    assert "refused its new settings" in tracker.ask("status")["bridge"]["problems"][0]
     tracker.configure(mqtt=mqtt | {"topic": "west"})
     eventually(lambda: listener.payloads("west/availability"))
     assert listener.payloads("trackerd/availability")[-1] == "offline"

@@ -1,7 +1,9 @@
 """What is told and when, and how it waits: the watch and the outbox alone."""
 
-from trackerd.bridge import outbox
+import pytest
+
 from trackerd.bridge.outbox import Outbox
+from trackerd.bridge.sending import Result
 from trackerd.bridge.watch import Message, Watch
 
 FINE = {"running": True, "verdict": "OK: following the sun", "faults": [], "unstowed": None}
@@ -59,47 +61,88 @@ def test_what_ended_during_a_restart_is_told_as_over():
     assert told((FINE, 99), known={"tank_empty ": "tank is empty"}) == [(30, "over: tank is empty")]
 
 
-def drained(box, seconds):
-    sent = []
-    for now_s in range(seconds):
-        if message := box.due(now_s):
-            box.sent(message, now_s)
-            sent.append(message.title)
-    return sent
+def test_a_notice_is_told_at_once_and_only_once_though_its_words_change():
+    def noticing(title):
+        return FINE | {"notices": [{"key": "k", "title": title, "message": "", "urgent": False}]}
+
+    assert told((noticing("3 h"), 9), (GONE, 9), (noticing("4 h"), 82), (FINE, 99)) == [
+        (0, "3 h"),
+        (129, "over: 3 h"),
+    ]
 
 
-def test_a_burst_goes_at_once_and_the_rest_at_twelve_an_hour():
-    messages = [Message(str(n), str(n), "") for n in range(30)]
-    assert len(drained(Outbox(messages), 10)) == 10
-    assert drained(Outbox(messages), 3601) == [str(n) for n in range(22)]
+def test_a_stow_that_is_only_assumed_is_not_told():
+    assert told((FINE | {"stow": "assumed", "warnings": ["the gears have play"]}, 999)) == []
 
 
-def test_a_full_queue_drops_the_oldest_but_keeps_the_urgent_and_sends_it_first():
-    box = Outbox([Message("gone", "gone", "", urgent=True)])
-    dropped = [box.add(Message(str(n), str(n), "")) for n in range(100)]
-    assert dropped[: outbox.MOST_WAITING - 1] == [None] * 29
-    assert drained(box, 10**4) == ["gone", *map(str, range(71, 100))]
+SENT, REFUSED, UNSURE = Result(), Result("refused"), Result("slow", may_have_arrived=True)
 
 
-def test_an_urgent_message_passes_others_but_not_its_own_past():
-    box = Outbox([Message("tank", "tank", ""), Message("gone", "over", "")])
-    box.add(Message("gone", "gone again", "", urgent=True))
-    assert drained(box, 9) == ["over", "gone again", "tank"]
+def message(title, urgent=False):
+    return Message(title, title, "", urgent)
 
 
-def test_of_a_trouble_that_comes_and_goes_unheard_only_the_last_waits():
-    box = Outbox()
-    for n in range(500):
-        box.add(Message("tank", f"empty {n}", ""))
-        box.add(Message("tank", f"over {n}", ""))
-    assert drained(box, 9) == ["empty 499", "over 499"]
+def tries(box, seconds, answer=lambda title, now_s: SENT, start_s=0):
+    """The time, the title and the result of each try."""
+    found = []
+    for now_s in range(start_s, start_s + seconds):
+        for urgent in (True, False):
+            if each := box.due(now_s, urgent=urgent):
+                found.append((now_s, each.title, answer(each.title, now_s)))
+                box.record(each, found[-1][2], now_s)
+    return found
+
+
+def test_a_burst_goes_at_once_the_rest_at_twelve_an_hour_and_an_urgent_one_does_not_wait():
+    box = Outbox(message(str(n)) for n in range(30))
+    assert len(tries(box, 20)) == 10
+    box.add(message("unstowed", urgent=True))
+    assert tries(box, 1, start_s=20) == [(20, "unstowed", SENT)]
+    assert [title for _, title, _ in tries(box, 3580, start_s=21)] == list(map(str, range(10, 22)))
+
+
+@pytest.mark.parametrize("bad_is_urgent", [False, True])
+@pytest.mark.parametrize("good_is_urgent", [False, True])
+def test_a_message_that_is_always_refused_blocks_no_other(bad_is_urgent, good_is_urgent):
+    def answer(title, now_s):
+        return REFUSED if title == "bad" or now_s == 5000 else SENT
+
+    box = Outbox([message("bad", bad_is_urgent)])
+    tries(box, 5000, answer)
+    box.add(message("good", good_is_urgent))
+    good = [each for each in tries(box, 601, answer, 5000) if each[1] == "good"]
+    assert good[0][0] == 5000
+    assert [result for *_, result in good] == [REFUSED, SENT]
+
+
+@pytest.mark.parametrize(("urgent", "copies"), [(False, 2), (True, 3)])
+def test_what_may_have_arrived_is_seldom_repeated_even_across_restarts(urgent, copies):
+    box, count = Outbox([message("tank", urgent)]), 0
+    for _ in range(10):
+        count += len(tries(box, 50, lambda *_: UNSURE))
+        box = Outbox(box.waiting.values())
+    assert count == copies
 
 
 def test_an_hour_of_failures_costs_few_tries_and_loses_nothing():
-    box, tries = Outbox([Message("tank", "tank", "")]), 0
-    for now_s in range(3600):
-        if box.due(now_s):
-            box.failed(now_s)
-            tries += 1
-    assert 12 <= tries <= 20
-    assert box.due(3900).title == "tank"
+    box = Outbox(message(str(n)) for n in range(10))
+    assert len(tries(box, 3600, lambda *_: REFUSED)) <= 10 + 12
+    assert len({title for _, title, _ in tries(box, 320, start_s=3600)}) == 10
+
+
+def test_of_a_trouble_that_comes_and_goes_unheard_one_message_tells_the_last_two():
+    box = Outbox()
+    for n in range(500):
+        box.add(Message("tank", f"empty {n}", "Fill it."))
+        box.add(Message("tank", f"over {n}", ""))
+    (waiting,) = box.waiting.values()
+    assert waiting.title == "over 499"
+    assert waiting.earlier.endswith("reached you. empty 499. Fill it.")
+
+
+def test_a_message_that_comes_while_its_elder_is_on_its_way_is_kept():
+    box = Outbox([message("tank")])
+    on_its_way = box.due(0, urgent=False)
+    box.add(Message("tank", "over", ""))
+    box.record(on_its_way, SENT, 1)
+    assert tries(box, 9, start_s=2) == [(2, "over", SENT)]

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import time
 
 import pytest
 from bridge.rig import SECRET, Site, mosquitto, secret_file
@@ -77,6 +78,21 @@ def test_the_state_goes_at_each_change_and_each_ten_seconds_and_the_wind_at_each
     eventually(lambda: field.states[-1]["mode"] == "stopped")
     assert set(field.states[-1]) == {"running", "simulated", *site.array.command("status")}
     assert set(field.retained()) == {"east/state", "east/availability", CONFIG_TOPIC}
+
+
+def test_no_energy_or_water_is_published_while_the_time_is_not_trusted(field):
+    site = field.join().run(130, step_s=10)
+
+    def totals():
+        field.settle()
+        state = field.states[-1]
+        return [state["today_energy_wh"], state["pump"]["today_l"], state["energy_wh"]]
+
+    assert None not in totals()
+    site.array.fail("clock")
+    site.run(130, step_s=10)
+    assert (site.array.mode, totals()) == ("clock", [None] * 3)
+    assert "Water : - of 200 L" in site.command("status")
 
 
 def test_it_is_offline_without_a_daemon_and_once_it_has_ended(field):
@@ -187,9 +203,41 @@ def test_retained_and_malformed_wind_is_not_wind(field):
     for junk in ("", "nan", "inf", "-1", "999", "7,2", "7 km/h", '{"m_s": 2}', b"\xff"):
         field.send("farm/wind", junk)
     field.settle()
-    assert site.sent("wind") == []
-    field.send("farm/wind", "0")
-    assert site.until(lambda: site.sent("wind")) == [{"command": "wind", "m_s": 0}]
+    assert not [request for request in site.sent("wind") if "m_s" in request]
+    field.send("farm/wind", "0", retain=True)  # as ESPHome does. Sent now, it is new
+    site.until(lambda: {"command": "wind", "m_s": 0} in site.sent("wind"))
+
+
+WEEWX = '{"dateTime": "1623722400.0", "windGust_mph": "40.0", "windDir": "12.0", "usUnits": "1.0"}'
+
+
+def test_a_stations_field_and_unit_are_read(field):
+    meter = {"topic": "weather/loop", "field": "windGust_mph", "unit": "mph"}
+    site = field.join(wind={"anemometer": meter})
+    field.send("weather/loop", WEEWX)
+    field.settle()
+    assert site.array.command("status")["reason"] == "stowed for wind of 17.9 m/s, over 15"
+
+
+def test_the_fault_says_when_messages_come_and_cannot_be_used(field):
+    site = field.join(wind=SHARED)
+    assert "nothing has come on farm/wind" in site.run(130, step_s=10).command("status")
+    field.send("farm/wind", WEEWX)
+    field.settle()
+    remedy = "Set wind.anemometer.field to the gust's field, such as windGust_mph."
+    assert remedy in site.run(5).command("status")
+
+
+def test_two_trackers_with_one_topic_are_named(field, folder, cleanup):
+    site = field.join()
+    assert "Bridge : running; connected to the broker" in site.run(2).command("status")
+    (folder / "twin").mkdir()
+    Site(
+        folder / "twin",
+        cleanup,
+        mqtt={"host": "127.0.0.1", "port": field.broker.port, "topic": "east"},
+    )
+    site.until(lambda: time.sleep(0.2) or "same mqtt.topic" in site.command("status"), step_s=1)
 
 
 def test_home_assistant_is_offered_only_what_the_array_has(field):
@@ -207,7 +255,7 @@ def test_an_entity_that_has_gone_is_removed_by_name(field):
     sent = [json.loads(each)["components"] for each in field.listener.payloads(CONFIG_TOPIC)[1:]]
     assert {"platform": "button"} in [each.get("wash") for each in sent]
     assert "wash" not in json.loads(field.retained()[CONFIG_TOPIC])["components"]
-    assert not site.logged("no broker")
+    assert not site.logged("no connection")
 
 
 def test_topics_that_look_alike_are_different_devices():
@@ -248,5 +296,6 @@ def test_tls_and_a_password_let_in_only_the_right_pair(folder, cleanup, flaw, wo
     }.get(flaw, {"ca_file": own})
     site = Site(folder, cleanup, mqtt=mqtt)
     assert words in site.until(lambda: site.logged("broker"))[0]
+    assert words in site.run(2).command("status")
     assert not site.logged(SECRET)
     assert site.array.mode == "tracking"

@@ -49,13 +49,13 @@ _READINGS = {
     "battery": _Reading("Battery", "battery", "s.battery_v", "V", "voltage", 2),
 }
 _MESSAGE = (
-    "([s.unstowed] + s.faults | map(attribute='message') | list) | select | join(' ') "
-    "if s.running else s.verdict"
+    "([s.unstowed] + (s.faults + s.get('notices', [])) | map(attribute='message') | list) "
+    "| select | join(' ') if s.running else s.verdict"
 )
 
 
 def device_id(prefix: str) -> str:
-    """The sum keeps apart topics that differ only in letters that an ID cannot hold."""
+    """The checksum keeps apart topics that differ only in letters that an ID cannot hold."""
     return f"trackerd_{re.sub('[^A-Za-z0-9]+', '_', prefix)[:40]}_{zlib.crc32(prefix.encode()):08x}"
 
 
@@ -72,6 +72,14 @@ def payload(section: Mqtt, parts: Set[str]) -> dict[str, Any]:
         "options": list(Mode),
         "value_template": _template("s.mode"),
     }
+    if _AXES & parts:
+        components["stow_result"] = {
+            "platform": "sensor",
+            "name": "Stow result",
+            "device_class": "enum",
+            "options": ["not_wanted", "moving", "confirmed", "assumed", "failed"],
+            "value_template": _template("s.get('stow') or 'not_wanted'"),
+        }
     components["verdict"] = {
         "platform": "sensor",
         "name": "Verdict",
@@ -81,7 +89,9 @@ def payload(section: Mqtt, parts: Set[str]) -> dict[str, Any]:
         "platform": "binary_sensor",
         "name": "Problem",
         "device_class": "problem",
-        "value_template": _template("'ON' if s.faults or s.unstowed else 'OFF'"),
+        "value_template": _template(
+            "'ON' if s.faults or s.unstowed or s.get('notices') else 'OFF'"
+        ),
         "json_attributes_topic": f"{section.topic}/state",
         "json_attributes_template": _jinja(f"dict(message=({_MESSAGE})) | tojson"),
     }

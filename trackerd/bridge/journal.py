@@ -10,18 +10,20 @@ from trackerd.storage import events
 _REPEAT_S = 600
 
 
-class Notes:
-    """A log, and a way to say a recurring thing only now and then."""
+class BridgeLog:
+    """A log that can write a recurring warning only now and then."""
 
     def __init__(self, sink: Callable[[events.Event], None]) -> None:
         stamper = events.Stamper(sink)
         stamper.start(lambda: datetime.now().astimezone().isoformat(timespec="seconds"))
-        self.log = stamper.log
-        self._said_s: dict[str, float] = {}
+        self.info = stamper.log.info
+        self.warning = stamper.log.warning
+        self.error = stamper.log.error
+        self._written_s: dict[str, float] = {}
 
-    def seldom(self, warning: str) -> None:
-        """It is kept for comparison, so it must quote nothing that came from the network."""
+    def warn_seldom(self, warning: str) -> None:
+        """The text is kept for comparison, so it must quote nothing that came from the network."""
         now_s = time.monotonic()
-        if now_s - self._said_s.get(warning, -inf) >= _REPEAT_S:
-            self._said_s[warning] = now_s
-            self.log.warning(warning)
+        if now_s - self._written_s.get(warning, -inf) >= _REPEAT_S:
+            self._written_s[warning] = now_s
+            self.warning(warning)

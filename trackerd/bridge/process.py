@@ -9,50 +9,73 @@ from pathlib import Path
 from trackerd import __version__
 from trackerd.bridge import settings
 from trackerd.bridge.alerts import Alerter
-from trackerd.bridge.journal import Notes
-from trackerd.bridge.relay import Relay
+from trackerd.bridge.journal import BridgeLog
 from trackerd.bridge.settings import Settings
+from trackerd.bridge.topics import Topics
 from trackerd.bridge.tracker import Tracker
 from trackerd.config import load
 from trackerd.errors import ConfigError
+from trackerd.service.bridge_report import BridgeReport
 from trackerd.service.inbox import Inbox
 from trackerd.service.notify import Systemd
 from trackerd.storage import events
 
-_LOOK_S = 2  # between looks at the files, which is also how long an edit must have rested
+_LOOK_S = 2  # between looks at the files, which must also be unchanged for this long
+_MOST_PROBLEMS, _MOST_CHARACTERS = 4, 300  # a request to the daemon may have 4 kB
 
 
 class Bridge:
-    """The daemon's poller, the relay and the alerter, for one set of settings."""
+    """The daemon's poller, the MQTT topics and the alerter, for one set of settings."""
 
-    def __init__(self, given: Settings, notes: Notes, inbox: Inbox, now_s: float) -> None:
+    def __init__(self, given: Settings, log: BridgeLog, inbox: Inbox, now_s: float) -> None:
         self.settings = given
-        self._notes = notes
+        self._log = log
+        self._settings_refused = False
         self._tracker = Tracker(given.places)
-        self._alerter = given.alerts and Alerter(given, given.alerts.after_s, notes, now_s)
-        self._relay = given.mqtt and Relay(given, given.mqtt, notes, inbox.wake)
+        self._alerter = given.alerts and Alerter(given, given.alerts.after_s, log, now_s)
+        self._topics = given.mqtt and Topics(given, given.mqtt, log, inbox.wake)
         for warning in settings.exposures(given):
-            notes.log.warning(warning)
+            log.warning(warning)
 
     def step(self, now_s: float) -> float:
         """Returns when it next has something to do."""
-        if self._relay:
-            self._relay.deliver(self._tracker, now_s)
+        if self._topics:
+            self._topics.deliver(self._tracker, now_s)
         if now_s >= self._tracker.due_s:
-            wind_m_s = self._tracker.poll(now_s)
+            wind_m_s = self._tracker.poll(self._report(), now_s)
             if not self._tracker.status["running"]:
-                self._notes.seldom(self._tracker.status["verdict"])
-            if self._relay:
-                self._relay.publish(self._tracker.status, wind_m_s)
+                self._log.warn_seldom(self._tracker.status["verdict"])
+            if self._topics:
+                self._topics.publish(self._tracker.status, wind_m_s)
             if self._alerter:
                 self._alerter.step(self._tracker.status, now_s)
-        return min(self._tracker.due_s, self._relay.due_s if self._relay else inf)
+        return min(self._tracker.due_s, self._topics.due_s if self._topics else inf)
 
     def close(self, now_s: float) -> None:
-        if self._relay:
-            self._relay.close()
+        if self._topics:
+            self._topics.close()
         if self._alerter:
             self._alerter.close(now_s)
+
+    def note_settings(self, *, refused: bool) -> None:
+        self._settings_refused = refused
+
+    def _report(self) -> BridgeReport:
+        problems = []
+        if self._settings_refused:
+            problems.append(
+                "the bridge refused its new settings. See `journalctl -u trackerd-bridge`"
+            )
+        if self._topics and (problem := self._topics.broker.problem):
+            problems.append(problem)
+        if self._alerter:
+            problems += self._alerter.problems
+        return BridgeReport(
+            connected=self._topics.broker.connected if self._topics else None,
+            alerts_waiting=self._alerter.waiting if self._alerter else None,
+            last_alert_delivered=self._alerter.last_delivered if self._alerter else None,
+            problems=[each[:_MOST_CHARACTERS] for each in problems[:_MOST_PROBLEMS]],
+        )
 
 
 class _Files:
@@ -69,7 +92,8 @@ class _Files:
         if now_s < self._due_s:
             return False
         self._due_s = now_s + _LOOK_S
-        before, self._last = self._last, self._marks()
+        before = self._last
+        self._last = self._marks()
         if self._last != before or self._last == self._used:
             return False
         self._used = self._last
@@ -77,7 +101,8 @@ class _Files:
 
     def _marks(self) -> list[int | None]:
         if (mark := _mark(self._config)) != self._config_mark:
-            self._config_mark, self._named = mark, settings.files_named(self._config)
+            self._config_mark = mark
+            self._named = settings.files_named(self._config)
         return [mark, *map(_mark, self._named)]
 
 
@@ -90,7 +115,9 @@ def _mark(path: Path | str) -> int | None:
 
 def serve(config: Path) -> None:
     """Runs until a signal."""
-    inbox, signals, systemd = Inbox(), list[int](), Systemd()
+    inbox = Inbox()
+    systemd = Systemd()
+    signals: list[int] = []
 
     def stop(number: int, _frame: object) -> None:
         signals.append(number)
@@ -99,15 +126,16 @@ def serve(config: Path) -> None:
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
         signal.signal(number, stop)
     journal = events.Journal()
-    notes, files = Notes(journal), _Files(config)
-    given = _first_settings(config, notes)
-    notes.log.info(f"trackerd {__version__} bridge started")
-    bridge = Bridge(given, notes, inbox, time.monotonic())
+    log = BridgeLog(journal)
+    files = _Files(config)
+    given = _first_settings(config, log)
+    log.info(f"trackerd {__version__} bridge started")
+    bridge = Bridge(given, log, inbox, time.monotonic())
     systemd.tell("READY=1")
     try:
         while not signals:
             if files.changed(time.monotonic()):
-                bridge = _changed_over(bridge, config, notes, inbox)
+                bridge = _changed_over(bridge, config, log, inbox)
             due_s = bridge.step(time.monotonic())
             systemd.tell("WATCHDOG=1")
             inbox.wait(due_s - time.monotonic())
@@ -116,13 +144,13 @@ def serve(config: Path) -> None:
         journal.close()
 
 
-def _first_settings(config: Path, notes: Notes) -> Settings:
+def _first_settings(config: Path, log: BridgeLog) -> Settings:
     try:
         load.load(config)
     except ConfigError as error:
         if not (saved := settings.alerts_alone(config)):
             raise
-        notes.log.error(f"{error}\nUntil that is mended, the bridge sends only alerts.")
+        log.error(f"{error}\nUntil that is fixed, the bridge sends only alerts.")
         return saved
     given = settings.read(config)
     if not given.mqtt and not given.alerts:
@@ -133,14 +161,16 @@ def _first_settings(config: Path, notes: Notes) -> Settings:
     return given
 
 
-def _changed_over(bridge: Bridge, config: Path, notes: Notes, inbox: Inbox) -> Bridge:
+def _changed_over(bridge: Bridge, config: Path, log: BridgeLog, inbox: Inbox) -> Bridge:
     try:
         given = settings.read(config)
     except ConfigError as error:
-        notes.log.error(f"{error}\nThe bridge goes on with its old settings.")
+        log.error(f"{error}\nThe bridge goes on with its old settings.")
+        bridge.note_settings(refused=True)
         return bridge
     if given == bridge.settings:
+        bridge.note_settings(refused=False)
         return bridge
     bridge.close(time.monotonic())
-    notes.log.info("the new settings are in use")
-    return Bridge(given, notes, inbox, time.monotonic())
+    log.info("the new settings are in use")
+    return Bridge(given, log, inbox, time.monotonic())

@@ -9,8 +9,9 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from trackerd import text
-from trackerd.bridge import courier
+from trackerd.bridge import sending
 from trackerd.config import load, places, source
+from trackerd.config.meters import TopicAnemometer
 from trackerd.config.network import Alerts, Mqtt
 from trackerd.errors import ConfigError
 
@@ -25,10 +26,10 @@ class Settings:
     places: places.Places
     mqtt: Mqtt | None = None
     alerts: Alerts | None = None
-    wind_topic: str | None = None
+    shared_wind: TopicAnemometer | None = None
     parts: frozenset[str] = frozenset()  # what the array has, such as `pump` or `tilt`
     password: str | None = field(default=None, repr=False)
-    urls: tuple[courier.Url, ...] = field(default=(), repr=False)
+    urls: tuple[sending.Url, ...] = field(default=(), repr=False)
 
     @property
     def name(self) -> str:
@@ -38,6 +39,7 @@ class Settings:
 def read(path: Path) -> Settings:
     config = load.load(path).config
     mqtt, alerts = config.mqtt, config.alerts
+    meter = config.wind.anemometer if config.wind else None
     parts = {name for name, section in config if section} | set(config.mount.axes)
     if config.cooling and config.cooling.pump:
         parts.add("pump")
@@ -47,7 +49,7 @@ def read(path: Path) -> Settings:
         places.find(path),
         mqtt,
         alerts,
-        wind_topic=getattr(config.wind.anemometer, "topic", None) if config.wind else None,
+        shared_wind=meter if isinstance(meter, TopicAnemometer) else None,
         parts=frozenset(parts),
         password=_password(mqtt.password_file) if mqtt and mqtt.password_file else None,
         urls=_urls(alerts.urls_file) if alerts else (),
@@ -55,7 +57,7 @@ def read(path: Path) -> Settings:
 
 
 def alerts_alone(path: Path) -> Settings | None:
-    """A broken config stops the daemon, and the owner must hear of that if it can be managed."""
+    """A broken config stops the daemon. If its `alerts` section is valid, the owner is told."""
     try:
         alerts = Alerts.model_validate(source.read(path).value(("alerts",)))
         return Settings(places.find(path), alerts=alerts, urls=_urls(alerts.urls_file))
@@ -102,7 +104,7 @@ def _lines(path: str) -> list[tuple[int, str]]:
     except OSError as error:
         raise ConfigError(
             f"{path}: cannot read it: {error.strerror}. "
-            "The user that runs the bridge must be able to; by hand, use sudo."
+            "The bridge's user must be able to read it. To run the bridge by hand, use sudo."
         ) from None
     if len(data) > _MOST_BYTES:
         raise ConfigError(f"{path}: over 16 kB, which is too long for a secret. Check its name.")
@@ -125,8 +127,8 @@ def _password(path: str) -> str:
     return lines[0][1]
 
 
-def _urls(path: str) -> tuple[courier.Url, ...]:
-    urls: dict[str, courier.Url] = {}
+def _urls(path: str) -> tuple[sending.Url, ...]:
+    urls: dict[str, sending.Url] = {}
     for number, line in _lines(path):
         if line.startswith("#"):
             continue
@@ -134,11 +136,11 @@ def _urls(path: str) -> tuple[courier.Url, ...]:
         # Apprise would take the rest of the line for a part of the token, and say nothing.
         if any(word.startswith("#") or "://" in word for word in line.split()[1:]):
             raise ConfigError(f"{path}:{number}: give each URL and each comment a line of its own.")
-        urls.setdefault(line, courier.Url(line, f"{path}:{number}"))
+        urls.setdefault(line, sending.Url(line, f"{path}:{number}"))
     if not 0 < len(urls) <= _MOST_URLS:
         raise ConfigError(
             f"{path}: needs from 1 to {_MOST_URLS} Apprise URLs, one on each line, "
             f"but has {len(urls)}."
         )
-    courier.check(list(urls.values()))
+    sending.check(list(urls.values()))
     return tuple(urls.values())

@@ -1,4 +1,4 @@
-"""The daemon as the bridge sees it: asked for little, and for its whole status only when due."""
+"""Polls the daemon with the cheap `brief` request, and asks for the whole status only when due."""
 
 from contextlib import suppress
 from math import inf
@@ -8,11 +8,13 @@ from trackerd.bridge.watch import Status
 from trackerd.config.places import Places
 from trackerd.errors import TrackerError
 from trackerd.service import client
+from trackerd.service.bridge_report import BridgeReport
 
 _POLL_S = 1.0
 _STATUS_S = 9.5  # a status reads every sensor, but must be published at least each 10 s
 _WIND_SAMPLE_S = 3.0
 _JUST_AFTER_S = 0.1
+_PUBLISHED_AT_ONCE = ("mode", "faults", "notices", "stow")
 
 
 class Tracker:
@@ -42,11 +44,11 @@ class Tracker:
         """Has the next poll come at once, and fetch the status even if nothing has changed."""
         self.due_s = self._status_due_s = -inf
 
-    def poll(self, now_s: float) -> float | None:
+    def poll(self, report: BridgeReport, now_s: float) -> float | None:
         """Renews `status` if it has changed or is old. Returns each wind sample once, in m/s."""
         try:
-            brief = self.ask("brief")
-            outline = (brief["mode"], brief["faults"], bool(brief["unstowed"]))
+            brief = self.ask("brief", bridge=report.model_dump())
+            outline = (*map(brief.get, _PUBLISHED_AT_ONCE), bool(brief["unstowed"]))
             if self._is_stale(outline, now_s):
                 self._renew({"running": True, **self.ask("status")}, outline, now_s)
             wind_m_s, age_s = brief["wind_m_s"], brief["wind_age_s"]
@@ -70,4 +72,6 @@ class Tracker:
         return outline != self._outline or now_s >= self._status_due_s
 
     def _renew(self, status: Status, outline: tuple[Any, ...], now_s: float) -> None:
-        self.status, self._outline, self._status_due_s = status, outline, now_s + _STATUS_S
+        self.status = status
+        self._outline = outline
+        self._status_due_s = now_s + _STATUS_S

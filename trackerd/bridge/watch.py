@@ -11,12 +11,14 @@ _SETTLED_S = 30  # a trouble that is back within this never ended
 
 
 class Message(NamedTuple):
-    """One alert, or the word that it is over."""
+    """One alert, or the message that its trouble is over."""
 
     key: str  # the same for a trouble and for its end
     title: str
     body: str
     urgent: bool = False
+    earlier: str = ""  # the undelivered message that this one replaced
+    copies: int = 0  # how many may have arrived already
 
 
 class _Trouble(NamedTuple):
@@ -28,7 +30,7 @@ class _Trouble(NamedTuple):
 
 
 @dataclass
-class _Spell:
+class _Period:
     """When a trouble was first and last seen."""
 
     first_s: float
@@ -41,21 +43,21 @@ class Watch:
     def __init__(self, after_s: float, told: dict[str, str], now_s: float) -> None:
         self._after_s = after_s
         self.told = told  # the title of each trouble that the owner has heard of
-        self._spells = {key: _Spell(now_s, now_s) for key in told}
+        self._periods = {key: _Period(now_s, now_s) for key in told}
 
     def see(self, status: Status, now_s: float) -> list[Message]:
         messages = []
         for message, after_s, age_s in self._troubles(status):
-            spell = self._spells.setdefault(message.key, _Spell(now_s - age_s, now_s))
-            spell.last_s = now_s
-            if message.key not in self.told and now_s - spell.first_s >= after_s:
+            period = self._periods.setdefault(message.key, _Period(now_s - age_s, now_s))
+            period.last_s = now_s
+            if message.key not in self.told and now_s - period.first_s >= after_s:
                 self.told[message.key] = message.title
                 messages.append(message)
-        for key, spell in list(self._spells.items()):
+        for key, period in list(self._periods.items()):
             if not status["running"] and key in self.told:
-                spell.last_s = now_s  # with no daemon, nothing is known to be over
-            elif now_s - spell.last_s >= min(self._after_s, _SETTLED_S):
-                del self._spells[key]
+                period.last_s = now_s  # with no daemon, nothing is known to be over
+            elif now_s - period.last_s >= min(self._after_s, _SETTLED_S):
+                del self._periods[key]
                 if title := self.told.pop(key, None):
                     messages.append(_over(key, title, status))
         return messages
@@ -63,7 +65,7 @@ class Watch:
     def _troubles(self, status: Status) -> Iterator[_Trouble]:
         if not status["running"]:
             body = (
-                "Nothing tracks, and nothing will stow the array in wind. Log in, read "
+                "The array is not controlled, and will not stow in wind. Log in, read "
                 "`systemctl status trackerd` and `trackerd check`, then run "
                 "`sudo systemctl restart trackerd`."
             )
@@ -72,17 +74,25 @@ class Watch:
             return
         if why := status.get("unstowed"):
             body = (
-                f"{why[0].upper()}{why[1:].rstrip('.')}. See `trackerd status`. If it cannot be "
-                "mended from afar, secure the array by hand while that is safe."
+                f"{why[0].upper()}{why[1:].rstrip('.')}. See `trackerd status`. If you cannot "
+                "fix the cause remotely, secure the array by hand while that is safe."
             )
             yield _Trouble(Message("unstowed", "the array is NOT STOWED", body, urgent=True), 0)
         for fault in status["faults"]:
-            key, title = f"{fault['name']} {fault['subject']}", fault["message"].partition(": ")[0]
+            key = f"{fault['name']} {fault['subject']}"
+            title = fault["message"].partition(": ")[0]
             message = Message(key, title, fault["message"], urgent=fault["name"] == "runaway")
             yield _Trouble(message, 0 if fault["latched"] else self._after_s, fault["age_s"])
+        for notice in status.get("notices", ()):
+            key = f"notice {notice['key']}"
+            yield _Trouble(Message(key, notice["title"], notice["message"], notice["urgent"]), 0)
 
 
 def _over(key: str, title: str, status: Status) -> Message:
-    needs_more = status["faults"] or status.get("unstowed")
+    needs_more = status["faults"] or status.get("unstowed") or status.get("notices")
     advice = "See `trackerd status` for the rest." if needs_more else "There is nothing to do."
-    return Message(key, f"over: {title}", f"That is over. Now: {status['verdict']}. {advice}")
+    return Message(
+        key,
+        f"over: {title}",
+        f"This problem has ended. The status is now {status['verdict']}. {advice}",
+    )

@@ -5,21 +5,22 @@ from pathlib import Path
 
 import click
 
-from trackerd.bridge import courier, process, settings
+from trackerd.bridge import process, sending, settings
+from trackerd.bridge.watch import Message
 from trackerd.cli import common
 from trackerd.errors import ConfigError
 
-_TEST = "This is how you will hear of a fault. There is nothing to do."
+_TEST = "This is how an urgent alert will reach you. There is nothing to do."
 
 
 @click.command()
 @common.config_option
-@click.option("--test-alert", is_flag=True, help="Send a test to each alert URL, and end.")
+@click.option("--test-alert", is_flag=True, help="Send a test to each alert URL, and exit.")
 def bridge(path: Path | None, test_alert: bool) -> None:
-    """Send alerts and speak MQTT, until Ctrl-C or SIGTERM. On a Pi, systemd does this for you.
+    """Send alerts and connect to MQTT, until Ctrl-C or SIGTERM. On a Pi, systemd runs this.
 
-    It is a client of the daemon's socket, and touches no pin. It follows changes to the config
-    and to its secrets by itself.
+    The bridge is a client of the daemon's socket, and uses no pin. When the config or a file of
+    secrets changes, the bridge reads it again.
 
     Example: sudo trackerd bridge --test-alert
     """
@@ -35,10 +36,10 @@ def _test_alert(path: Path) -> None:
         raise ConfigError(f"{path} has no `alerts` section. docs/alerts.md shows one.")
     for warning in settings.exposures(given):
         common.warn(warning)
+    message = Message("test", f"{given.name}: a test", _TEST, urgent=True)
     failed = False
     for url in given.urls:
-        errand = courier.Errand([url], f"{given.name}: a test", _TEST)
-        (problem,) = errand.problems(courier.PATIENCE_S)
-        click.echo(f"{url.place}: {problem or 'sent'}.", err=bool(problem))
-        failed = failed or bool(problem)
+        (result,) = sending.Attempt([url], message).finish(sending.TIMEOUT_S)
+        click.echo(f"{url.place}: {result.problem or 'sent'}.", err=bool(result.problem))
+        failed = failed or bool(result.problem)
     sys.exit(1 if failed else 0)

@@ -78,4 +78,4 @@ class Alerts(_NoSecrets):
     urls_file: FullPath
     """A file of Apprise URLs, one on each line."""
     after_s: Number = Field(300, ge=1, le=86_400)
-    """How long a fault that has not latched must stand before it is told."""
+    """How long a fault must be active before you are alerted. A latched fault is sent at once."""

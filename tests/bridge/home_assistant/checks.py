@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import tempfile
@@ -9,7 +10,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from harness import IRRADIANCE, PULSE_WIND
+import yaml
+from harness import IRRADIANCE, PULSE_WIND, ROOT
 from pytest import approx
 
 from benchmarks.field import Listener, LiveTracker, Mosquitto, eventually
@@ -27,7 +29,7 @@ SENSORS = {
     "sunlight": (lambda s: s["irradiance_w_m2"], "W/m²", "irradiance"),
     "battery": (lambda s: s["battery_v"], "V", "voltage"),
 }
-READINGS = {f"sensor.east_{name}" for name in (*SENSORS, "mode", "verdict")}
+READINGS = {f"sensor.east_{name}" for name in (*SENSORS, "mode", "verdict", "stow_result")}
 PROBLEM = "binary_sensor.east_problem"
 BUTTONS = {f"button.east_{n}" for n in ("stow", "tilt_steeply", "resume", "wash", "clear_faults")}
 
@@ -72,6 +74,7 @@ def test_the_device_appears_by_itself(home):
     assert {entity["device"] for entity in home.entities.values()} == {"east"}
     assert home.shows("sensor.east_mode", "tracking")
     assert home.shows(PROBLEM, "off")
+    assert home.shows("sensor.east_stow_result", "not_wanted")
 
 
 def test_every_sensor_has_the_trackers_value_and_its_unit(home):
@@ -97,6 +100,27 @@ def test_the_buttons_stow_and_resume(home):
     home.ask(press="button.east_resume")
     home.shows("sensor.east_mode", "tracking")
     assert "mqtt" in home.tracker.output("run")
+
+
+def test_the_manuals_automation_stows_on_a_forecast_gust_and_only_then(home):
+    page = (ROOT / "docs/alerts.md").read_text().replace("farm_east", "east")
+    home.ask(automation=yaml.safe_load(re.search(r"(?s)```yaml\n(alias:.*?)```", page)[1]))
+
+    def presses(*hours):
+        before = home.entities["button.east_stow"]["state"]  # the time of its last press
+        return home.ask(forecast=hours)["entities"]["button.east_stow"]["state"] != before
+
+    breeze = {"native_wind_speed": 11, "native_wind_gust_speed": 14}
+    gale = {"native_wind_speed": 9, "native_wind_gust_speed": 16}
+    assert not presses(breeze, {"native_wind_speed": 9}, {}, breeze, gale)
+    for windy in (gale, {"native_wind_speed": 11}):
+        assert presses(breeze, breeze, windy)
+        home.shows("sensor.east_mode", "manual")
+        stow = home.tracker.ask("status").get("stow")
+        assert (home.entities["sensor.east_stow_result"]["state"] == "not_wanted") == (stow is None)
+        assert not presses(windy)
+        home.ask(press="button.east_resume")
+        home.shows("sensor.east_mode", "tracking")
 
 
 def test_without_the_daemon_it_is_unavailable_and_a_fault_has_its_message(home):

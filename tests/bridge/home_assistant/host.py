@@ -12,6 +12,7 @@ import tempfile
 from pathlib import Path
 
 from homeassistant import auth, bootstrap, config_entries, core, core_config, loader
+from homeassistant.components import weather
 from homeassistant.helpers import device_registry, entity_registry
 from homeassistant.setup import async_setup_component
 
@@ -23,6 +24,27 @@ class Collector(logging.Handler):
 
     def emit(self, record):
         warnings.append(f"{record.name}: {self.format(record)}")
+
+
+class Forecast(weather.WeatherEntity):
+    """A weather service whose hourly forecast, in m/s, is set by a request."""
+
+    _attr_name = "Forecast home"
+    _attr_condition = "sunny"
+    _attr_native_wind_speed_unit = "m/s"
+    _attr_supported_features = weather.WeatherEntityFeature.FORECAST_HOURLY
+    _attr_should_poll = False
+    hours = ()
+
+    async def async_forecast_hourly(self):
+        return [{"datetime": "2021-06-15T02:00:00+00:00", **hour} for hour in self.hours]
+
+
+async def add_automation(hass, forecast, automation):
+    assert await async_setup_component(hass, "weather", {})
+    await hass.data[weather.DATA_COMPONENT].async_add_entities([forecast])
+    assert await async_setup_component(hass, "automation", {"automation": [automation]})
+    await hass.async_block_till_done()
 
 
 async def start(folder, broker_port):
@@ -47,7 +69,7 @@ async def start(folder, broker_port):
 def entities(hass):
     devices, found = device_registry.async_get(hass), {}
     for entry in entity_registry.async_get(hass).entities.values():
-        if state := hass.states.get(entry.entity_id):
+        if entry.device_id and (state := hass.states.get(entry.entity_id)):
             device = devices.async_get(entry.device_id).name
             found[entry.entity_id] = {"state": state.state, "device": device, **state.attributes}
     return found
@@ -57,8 +79,17 @@ async def main():
     logging.getLogger().addHandler(Collector(logging.WARNING))
     with tempfile.TemporaryDirectory() as folder:
         hass = await start(folder, int(sys.argv[1]))
+        forecast = Forecast()
         while line := await asyncio.to_thread(sys.stdin.readline):
-            if button := json.loads(line).get("press"):
+            request = json.loads(line)
+            if automation := request.get("automation"):
+                await add_automation(hass, forecast, automation)
+            if hours := request.get("forecast"):
+                forecast.hours = hours
+                (entity,) = hass.states.async_entity_ids("automation")
+                trigger = {"entity_id": entity, "skip_condition": False}
+                await hass.services.async_call("automation", "trigger", trigger, True)
+            if button := request.get("press"):
                 await hass.services.async_call("button", "press", {"entity_id": button}, True)
             print(json.dumps({"entities": entities(hass), "warnings": warnings}), flush=True)
         await hass.async_stop()
