@@ -25,7 +25,7 @@ def read_truth(folders: Sequence[Path]) -> Any:
     return truth.set_index(pd.DatetimeIndex(pd.to_datetime(truth.time, utc=True)))
 
 
-def _sunlight_w_m2(sky: Any, tilt_deg: Any, azimuth_deg: Any) -> Any:
+def sunlight_w_m2(sky: Any, tilt_deg: Any, azimuth_deg: Any) -> Any:
     return pvlib.irradiance.get_total_irradiance(
         tilt_deg,
         azimuth_deg,
@@ -40,15 +40,15 @@ def _sunlight_w_m2(sky: Any, tilt_deg: Any, azimuth_deg: Any) -> Any:
     ).poa_global.fillna(0)
 
 
-def _facing_the_sun(sky: Any) -> tuple[Any, Any]:
+def facing_the_sun(sky: Any) -> tuple[Any, Any]:
     return sky.apparent_zenith.clip(0, 80), sky.azimuth.clip(45, 315)
 
 
 def _tracking(sky: Any, tilt_deg: Any, azimuth_deg: Any, starts: float) -> dict[str, float]:
-    ideal = _sunlight_w_m2(sky, *_facing_the_sun(sky)).sum()
+    ideal = sunlight_w_m2(sky, *facing_the_sun(sky)).sum()
     error_deg = pvlib.irradiance.aoi(tilt_deg, azimuth_deg, sky.apparent_zenith, sky.azimuth)
     return {
-        "share_pct": 100 * _sunlight_w_m2(sky, tilt_deg, azimuth_deg).sum() / ideal,
+        "share_pct": 100 * sunlight_w_m2(sky, tilt_deg, azimuth_deg).sum() / ideal,
         "starts_a_day": starts / (len(sky) / 1440),
         "error_p95_deg": error_deg[sky.apparent_elevation > 12].quantile(0.95),
     }
@@ -57,7 +57,7 @@ def _tracking(sky: Any, tilt_deg: Any, azimuth_deg: Any, starts: float) -> dict[
 def studys_rule(sky: Any) -> dict[str, float]:
     """Perfect axes, sent every five minutes of daylight to where the sun is."""
     moving = (sky.index.minute % _STUDY_EVERY_MIN == 0) & (sky.apparent_elevation > 0)
-    poses = [angle.where(moving).ffill().bfill() for angle in _facing_the_sun(sky)]
+    poses = [angle.where(moving).ffill().bfill() for angle in facing_the_sun(sky)]
     starts = sum((pose.diff().abs() > 0).sum() for pose in poses)
     return _tracking(sky, poses[0], poses[1], starts)
 
@@ -66,7 +66,7 @@ def score(site: Site, truth: Any, sky: Any = None) -> dict[str, float]:
     """Cooling's gain is the power at the panel's temperature, less that of an unsprayed twin."""
     sky = site.sky(truth.index) if sky is None else sky
     pose = truth.surface_tilt_deg, truth.surface_azimuth_deg
-    light = _sunlight_w_m2(sky, *pose)
+    light = sunlight_w_m2(sky, *pose)
     wet_w, dry_w = (
         pvlib.pvsystem.pvwatts_dc(light, temp_c, _RATED_W, _POWER_PER_C)
         for temp_c in (truth.panel_temp_c, truth.dry_panel_temp_c)
@@ -100,7 +100,7 @@ def under_a_clear_sky(file: TextIO, config: Config) -> dict[str, float]:
     best = _best_tilt_and_roll(sky, config.mount)
     error_deg = pvlib.irradiance.aoi(*pose, *best)[sky.apparent_elevation > 12]
     return {
-        "share_pct": 100 * _sunlight_w_m2(sky, *pose).sum() / _sunlight_w_m2(sky, *best).sum(),
+        "share_pct": 100 * sunlight_w_m2(sky, *pose).sum() / sunlight_w_m2(sky, *best).sum(),
         "starts_a_day": truth.motor_starts.sum() / (len(sky) / 1440),
         "error_p95_deg": error_deg.quantile(0.95),
     }

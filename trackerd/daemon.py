@@ -106,6 +106,7 @@ class Daemon:
         name = request["command"]
         # These come every second or so, and must not cost a sample.
         if name == "brief":
+            self.loop.parts.bridge.receive(request.get("bridge"), self._host.monotonic_s())
             return status.brief(self.loop)
         if name == "wind":
             return {"message": commands.take_wind(self.loop, request)}

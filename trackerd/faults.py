@@ -144,7 +144,7 @@ TABLE = {
         "wind sensor is lost",
         Recovery.PASSING,
         "Stows; pump off",
-        "Check its supply and wires, or for a shared one `systemctl status trackerd-bridge`",
+        "`trackerd doctor` shows whether it works again",
     ),
     "clock": Kind(
         "time cannot be trusted",

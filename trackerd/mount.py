@@ -1,6 +1,7 @@
 """Each mount's geometry: which way its angles face the panel, and which angles face the sun."""
 
 from collections.abc import Mapping
+from copy import copy
 from math import acos, asin, atan2, copysign, cos, degrees, hypot, radians, sin
 from typing import NamedTuple
 
@@ -71,6 +72,15 @@ class Geometry:
             steep = [end for end in ends if abs(end) >= _NEARLY * max(map(abs, ends))]
             pose[name] = min(steep, key=lambda end: abs(end - angles.get(name, 0.0)))
         return pose
+
+    def narrowed(self, ranges_deg: Mapping[str, tuple[float, float]]) -> "Geometry":
+        """The same mount, with some axes' soft limits brought inside these ranges."""
+        narrow = copy(self)
+        narrow.axes = axes = dict(self.axes)
+        for name, (low_deg, high_deg) in ranges_deg.items():
+            limits = {"min_deg": self.within(name, low_deg), "max_deg": self.within(name, high_deg)}
+            axes[name] = axes[name].model_copy(update=limits)
+        return narrow
 
     def within(self, name: str, angle_deg: float) -> float:
         return clamp(angle_deg, self.axes[name].min_deg, self.axes[name].max_deg)

@@ -51,7 +51,7 @@ def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
 
     Example: sudo trackerd doctor
     """
-    from trackerd.cli.findings import devices, machine
+    from trackerd.cli.findings import bridge, devices, machine
     from trackerd.cli.findings.finding import Finding
     from trackerd.hardware.host import Host
 
@@ -72,6 +72,7 @@ def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
         findings += devices.check(config, status or devices.read(config, Host()))
     except TrackerError as error:
         findings.append(Finding("Sensors", "FAIL", f"Not read. {error}"))
+    findings += bridge.check(config, status)
     if as_json:
         common.print_json([finding._asdict() for finding in findings])
     else:

@@ -127,7 +127,7 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
     if pump := found["pump"]:
         yield "Pump", f"{'spraying' if pump['on'] else 'idle'}: {pump['reason']}"
         last = "" if pump["idle_s"] is None else f"; last spray {duration(pump['idle_s'])} ago"
-        yield "Water", f"{pump['today_l']:.1f} of {pump['max_daily_l']:g} L today{last}"
+        yield "Water", f"{figure(pump['today_l'], 1)} of {pump['max_daily_l']:g} L today{last}"
     if found["irradiance_w_m2"] is not None:
         yield "Sunlight", f"{found['irradiance_w_m2']:.0f} W/m²"
     if found["wind"]:
@@ -135,6 +135,8 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
         yield "Wind", f"{speed}; {found['wind']['reason']}"
     elif found["axes"]:
         yield "Wind", "no sensor, so it will not stow by itself"
+    if bridge := found.get("bridge"):
+        yield "Bridge", "; ".join(bridge["problems"]) or bridge["summary"]
     yield (
         "Sample",
         f"{found['sample_age_s']:.1f} s old; last row at {found['log']['last_row'][11:19]}",

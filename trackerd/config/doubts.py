@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from trackerd import sun
-from trackerd.config import checks, meters, schema, zones
+from trackerd.config import checks, meters, schema, wind_units, zones
 from trackerd.config.coordinates import distance_km
 from trackerd.config.site import Site
 from trackerd.config.source import Key, Problem
@@ -23,6 +23,7 @@ def warnings(config: schema.Config) -> Iterator[Problem]:
     yield from about_site(config.site)
     yield from _facing(config)
     yield from _wind(config)
+    yield from _wind_unit(config.wind)
     yield from _steep_stows(config)
     yield from _battery(config.battery)
     yield from _full_scales(config)
@@ -88,6 +89,7 @@ def _wind(config: schema.Config) -> Iterator[Problem]:
     speeds: dict[Key, float] = {}
     if config.wind:
         speeds["wind", "stow_m_s"] = config.wind.stow_m_s
+        speeds["wind", "steep_m_s"] = config.wind.steep_m_s or 0
     if config.cooling:
         speeds["cooling", "max_wind_m_s"] = config.cooling.max_wind_m_s
     for key, speed in speeds.items():
@@ -97,6 +99,15 @@ def _wind(config: schema.Config) -> Iterator[Problem]:
                 f"is {speed * 3.6:.0f} km/h, a storm that uproots trees. For {speed:g} km/h write "
                 f"{speed / 3.6:.1f}; for {speed:g} mph, {speed * 0.44704:.1f}.",
             )
+
+
+def _wind_unit(wind: meters.Wind | None) -> Iterator[Problem]:
+    if not wind or not isinstance(meter := wind.anemometer, meters.TopicAnemometer):
+        return
+    key, name = ("field", meter.field) if meter.field else ("topic", meter.topic)
+    if (unit := wind_units.named_in(name)) and unit != meter.unit:
+        message = f"names {unit}, but its values are read as {meter.unit}. Set `unit: {unit}`."
+        yield Problem(("wind", "anemometer", key), message)
 
 
 def _steep_stows(config: schema.Config) -> Iterator[Problem]:

@@ -1,6 +1,7 @@
 """Gathers the situation, asks `authority` who is in command, and tells the gate and the axes."""
 
-from trackerd.control import authority
+from trackerd.config.schema import Config
+from trackerd.control import authority, wind_limit
 from trackerd.control.parts import Parts
 from trackerd.faults import Fault
 from trackerd.mount import Geometry
@@ -19,7 +20,8 @@ class Commander:
         self._plan: Order | None = None
         self.wants_plan = False
 
-    def configure(self, geometry: Geometry) -> None:
+    def configure(self, config: Config, geometry: Geometry) -> None:
+        self._wind = config.wind
         self._geometry = geometry
         self._usual_stow_deg = geometry.stowed({})
         self._has_sides = any(len(geometry.stows_deg(name)) > 1 for name in geometry.axes)
@@ -56,17 +58,21 @@ class Commander:
 
     def _gather(self, now_s: float) -> authority.Situation:
         parts, state = self._parts, self._parts.keeper.state
+        hold = parts.holder.standing(now_s)  # first, since a steep hold may have just ended
+        stow_deg = self._stow_deg()
+        ranges = wind_limit.ranges_deg(self._wind, state, stow_deg)
+        angles_deg = parts.axes.reckoned_deg() if ranges else {}
         return authority.Situation(
-            stow_deg=self._stow_deg(),
+            stow_deg=stow_deg,
             stopped=state.stopped,
             stuck_for=self._stuck_for(),
-            windy_for=parts.sensors.wind.cause if state.wind_hold else None,
+            windy_for=parts.sensors.wind.stow_cause,
             battery_low=state.battery_hold,
             time_trusted=parts.clock.time.trusted,
-            hold=parts.holder.standing(now_s),
-            wash=parts.sprinkler.wash_order,
-            aim_check=parts.aim.order,
-            plan=self._plan,
+            hold=hold,
+            wash=wind_limit.limited(parts.sprinkler.wash_order, ranges, angles_deg),
+            aim_check=wind_limit.limited(parts.aim.order, ranges, angles_deg),
+            plan=wind_limit.limited(self._plan, ranges, angles_deg),
         )
 
     def _stow_deg(self) -> dict[str, float]:

@@ -113,9 +113,12 @@ def _stow_steep(loop: ControlLoop, request: Request) -> str:
     if not pose_deg:
         raise TrackerError("Refused: no axis of this mount changes the panel's slope.")
     take_hold(loop, Hold(pose_deg, "steep", request.get("source")), hold_s_in(request))
+    loop.refresh()  # the hold may outrank a wind stow
     if order := loop.parts.gate.above_operator():
         return f"Holding steep, at {_listed(pose_deg)}, but for now it is {order.reason}."
-    return f"Going steep, to {_listed(pose_deg)}. Wind still stows the array."
+    wind = loop.config.wind
+    stows = f" Wind over {wind.steep_m_s or wind.stow_m_s:g} m/s stows the array." if wind else ""
+    return f"Going steep, to {_listed(pose_deg)}.{stows}"
 
 
 def _listed(pose_deg: dict[str, float]) -> str:
@@ -167,13 +170,17 @@ def _set_rtc(loop: ControlLoop, request: Request) -> str:
 
 def take_wind(loop: ControlLoop, request: Request) -> str:
     """A shared anemometer's value, from the bridge. It is judged at once, so no gust is missed."""
-    section, speed_m_s = loop.config.wind, number_in(request, "m_s")
+    section = loop.config.wind
     if not section or not isinstance(section.anemometer, TopicAnemometer):
         raise TrackerError("Refused: wind.anemometer is not a topic.")
+    wind, now_s = loop.parts.sensors.wind, loop.parts.host.monotonic_s()
+    if isinstance(problem := request.get("problem"), str):
+        wind.anemometer.shared.receive_unusable(problem, now_s)
+        return "Noted."
+    speed_m_s = number_in(request, "m_s")
     if speed_m_s < 0:
         raise TrackerError("Refused: a wind speed cannot be negative.")
-    wind, now_s = loop.parts.sensors.wind, loop.parts.host.monotonic_s()
-    wind.anemometer.receive(speed_m_s, now_s)
+    wind.anemometer.shared.receive(speed_m_s, now_s)
     wind.sample(section, now_s)
     return "Noted."
 

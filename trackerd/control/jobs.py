@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from trackerd import cooling, logger, tracking
+from trackerd.control import wind_limit
 from trackerd.control.loop import ControlLoop
 from trackerd.control.writing import Writer
 from trackerd.errors import TrackerError
@@ -41,9 +42,10 @@ class Jobs:
         # With no temperature, a concentrator cannot be known to be safe.
         hot = now.config.cooling is not None and now.readings.panel_temp_c is None
         hot = hot or any(fault.name == "panel_hot" for fault in now.faults)
+        stow_deg = geometry.stowed(now.known_angles_deg())
         plan = tracking.plan(
             now.config,
-            geometry,
+            geometry.narrowed(wind_limit.ranges_deg(now.config.wind, now.state, stow_deg)),
             unix_s,
             now.axes,
             overcast=self._cloud.flat,

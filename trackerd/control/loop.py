@@ -41,7 +41,7 @@ class ControlLoop:
         parts.sprinkler.configure(config)
         parts.aim.configure(config, self.geometry)
         parts.clock.timer.set_at_once()
-        self._commander.configure(self.geometry)
+        self._commander.configure(config, self.geometry)
         self._sampler.timer.set_at_once()
 
     def step(self) -> float:

@@ -17,6 +17,7 @@ from trackerd.safety.restarts import RestartGuard
 from trackerd.safety.standing import Faults
 from trackerd.sensing.clock import Clock
 from trackerd.sensing.sensors import Sensors
+from trackerd.service.bridge_report import LastBridgeReport
 from trackerd.storage.events import Log
 from trackerd.storage.state import Keeper, State
 
@@ -37,6 +38,7 @@ class Parts:
     axes: Axes
     holder: Holder
     aim: AimCheck
+    bridge: LastBridgeReport
 
 
 def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
@@ -66,6 +68,7 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         axes=all_axes,
         holder=Holder(keeper, clock, axes),
         aim=AimCheck(all_axes, gate, sensors, clock, keeper, faults, log),
+        bridge=LastBridgeReport(),
     )
 
 

@@ -78,8 +78,11 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
     """Call it on the loop's thread."""
     now, now_s, config = loop.snapshot, loop.parts.host.monotonic_s(), loop.config
     row = logger.make_row(now, now, loop.geometry, loop.parts.clock.unix_s())
-    row.update({name: jobs.row.get(name) for name in _PER_ROW})
-    today_wh = writer.csv.day_energy_wh(str(row["time"])[:10]) if config.power else None
+    # With the date in doubt, a total may be yesterday's, which a dashboard would count twice.
+    row.update({name: jobs.row.get(name) if now.time.trusted else None for name in _PER_ROW})
+    today_wh = None
+    if config.power and now.time.trusted:
+        today_wh = writer.csv.day_energy_wh(str(row["time"])[:10])
     return {
         **columns.rounded(row),
         "verdict": verdict(now),
@@ -108,6 +111,7 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
         "wind": {"reason": loop.parts.sensors.wind.outlook(config.wind, now_s)}
         if config.wind
         else None,
+        "bridge": loop.parts.bridge.describe(now_s, expected=bool(config.mqtt or config.alerts)),
         "clock": clock(config, now.time, now.state),
         "log": {"directory": config.log.directory, "last_row": jobs.row.get("time")},
         "simulated_angles_deg": loop.parts.host.simulated_angles_deg(),
@@ -165,7 +169,7 @@ def learnt(config: Config, state: State, name: str) -> dict[str, Any]:
 def _notices(loop: ControlLoop) -> list[Notice]:
     """The warnings that the bridge sends as alerts. This must read no sensor."""
     found: list[Notice] = []
-    found += loop.parts.sensors.wind.anemometer.notices()
+    found += loop.parts.sensors.wind.notices()
     return found
 
 
@@ -233,10 +237,11 @@ def _pump(loop: ControlLoop, jobs: Jobs, now_s: float) -> dict[str, Any] | None:
         reason = "washing" if pump.is_on else "tilting or draining, for a wash"
     # The state is charged for a whole pulse at its start.
     unspent_l = section.pump.water_l(max(pump.end_s - now_s, 0)) if pump.is_on else 0.0
+    today_l = max(pump.water_l - unspent_l, 0.0)
     return {
         "on": pump.is_on,
         "reason": pump.refusal or reason,
-        "today_l": round(max(pump.water_l - unspent_l, 0.0), 2),
+        "today_l": round(today_l, 2) if loop.snapshot.time.trusted else None,
         "max_daily_l": section.max_daily_l,
         "idle_s": round(now_s - pump.end_s) if -inf < pump.end_s <= now_s else None,
     }

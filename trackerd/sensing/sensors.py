@@ -40,7 +40,7 @@ class Sensors:
         self.reference = Meter("reference panel's", rig.monitors, analog, faults)
         self.curtailment = Curtailment(log)
         self.battery = BatteryGuard(analog, keeper, faults)
-        self.wind = WindGuard(Anemometer(rig.counters, analog, faults, now_s(), log), keeper)
+        self.wind = WindGuard(Anemometer(rig.counters, analog, faults, now_s()), keeper, log)
         self.configure(config)
 
     def configure(self, config: schema.Config) -> None:

@@ -70,6 +70,10 @@ class State:
     manual_purpose: str = "pose"  # or stow, steep, calibrate
     manual_source: str | None = None  # None is the array itself
     wind_hold: bool = False
+    wind_over_steep: bool = False
+    wind_limited: bool = False
+    wind_unchanged_h: int = 0
+    wind_unchanged_m_s: float | None = None
     battery_hold: bool = False
     water_date: str = ""
     water_l: float = 0.0
