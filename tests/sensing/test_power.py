@@ -1,8 +1,10 @@
 import pytest
-from harness import IRRADIANCE, Dials
+from harness import IRRADIANCE, Dials, config_text
 from pytest import approx
 
 from trackerd.cli.findings import devices
+from trackerd.config import load, source
+from trackerd.errors import ConfigError
 
 ANALOG = {
     "sensor": "analog",
@@ -78,3 +80,42 @@ def test_the_arrays_own_power_overrules_a_shaded_light_sensor(array, clearness, 
         "2021-06-15T06:50", weather, flaws=flaws, irradiance=IRRADIANCE, tracking__overcast=True
     )
     assert {row["mode"] for row in sim.run(3 * 3600).rows()[30:]} == {mode}
+
+
+ONE_MODULE = {"array__strings_in_parallel": 1, "power__shunt_ohm": 0.005, "cooling": None}
+
+
+@pytest.mark.parametrize(("at", "load_a"), [("03:00", 0.4), ("03:00", 3), ("17:00", 1.5)])
+def test_a_load_on_the_charge_controller_is_no_fault_and_no_negative_energy(array, at, load_a):
+    flaws = {"power": {"load_a": load_a}}
+    sim = array(f"2021-06-15T{at}", flaws=flaws, **ONE_MODULE).run(4 * 3600)
+    assert min(column(sim, "current_a")) == approx(-load_a, abs=0.01)
+    assert (sim.raised, min(column(sim, "energy_wh"))) == ([], 0)
+
+
+def test_a_load_may_outweigh_the_panels_under_a_cloud(array):
+    sim = array(flaws={"power": {"load_a": 2}}, **ONE_MODULE).run(60)
+    sim.weather.clearness = 0.05
+    assert (sim.run(2 * 3600).raised, column(sim, "current_a")[-1] < -1) == ([], True)
+
+
+def test_swapped_wires_are_still_found_behind_a_load(array):
+    flaws = {"power": {"load_a": 0.4, "reversed": True}}
+    sim = array("2021-06-15T04:00", flaws=flaws, **ONE_MODULE).run(3 * 3600)
+    assert sim.raised == ["power_implausible"]
+
+
+def test_the_shunt_is_sized_for_the_batterys_side():
+    def warnings(**changes):
+        return load.validate(source.parse(config_text(**changes), "test.yaml")).warnings
+
+    # 1,041 W is 87 A at 12 V. An INA226 reads 81.92 mV, which is 81.9 A through 1 mΩ.
+    warnings(power__shunt_ohm=0.001)
+    with pytest.raises(ConfigError, match=r"81\.9 A at most, but the panels give 86\.7 A"):
+        warnings(power__shunt_ohm=0.001, power__battery_side_v=12)
+    assert "12 V battery" in warnings(power__shunt_ohm=0.0009, power__battery_side_v=12)[0]
+    # Three modules in series pass the chip's 36 V. A 24 V battery does not, and a 48 V one does.
+    series = {"array__modules_in_series": 3, "array__strings_in_parallel": 1}
+    assert not warnings(**series, power__battery_side_v=24)
+    with pytest.raises(ConfigError, match="the battery reaches"):
+        warnings(**series, power__battery_side_v=48)

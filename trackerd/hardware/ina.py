@@ -1,8 +1,8 @@
 """The INA219, INA226 and INA228 power monitors.
 
-Each converts without end, on its widest range. It is set to average, since one 1 ms sample behind
-a PWM charge controller is either nothing or everything. Current comes from the shunt voltage, so a
-chip that resets still reads true.
+Each converts continuously, on its widest range. It is set to average, since one 1 ms sample behind
+a PWM charge controller is either zero or the full current. Current comes from the shunt voltage, so
+a chip that resets still reads correctly.
 """
 
 import errno
@@ -13,13 +13,12 @@ from typing import NamedTuple
 from trackerd.hardware.i2c import Bus
 
 _TEXAS_INSTRUMENTS = 0x5449
-
-
-_GLIMPSES, _GLIMPSE_EVERY_S = 40, 0.0023
+_FIRST_SAMPLES = 40
+_SAMPLE_EVERY_S = 0.0023
 
 
 class _Register(NamedTuple):
-    """One that holds a voltage."""
+    """A register that holds a voltage."""
 
     address: int
     size: int
@@ -77,22 +76,22 @@ class PowerMonitor:
         layout = self._layout
         if self._read(layout.settings_register, 2) == layout.averaging:
             return self._result_v()
-        # It has just started, or been reset. This once, the mean is taken here.
+        # The chip has just started or been reset, and does not average yet.
         if (
             layout.maker_register is not None
             and self._read(layout.maker_register, 2) != _TEXAS_INSTRUMENTS
         ):
             raise OSError(errno.ENODEV, f"the chip there is not an {self._model.upper()}")
-        glimpses = []
-        for _ in range(_GLIMPSES):
-            glimpses.append(self._result_v())
-            self._sleep(_GLIMPSE_EVERY_S)
+        samples = []
+        for _ in range(_FIRST_SAMPLES):
+            samples.append(self._result_v())
+            self._sleep(_SAMPLE_EVERY_S)
         settings = list(layout.averaging.to_bytes(2))
         self._bus.write_i2c_block_data(self._address, layout.settings_register, settings)
-        return fmean(each[0] for each in glimpses), fmean(each[1] for each in glimpses)
+        return fmean(each[0] for each in samples), fmean(each[1] for each in samples)
 
     def is_at_full_scale(self, bus_v: float, shunt_v: float) -> bool:
-        """It clips there with no flag."""
+        """The chip clips a reading at full scale, and sets no flag."""
         layout = self._layout
         return (
             max(bus_v / layout.bus.full_scale_v, abs(shunt_v) / layout.shunt.full_scale_v) > 0.999
