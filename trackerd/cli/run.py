@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -16,6 +17,7 @@ from trackerd.errors import ConfigError, TrackerError
 from trackerd.hardware import header
 from trackerd.hardware.host import Host
 from trackerd.service import client
+from trackerd.service.server import Server
 from trackerd.storage import paths
 
 
@@ -58,11 +60,12 @@ def _simulated(
     read: Callable[[], load.Loaded] | None, at: str | None, fresh: bool, asked: scenario.Scenario
 ) -> None:
     """With no config to `read`, it is the reference array. No calibration is assumed."""
-    from trackerd.sim import live, virtual
+    from trackerd.sim import live, rehearsal, virtual
 
     file = scenario.read(asked)
     real = read().config if read else scenario.reference(file)
-    home, zone = paths.simulation_directory(real.daemon.socket), real.site.zone
+    home = paths.simulation_directory(real.daemon.socket)
+    zone = real.site.zone
 
     def reread() -> load.Loaded:
         config, warnings = read() if read else load.Loaded(real, [])
@@ -85,4 +88,9 @@ def _simulated(
     click.echo("In another terminal, try `trackerd status`, with the same --config.", err=True)
     host = live.start(loaded.config, sky, start.timestamp(), troubles, flaws)
     live.stand_as_it_was_left(host, loaded.config)
-    daemon.serve(loaded, reread, host)
+    with ExitStack() as cleanup:
+        if real.controls:
+            click.echo("`trackerd rehearse` works its switch and buttons.", err=True)
+            server = cleanup.enter_context(closing(Server(home / paths.REHEARSAL_NAME)))
+            server.start(partial(rehearsal.answer, host))
+        daemon.serve(loaded, reread, host)

@@ -64,6 +64,11 @@ class Controls(Section):
     display: Display | None = None
     """Shows the verdict, the angles and the power."""
 
+    @property
+    def pins(self) -> list[int]:
+        switch = [self.service_switch.pin] if self.service_switch else []
+        return switch + list(self.buttons.pins.values() if self.buttons else ())
+
     @model_validator(mode="after")
     def _moving_needs_the_switch(self) -> Self:
         moves = self.buttons and self.buttons.pins.keys() - {"stow"}

@@ -58,7 +58,7 @@ class Rig:
             raise
 
     def _claim_outputs(self) -> None:
-        """Each is taken at its off level. A dead daemon may have left any of them on."""
+        """Each is taken at its off level. A daemon that crashed may have left any of them on."""
 
         def take(pin: OutputPin) -> None:
             self.outputs[pin.pin] = Output(self._factory, pin.pin, pin.active_low)
@@ -75,6 +75,8 @@ class Rig:
         if cooling := config.cooling:
             switches = (cooling.tank, cooling.wash.rain if cooling.wash else None)
             wanted += [(switch.pin, switch.active_low) for switch in switches if switch]
+        if config.controls:
+            wanted += [(pin, True) for pin in config.controls.pins]
         for pin, active_low in wanted:
             if pin is not None:
                 self.contacts[pin] = Contact(self._factory, pin, active_low)
@@ -107,7 +109,7 @@ class Rig:
         self.rtc = open_rtc(config, self._host, bus)
 
     def close(self) -> None:
-        """Switches everything off, then lets go."""
+        """Switches every output off, then releases the devices."""
         try:
             if len(self.outputs) == len(self._wiring.pins):  # or none was ever on
                 self._wiring.each_power_first(

@@ -5,7 +5,7 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from trackerd.cli.findings import clocks
+from trackerd.cli.findings import clocks, controls
 from trackerd.cli.findings.finding import Finding, judge
 from trackerd.cli.status import learnt_line
 from trackerd.config import axis_checks
@@ -28,18 +28,21 @@ from trackerd.text import figure
 
 def read(config: Config, host: Host) -> dict[str, Any]:
     """As much of the status as `check` needs, for when no daemon is running. Claims no output."""
-    rig, log, now_s = Rig(config, host, inputs_only=True), events.Stamper().log, host.monotonic_s
+    rig = Rig(config, host, inputs_only=True)
+    log = events.Stamper().log
+    now_s = host.monotonic_s
     saved = state.peek(Path(config.daemon.state_directory))
     try:
         keeper = Keeper(State(axes=saved.axes))
         faults = Faults(keeper, now_s, log)
-        sensors = Sensors(config, rig, keeper, faults, now_s, log)
+        sensors = Sensors(config, rig, keeper, faults, now_s, host.system_time_s, log)
         sensors.sample()
         sensors.battery.read(config.battery, inf, now_s())
         axes = {
             name: _read_axis(config, name, rig, sensors, faults, host) for name in config.mount.axes
         }
-        host.sleep(3 if config.wind and rig.counters else 0)
+        if config.wind and rig.counters:
+            host.sleep(3)  # to count the anemometer's pulses
         sensors.wind.sample(config.wind, now_s())
         return {
             "faults": [
@@ -48,6 +51,7 @@ def read(config: Config, host: Host) -> dict[str, Any]:
             "warnings": daemon_status.wear_warnings(config, saved),
             "axes": {n: axis | daemon_status.learnt(config, saved, n) for n, axis in axes.items()},
             "clock": clocks.read(config, host, rig.rtc),
+            "controls": controls.read(config, rig, host),
             **sensors.readings()._asdict(),
         }
     finally:
@@ -82,11 +86,12 @@ def _shown(axis: dict[str, Any]) -> str:
 
 
 def _wear(config: Config, name: str, status: dict[str, Any]) -> Finding:
-    axis, check = config.mount.axes[name], f"{name.title()} wear"
+    axis = config.mount.axes[name]
+    check = f"{name.title()} wear"
     shown = learnt_line(status["axes"][name])
     warnings = [f"{each}." for each in status["warnings"] if each.startswith(f"{name} ")]
     if axis.timed and not axis.current:
-        warnings.append("With no sensor and no `current`, it cannot see a stall. Fit a fuse.")
+        warnings.append("With no sensor or `current`, trackerd cannot see a stall. Fit a fuse.")
     if warnings:
         return Finding(check, "warn", " ".join([f"{shown}.", *warnings] if shown else warnings))
     return Finding(check, "ok", shown or "nothing learnt yet")
@@ -97,7 +102,11 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
 
     def sensor(check: str, value: float | None, shown: str, *keys: tuple[str, str]) -> Finding:
         problem = " ".join(faults.pop(key) for key in keys if key in faults)
-        lost = "No reading. Mend the ADS1115 or the supply first." if value is None else None
+        lost = (
+            "No reading. Repair the ADS1115 or the sensors' supply first."
+            if value is None
+            else None
+        )
         return judge(check, shown, problem or lost)
 
     for address in sorted({f"{each.address:#x}" for each in analog_inputs(config).values()}):
@@ -126,7 +135,8 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
     ):
         if wanted:
             keys = [each for each in faults if each[0] == fault]
-            value, shown = status[key], figure(status[key], 1, unit)
+            value = status[key]
+            shown = figure(value, 1, unit)
             if value is None and config.wind and key == "wind_m_s" and not keys:
                 value, shown = 0, "no value has come yet"
             if key == "battery_v" and config.battery and value and value < config.battery.low_v:
@@ -135,5 +145,6 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
                 yield sensor(check, value, shown, *keys)
     if config.mount.axes and not config.wind:
         yield Finding("Wind", "warn", "No anemometer: run `trackerd stow` before each storm.")
+    yield from controls.check(config, status.get("controls"))
     for (name, _), message in faults.items():
         yield Finding(name, "FAIL", message)

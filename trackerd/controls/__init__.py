@@ -1,0 +1,1 @@
+"""The controls at the array: a service switch, buttons and a display."""
