@@ -23,7 +23,7 @@ LAYERS = [
     {"sim", "analysis", "bridge"},
     {"daemon"},
     {"control"},
-    {"motion", "cooling", "logger", "tracking", "mount", "aim"},
+    {"motion", "cooling", "logger", "tracking", "mount", "aim", "controls"},
     {"sensing"},
     {"safety"},
     {"snapshot", "faults"},
@@ -63,7 +63,7 @@ def test_imports_point_one_way_and_only_hardware_has_the_drivers():
         for package, *inner in imports(path):
             if package == "trackerd":
                 assert layer(inner[0]) >= own_layer, (path, inner)
-            elif package in ("gpiozero", "smbus2", "adafruit_ads1x15", "lgpio", "gpiod"):
+            elif package in ("gpiozero", "smbus2", "adafruit_ads1x15", "lgpio", "gpiod", "RPLCD"):
                 assert own in ("hardware", "sim"), path
 
 
@@ -92,6 +92,7 @@ def test_no_imports_go_in_a_circle(depth):
                 "board",
                 "paho",
                 "apprise",
+                "RPLCD",
             },
         ),
         ("simulate", {"numpy", "pvlib", "matplotlib", "plotly"}),

@@ -13,7 +13,7 @@ from pathlib import Path
 from trackerd import __version__, cooling
 from trackerd.config import load
 from trackerd.config.schema import Config
-from trackerd.control import by_hand, commands, parts, status
+from trackerd.control import by_hand, commands, parts, status, stow_button
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.requests import Request
@@ -78,6 +78,8 @@ class Daemon:
             joined = parts.assemble(config, host, self._rig, saved, self.log)
             self.loop = ControlLoop(config, joined, scheduler)
             self.inbox = self.loop.inbox
+            press = partial(stow_button.press, self.loop)
+            joined.controls.on_stow_button = partial(self.inbox.post, press)
             stamper.start(partial(_stamp, config, joined.clock.unix_s))
             self._writer = Writer(self.loop, file)
             self._jobs = Jobs(self.loop, self._writer)
@@ -89,6 +91,16 @@ class Daemon:
 
     def step(self) -> float:
         return self.loop.step()
+
+    def start_display(self, cleanup: ExitStack) -> None:
+        """RPLCD sleeps in real time, so only a daemon that runs in real time has a display."""
+        section = self.loop.config.controls
+        if section and section.display:
+            from trackerd.control.display import Display
+
+            display = Display(section.display, self.loop, self._writer.csv)
+            display.start()
+            cleanup.callback(display.close)
 
     def verdict(self) -> str:
         return status.verdict(self.loop.snapshot)
@@ -221,6 +233,7 @@ def serve(loaded: load.Loaded, reread: Reread, host: Host) -> None:
                 daemon.log.warning(warning)
             _hook_signals(signals, daemon, reread)
             server.start(partial(daemon.answer, reread))
+            daemon.start_display(cleanup)
             realtime.run(daemon, lambda: bool(signals))
         finally:
             disk_answered = daemon.close()

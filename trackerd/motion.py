@@ -121,6 +121,11 @@ class Axis:
     def note_no_response(self) -> None:
         """Two aim checks found that the power did not change while the motor ran."""
 
+    def note_moved_by_hand(self) -> None:
+        if not self._locator.is_absolute:
+            self._locator.unplace()
+        self.start_afresh()
+
     def forget_ends(self) -> None:
         self._locator.track.ends_deg, self._pursuit.against = {}, 0
         self.senses.notebook.change(ends_deg={})

@@ -13,6 +13,7 @@ from trackerd.storage.state import State
 class Mode(StrEnum):
     """Who commands the axes. control/authority.py has the order of precedence."""
 
+    SERVICE = "service"
     STOPPED = "stopped"
     WIND_STOW = "wind_stow"
     LOW_BATTERY = "low_battery"
@@ -68,6 +69,7 @@ class Order(NamedTuple):
     reason: str
     goals: Mapping[str, Goal]
     stows: bool = False
+    only_direction: int = 0  # of the button that is held, in service mode
 
 
 class AxisState(NamedTuple):

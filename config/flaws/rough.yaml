@@ -35,6 +35,7 @@ power:
   pwm_hz: 0                       # a PWM controller chops the current [0]
   pwm_duty: 0.5                   # [0.5]
   sensor_on_battery_side: false
+  # load_a: 0.4                  # a load on the charge controller, with the sensor on the battery's side
   vbus_open: false
   reversed: false                 # the shunt's sense wires
   shunt_share: 1                  # of the config's ohms [1]

@@ -14,6 +14,7 @@ GROUPS = {
     "Try it": {
         "simulate": ("simulate", "Run the daemon on a simulated array, in virtual time"),
         "run": ("run", "Run the daemon; with --simulate, on a simulated array"),
+        "rehearse": ("rehearse", "Work the simulated array's switch and buttons; show its display"),
     },
     "Commission": {
         "init": ("init", "Write a config"),

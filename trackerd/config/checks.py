@@ -13,6 +13,7 @@ from trackerd.physics import pv, trough
 
 # The most bus volts and shunt volts that each chip can measure.
 CHIP_LIMITS_V = {"ina219": (26, 0.32), "ina226": (36, 0.08192), "ina228": (85, 0.16384)}
+_CHARGING_SHARE = 1.3  # of a battery's nominal voltage: 15.6 V, while a 12 V one is equalised
 _SUN_DEG_S = 1 / 240
 
 
@@ -73,8 +74,13 @@ def _clock(clock: schema.Clock) -> Iterator[Problem]:
 
 
 def _sensor_range(
-    key: Key, power: meters.Power, volts: float, amps: float, analog: schema.Analog
+    key: Key, power: meters.Power, volts: float, amps: float, watts: float, analog: schema.Analog
 ) -> Iterator[Problem]:
+    highest = "the open-circuit voltage reaches {:.1f} V on a cold morning (site.coldest_c)"
+    if power.battery_side_v:
+        volts = _CHARGING_SHARE * power.battery_side_v
+        amps = max(amps, watts / power.battery_side_v)
+        highest = "the battery reaches {:.1f} V while it charges"
     if isinstance(power, meters.AnalogPower):
         most_v, place = power.voltage.ratio * analog.supply_v, (*key, "voltage", "ratio")
         most_a = (analog.supply_v - power.current.zero_v) / power.current.v_per_a
@@ -86,11 +92,7 @@ def _sensor_range(
         if volts <= CHIP_LIMITS_V["ina228"][0]:
             advice = "Use an ina228 (85 V) or `sensor: analog`"
     if volts > most_v:
-        yield Problem(
-            place,
-            f"takes {most_v:g} V at most, but the open-circuit voltage reaches {volts:.1f} V "
-            f"on a cold morning (site.coldest_c). {advice}.",
-        )
+        yield Problem(place, f"takes {most_v:g} V at most, but {highest.format(volts)}. {advice}.")
     if amps > most_a:
         yield Problem(
             current_place,
@@ -108,10 +110,13 @@ def _power(
     volts, amps = pv.cold_open_circuit_v(array.module.sheet, site.coldest_c), array.module.i_mp_a
     if power:
         series, parallel = array.modules_in_series, array.strings_in_parallel
-        yield from _sensor_range(("power",), power, volts * series, amps * parallel, analog)
+        yield from _sensor_range(
+            ("power",), power, volts * series, amps * parallel, array.rated_w, analog
+        )
     if reference_panel:
         key, amps = ("reference_panel", "power"), amps * reference_panel.modules
-        yield from _sensor_range(key, reference_panel.power, volts, amps, analog)
+        watts = amps * array.module.v_mp_v
+        yield from _sensor_range(key, reference_panel.power, volts, amps, watts, analog)
 
 
 def _wind(wind: meters.Wind | None, analog: schema.Analog, mqtt: Mqtt | None) -> Iterator[Problem]:

@@ -141,6 +141,10 @@ def _full_scales(config: schema.Config) -> Iterator[Problem]:
             gain = config.concentrator.trough.effective_ratio
             why = f"in bright sun, with the concentrator's {gain:.2f} suns"
         amps = brightest_a(array, array.strings_in_parallel, gain)
+        if battery_v := config.power.battery_side_v:
+            # An MPPT controller turns the array's spare voltage into current.
+            amps = max(amps, array.rated_w * gain * BRIGHT_SKY / battery_v)
+            why += f", on the side of a {battery_v:g} V battery"
         yield from _current(("power",), config.power, supply_v, amps, why)
     if panel := config.reference_panel:
         key, amps = ("reference_panel", "power"), brightest_a(array, panel.modules)

@@ -37,6 +37,8 @@ class PowerChip(Section):
     """Its I2C address."""
     shunt_ohm: Number = Field(gt=0, le=10)
     """The shunt resistor."""
+    battery_side_v: Number | None = Field(None, ge=3, le=200)
+    """The battery's nominal voltage, if the sensor is between it and the charge controller."""
 
 
 class AnalogPower(Section):
@@ -48,6 +50,8 @@ class AnalogPower(Section):
     """The divider."""
     current: CurrentSensor
     """The current sensor."""
+    battery_side_v: Number | None = Field(None, ge=3, le=200)
+    """The battery's nominal voltage, if the sensor is between it and the charge controller."""
 
 
 Power = Annotated[PowerChip | AnalogPower, Field(discriminator="sensor")]

@@ -20,6 +20,7 @@ class Situation(NamedTuple):
     """None is something that does not apply."""
 
     stow_deg: Mapping[str, float]
+    service: Order | None = None
     stopped: bool = False
     stuck_for: str | None = None  # why no axis can move
     windy_for: str | None = None
@@ -33,6 +34,10 @@ class Situation(NamedTuple):
 
 def _goals(pose_deg: Mapping[str, float], purpose: Purpose) -> dict[str, Goal]:
     return {name: Goal(deg, purpose) for name, deg in pose_deg.items()}
+
+
+def _service(now: Situation, mode: Mode) -> Order | None:
+    return now.service
 
 
 def _stopped(now: Situation, mode: Mode) -> Order | None:
@@ -89,6 +94,7 @@ def _planned(now: Situation, mode: Mode) -> Order | None:
 
 # The order of precedence, highest first.
 TABLE: dict[Mode, Callable[[Situation, Mode], Order | None]] = {
+    Mode.SERVICE: _service,
     Mode.STOPPED: _stopped,
     Mode.WIND_STOW: _wind,
     Mode.LOW_BATTERY: _battery,

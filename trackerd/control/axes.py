@@ -114,18 +114,34 @@ class Axes:
     def read_idle(self) -> None:
         for axis in self._free():
             if axis.is_idle:
+                self._believe_sensor_in_service(axis)
                 axis.step()
 
+    def note_moved_by_hand(self) -> None:
+        for axis in self.named.values():
+            axis.note_moved_by_hand()
+
+    def _believe_sensor_in_service(self, axis: Axis) -> None:
+        """The frame may be moved by hand at any moment. Other axes must wait, and then home."""
+        sensor = self._gate.motors[axis.name].axis.sensor
+        if self._gate.claimed(Mode.SERVICE) and sensor in ("potentiometer", "inclinometer"):
+            axis.note_moved_by_hand()
+
     def obey(self, order: Order) -> None:
-        keep_still = order.mode == Mode.STOPPED or (order.mode == Mode.MANUAL and not order.goals)
+        halted = order.mode in (Mode.SERVICE, Mode.STOPPED) and not order.goals
+        keep_still = halted or (order.mode == Mode.MANUAL and not order.goals)
         for name, axis in self.named.items():
-            if name not in order.goals and order.mode == Mode.TRACKING:
+            if order.mode == Mode.SERVICE:
+                if name in order.goals and axis.is_idle:
+                    self._believe_sensor_in_service(axis)
+                axis.aim(order.goals.get(name), keep_still=name not in order.goals)
+            elif name not in order.goals and order.mode == Mode.TRACKING:
                 axis.finish()
             else:
                 axis.aim(order.goals.get(name), keep_still=keep_still)
         if self.pulser and order.mode != Mode.MANUAL:
             self.pulser.cancel()
-        if order.mode == Mode.STOPPED:
+        if halted:
             self._gate.open_master()
 
     def end_pulses(self) -> None:

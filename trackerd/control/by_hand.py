@@ -13,7 +13,7 @@ from trackerd.snapshot import Mode
 def calibrate(loop: ControlLoop, request: Request) -> str:
     """Holds every axis still, and readies one for pulses. A bad calibration can fake any fault."""
     parts, name = loop.parts, axis_in(loop, request.get("axis"))
-    if order := parts.gate.claimed(Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.OVERHEAT):
+    if order := parts.gate.claimed(Mode.SERVICE, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.OVERHEAT):
         raise TrackerError(f"Refused: {order.reason}.")
     if parts.keeper.state.stopped and request.get("release_stop") is not True:
         require_control(loop)

@@ -7,6 +7,8 @@ from trackerd.faults import Fault
 from trackerd.mount import Geometry
 from trackerd.snapshot import Mode, Order
 
+_LOGGED_IN_FULL = (Mode.SERVICE, Mode.MANUAL)
+
 
 class Commander:
     """Remembers the last situation, so that nothing is done until it changes."""
@@ -34,6 +36,7 @@ class Commander:
         """Brings the gate up to date."""
         parts, before = self._parts, self._situation
         parts.faults.storm = parts.keeper.state.wind_hold
+        parts.faults.in_service = parts.controls.request.order is not None
         now = self._gather(now_s)
         if now == before and parts.faults.standing == self._faults:
             return
@@ -50,7 +53,7 @@ class Commander:
             return False
         order, before = self._parts.gate.order, self._obeyed
         self._obeyed, self._axes_told = order, True
-        if order.mode != before.mode or (order.mode == Mode.MANUAL and order != before):
+        if order.mode != before.mode or (order.mode in _LOGGED_IN_FULL and order != before):
             self._parts.log.info(f"{order.mode}: {order.reason}", mode=str(order.mode))
             self.wants_plan = True
         self._parts.axes.obey(self._parts.gate.steering)
@@ -64,6 +67,7 @@ class Commander:
         angles_deg = parts.axes.reckoned_deg() if ranges else {}
         return authority.Situation(
             stow_deg=stow_deg,
+            service=parts.controls.request.order,
             stopped=state.stopped,
             stuck_for=self._stuck_for(),
             windy_for=parts.sensors.wind.stow_cause,

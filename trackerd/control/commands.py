@@ -31,6 +31,8 @@ def _resume(loop: ControlLoop, request: Request) -> str:
     loop.parts.holder.give_up()
     loop.parts.sprinkler.end_wash()
     order = loop.parts.gate.claimed(Mode.WIND_STOW, Mode.LOW_BATTERY)
+    if service := loop.parts.gate.claimed(Mode.SERVICE):
+        return f"Back to automatic, but {service.reason}."
     return f"Back to automatic. For now it is {order.reason}." if order else "Back to automatic."
 
 
@@ -86,6 +88,8 @@ def _stow(loop: ControlLoop, request: Request) -> str:
     if parts.keeper.state.stopped:
         require_control(loop)
     if request.get("steep"):
+        if parts.gate.claimed(Mode.SERVICE):
+            require_control(loop)
         return _stow_steep(loop, request)
     pose_deg = loop.geometry.stowed(parts.axes.reckoned_deg())
     take_hold(loop, Hold(pose_deg, "stow", request.get("source")), hold_s_in(request))
@@ -99,6 +103,8 @@ def _stow(loop: ControlLoop, request: Request) -> str:
 def _never_stows(loop: ControlLoop, name: str) -> str | None:
     """Any other fault is tried all the same."""
     parts = loop.parts
+    if service := parts.gate.claimed(Mode.SERVICE):
+        return service.reason
     held = parts.gate.faulted(name)
     if held and held.name in ("runaway", "uncalibrated", "crash_loop"):
         return held.title

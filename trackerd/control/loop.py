@@ -28,6 +28,8 @@ class ControlLoop:
         self.configure(config)
         parts.clock.check(config.clock)
         parts.sprinkler.resume(self._now_s())
+        parts.controls.on_moved_by_hand = parts.axes.note_moved_by_hand
+        self._obey_controls(self._now_s())
         parts.axes.step(self._now_s())
         self._sample(self._now_s())
         self.snapshot = snapshots.take(parts, config, self._sampler.sampled_s)
@@ -40,6 +42,7 @@ class ControlLoop:
         parts.sensors.configure(config)
         parts.sprinkler.configure(config)
         parts.aim.configure(config, self.geometry)
+        parts.controls.configure(config)
         parts.clock.timer.set_at_once()
         self._commander.configure(config, self.geometry)
         self._sampler.timer.set_at_once()
@@ -47,6 +50,7 @@ class ControlLoop:
     def step(self) -> float:
         """Does whatever is due. Returns the monotonic time at which something next is."""
         parts, now_s = self.parts, self._now_s()
+        operated = self._obey_controls(now_s)
         parts.gate.enforce(now_s)
         parts.axes.step(now_s)
         if timekeeping.follow_step(parts, self.config.clock, self._scheduler):
@@ -69,9 +73,10 @@ class ControlLoop:
             parts.holder.timer.due_s,
             parts.aim.timer.due_s,
             parts.axes.due_s,
+            parts.controls.due_s,
         )
         unsaved = parts.keeper.revision != self.snapshot.state_revision
-        if sampled or had_mail or sprayed or settled or unsaved:
+        if sampled or had_mail or sprayed or settled or operated or unsaved:
             self._publish()
         return due_s
 
@@ -81,6 +86,7 @@ class ControlLoop:
     def refresh(self) -> None:
         """Brings the snapshot up to this moment, for a command."""
         now_s = self._now_s()
+        self._obey_controls(now_s)
         self.parts.axes.step(now_s)
         if now_s - self._sampler.sampled_s > _FRESH_S:
             self._sampler.want_everything()
@@ -99,6 +105,13 @@ class ControlLoop:
             axis.shut_down()
         self.parts.restarts.reset()
         self._publish()
+
+    def _obey_controls(self, now_s: float) -> bool:
+        """Comes before any axis's turn, so that no motor starts with the service switch open."""
+        changed = self.parts.controls.poll(now_s)
+        if changed:
+            self._commander.settle(now_s)
+        return changed
 
     def _sample(self, now_s: float) -> None:
         timekeeping.keep_time(self.parts, self.config.clock, now_s)

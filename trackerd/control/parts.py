@@ -9,6 +9,7 @@ from trackerd.control.aim_check import AimCheck
 from trackerd.control.axes import Axes, equip
 from trackerd.control.holding import Holder
 from trackerd.control.sprinkler import Sprinkler
+from trackerd.controls.inputs import Inputs
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
 from trackerd.motion import Axis
@@ -39,6 +40,7 @@ class Parts:
     holder: Holder
     aim: AimCheck
     bridge: LastBridgeReport
+    controls: Inputs
 
 
 def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
@@ -47,7 +49,7 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
     faults.keep_only_axes(config.mount.axes)
     restarts = RestartGuard(keeper, faults, now_s())
     clock = Clock(host, rig.rtc, keeper, faults, log)
-    sensors = Sensors(config, rig, keeper, faults, now_s, log)
+    sensors = Sensors(config, rig, keeper, faults, now_s, clock.unix_s, log)
     gate = Gate(config, rig.outputs, faults, now_s, partial(_pump_refusal, sensors, faults))
     senses = equip(host, rig, gate, sensors, faults, keeper, log)
     axes = {
@@ -69,6 +71,7 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         holder=Holder(keeper, clock, axes),
         aim=AimCheck(all_axes, gate, sensors, clock, keeper, faults, log),
         bridge=LastBridgeReport(),
+        controls=Inputs(config, rig, keeper, now_s()),
     )
 
 

@@ -112,6 +112,7 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
         if config.wind
         else None,
         "bridge": loop.parts.bridge.describe(now_s, expected=bool(config.mqtt or config.alerts)),
+        "controls": loop.parts.controls.to_json(),
         "clock": clock(config, now.time, now.state),
         "log": {"directory": config.log.directory, "last_row": jobs.row.get("time")},
         "simulated_angles_deg": loop.parts.host.simulated_angles_deg(),
@@ -170,6 +171,7 @@ def _notices(loop: ControlLoop) -> list[Notice]:
     """The warnings that the bridge sends as alerts. This must read no sensor."""
     found: list[Notice] = []
     found += loop.parts.sensors.wind.notices()
+    found += loop.parts.controls.notices(loop.parts.host.monotonic_s())
     return found
 
 
@@ -185,6 +187,8 @@ def _warnings(loop: ControlLoop) -> list[str]:
             f"the battery fell under {battery.low_v:g} V. The array stays stowed, and the pump "
             f"off, until it has been at {battery.resume_v:g} V for 5 minutes"
         )
+    if display_problem := loop.parts.controls.display_problem:
+        found.append(display_problem)
     found += _storm_tries(loop)
     if loop.snapshot.state.stopped:
         found.append(_STOPPED)

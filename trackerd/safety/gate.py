@@ -61,7 +61,7 @@ class Gate:
 
     def above_operator(self) -> Order | None:
         return self.claimed(
-            Mode.STOPPED, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.CLOCK, Mode.OVERHEAT
+            Mode.SERVICE, Mode.STOPPED, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.CLOCK, Mode.OVERHEAT
         )
 
     # Motors
@@ -101,6 +101,9 @@ class Gate:
 
     def motor_refusal(self, name: str, direction: int = 0, *, raw: bool = False) -> str | None:
         """`raw` is a calibration pulse, which needs no calibration."""
+        service = self._claims.get(Mode.SERVICE)
+        if service and (name not in service.goals or direction == -service.only_direction):
+            return "the service switch is open"
         if Mode.STOPPED in self._claims:
             return "stopped by the operator"
         if not self._faults.standing:
@@ -162,7 +165,9 @@ class Gate:
     def pump_refusal(self) -> str | None:
         if not self.plumbing.has_pump:
             return "there is no pump"
-        if order := self.claimed(Mode.STOPPED, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.CLOCK):
+        if order := self.claimed(
+            Mode.SERVICE, Mode.STOPPED, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.CLOCK
+        ):
             return order.reason
         return self._pump_refusal()
 

@@ -11,6 +11,7 @@ BACK_OFF_S = (120, 900, 3600)
 _FORGIVEN_S = 12 * 3600
 _LONGEST_CALM_S = 900
 _RELAPSE_S = 3600
+_LIKE_A_MOVE_BY_HAND = ("runaway", "feedback_jump")
 
 
 class Faults:
@@ -26,6 +27,7 @@ class Faults:
         self._relapses: dict[tuple[str, str], tuple[int, float]] = {}
         self._struck_s = dict.fromkeys(state.strikes, monotonic_s())
         self.storm = state.wind_hold
+        self.in_service = False
         self.standing: tuple[Fault, ...] = ()
         for saved in state.faults:
             if saved.name in TABLE:
@@ -45,6 +47,8 @@ class Faults:
         direction: int = 0,
     ) -> None:
         """Raises a fault. Reporting a passing one again only keeps it standing."""
+        if self.in_service and name in _LIKE_A_MOVE_BY_HAND:
+            return
         key, now_s, recovery = (name, subject), self._now_s(), TABLE[name].recovery
         if key in self._active and self._active[key].direction not in (0, direction):
             self._active[key] = self._active[key]._replace(direction=0)  # it has jammed both ways

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from trackerd import sun
 from trackerd.config import schema
 from trackerd.hardware.rig import Rig
 from trackerd.safety.standing import Faults
@@ -28,9 +29,11 @@ class Sensors:
         keeper: Keeper,
         faults: Faults,
         now_s: Callable[[], float],
+        unix_s: Callable[[], float],
         log: Log,
     ) -> None:
         self._now_s = now_s
+        self._unix_s = unix_s
         self._contacts = rig.contacts
         self._faults = faults
         self._light_w_m2: float | None = None
@@ -60,11 +63,13 @@ class Sensors:
             rating = _rating(
                 config, config.array.modules_in_series, config.array.strings_in_parallel * suns
             )
-            array.read(config.power, rating, self._now_s())
+            array.read(config.power, rating, self._sun_elevation_deg, self._now_s())
             self.curtailment.judge(array.voltage_v, array.current_a, panel_c, self._now_s())
         if config.reference_panel:
             rating = _rating(config, 1, config.reference_panel.modules)
-            self.reference.read(config.reference_panel.power, rating, self._now_s())
+            self.reference.read(
+                config.reference_panel.power, rating, self._sun_elevation_deg, self._now_s()
+            )
         power_w = self.array.power_w or 0.0
         self._light_w_m2 = light.read_w_m2(config, self.analog, self._faults, power_w)
 
@@ -92,6 +97,10 @@ class Sensors:
                 self._faults.recover("tank_empty")
             else:
                 self._faults.report("tank_empty", "", "the float switch shows no water")
+
+    def _sun_elevation_deg(self) -> float:
+        site = self.config.site
+        return sun.position(self._unix_s(), site.latitude_deg, site.longitude_deg).elevation_deg
 
 
 def _rating(config: schema.Config, in_series: float, in_parallel: float) -> Rating:

@@ -14,6 +14,7 @@ from trackerd.config.meters import PowerChip
 from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
 from trackerd.sim import accelerometers, chips, inputs
+from trackerd.sim.controls import SimLcd
 from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.reed import Reed
 from trackerd.sim.world import World
@@ -79,6 +80,7 @@ class SimBus:
         self.accelerometers: dict[str, accelerometers.Accelerometer] = {}  # by the axis served
         self._axes = world.axes
         self._trouble: set[str] = set()
+        self._world = world
         self._glue_accelerometers(world, number)
         if number == world.config.i2c.bus:
             self._wire_the_rest(world)
@@ -122,6 +124,8 @@ class SimBus:
         for name, served_by in self.accelerometers.items():
             if served_by is chip and "feedback_lost" in self._axes[name].trouble:
                 chip = None
+        if isinstance(chip, SimLcd) and "display_lost" in self._world.trouble:
+            chip = None
         if chip is None:
             raise OSError(errno.EREMOTEIO, os.strerror(errno.EREMOTEIO))
         return chip
@@ -188,6 +192,11 @@ class SimHost(Host):
         }
         self.buses = {number: SimBus(world, number) for number in {usual, *own}}
         self.bus = self.buses[usual]
+        self.lcd: SimLcd | None = None
+        if world.config.controls and (display := world.config.controls.display):
+            self.lcd = SimLcd(display)
+            number = display.bus_number(usual)
+            self.buses.setdefault(number, SimBus(world, number)).chips[display.address] = self.lcd
         self.disk: SimDisk = SimDisk(world.trouble)
         self.monotonic_s = world.now_s  # type: ignore[method-assign]
         self.sleep = sleep  # type: ignore[method-assign, assignment]

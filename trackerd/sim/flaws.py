@@ -84,6 +84,7 @@ class PowerFlaws(Section):
     pwm_hz: Number = Field(0, ge=0, le=100_000)
     pwm_duty: Number = Field(0.5, gt=0, le=1)
     sensor_on_battery_side: bool = False
+    load_a: Number = Field(0, ge=0, le=100)  # on the LOAD terminals; the sensor is at the battery
     vbus_open: bool = False
     reversed: bool = False
     shunt_share: Number = Field(1, gt=0, le=1000)  # of the config's

@@ -55,6 +55,11 @@ def _array(world: World, averaged: bool) -> tuple[float, float]:
     world.advance(0.5)
     world.shine_if_moved()
     flaws, (volts, amps) = world.flaws.power, world.panel.point
+    battery_v = world.config.power.battery_side_v if world.config.power else None
+    if battery_v or flaws.load_a:
+        watts = volts * amps
+        volts = 1.05 * (battery_v or 12)
+        amps = watts / volts - flaws.load_a
     if flaws.pwm_hz:
         on_share = flaws.pwm_duty
         if not averaged:

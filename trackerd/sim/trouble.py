@@ -45,6 +45,8 @@ NEEDS = {
     "irradiance_sensor": "irradiance",
     "wind_sensor": "wind",
     "storm": "wind",
+    "service_switch": "controls.service_switch",
+    "display_lost": "controls.display",
     "clock": "",
     "offline": "",
     "clock_back": "",
@@ -108,6 +110,8 @@ def switch(host: SimHost, name: str, axis: str | None, on: bool) -> None:
     else:
         troubles.discard(name)
     host.system_error_s += _CLOCK_STEPS_S.get(name, 0) * (1 if on else -1)
+    if name == "display_lost" and host.lcd:
+        host.lcd.power_on()
     if name == "clock":
         host.bus.rtc.stopped = on
     for bus in host.buses.values():

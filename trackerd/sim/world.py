@@ -12,6 +12,7 @@ from trackerd.physics import heat, planning, sky
 from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, toward
 from trackerd.physics.weather import Weather
 from trackerd.sim.battery import SimBattery
+from trackerd.sim.controls import SimContacts
 from trackerd.sim.flaws import Flaws
 from trackerd.sim.mechanics import SimAxis
 from trackerd.sim.panel import Mirrors, Panel
@@ -42,6 +43,7 @@ class World:
         self.unix_offset_s = start_unix_s - now_s()
         self.geometry = mount.geometry(config, flaws.north_error_deg)
         self.trouble: set[str] = set()
+        self.controls = SimContacts(config.controls, self.trouble, now_s)
         self.levels: dict[int, bool] = {}
         # Unmeasured, a steady error would already be part of the calibration.
         self.supply_v = config.analog.supply_v * (
@@ -178,7 +180,7 @@ class World:
             wire(tank.pin, tank.active_low, lambda: "tank_empty" not in self.trouble)
         if cooling and cooling.wash and (rain := cooling.wash.rain):
             wire(rain.pin, rain.active_low, lambda: self.conditions.rain_mm_h > 0.2)
-        return found
+        return found | self.controls.levels
 
     def spin_anemometer(self) -> None:
         """Turns it through the time since the last call."""

@@ -12,6 +12,7 @@ LOG_DIRECTORY = "/var/lib/trackerd/log"
 SOCKET = "/run/trackerd/control.sock"
 EVENTS_NAME = "events.jsonl"
 OUTPUTS_NAME = "outputs.json"
+REHEARSAL_NAME = "rehearsal.sock"
 SIMULATED_CONFIG_NAME = "simulated.yaml"
 
 

@@ -65,6 +65,7 @@ class State:
     """The contents of state.json."""
 
     stopped: bool = False
+    in_service: bool = False  # so the frame may have been moved by hand
     manual_deg: dict[str, float] | None = None
     manual_until_unix_s: float | None = None
     manual_purpose: str = "pose"  # or stow, steep, calibrate
