@@ -14,8 +14,7 @@ from trackerd.errors import TrackerError
 from trackerd.storage import columns, paths
 
 _WORDS = ("time", "mode", "faults", "aim", "stow")
-_COLUMNS = columns.DECIMALS | {"trial_pause_s": 0}
-NUMBERS = tuple(name for name, decimals in _COLUMNS.items() if decimals is not None)
+NUMBERS = tuple(name for name, decimals in columns.DECIMALS.items() if decimals is not None)
 _ENERGY = NUMBERS.index("energy_wh")
 _LARGEST = 1e12  # a number beyond it is damage, and would overflow the sums
 _YEARS = range(1900, 2200)

@@ -27,9 +27,10 @@ class Summary:
         self._name_sizes = (0, *PART_NAME_SIZES) if with_parts else (0,)
         pump = config.cooling.pump if config and config.cooling else None
         pump_w = pump.power_w if pump else None
+        module = config.array.module.sheet if config else None
         # By the name of the part; "" is the whole.
         self._samples = defaultdict[str, SprayMeter](lambda: SprayMeter(pump_w))
-        self._estimators = defaultdict[str, Estimator](lambda: Estimator(pump_w))
+        self._estimators = defaultdict[str, Estimator](lambda: Estimator(pump_w, module))
         self._meter = LightMeter(config) if config else None
         self._finder = episodes.Finder()
         self._aim = AimRecord()

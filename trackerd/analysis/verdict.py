@@ -69,6 +69,9 @@ def _tracking(report: Report, config: Config | None) -> str:
         line += f" against a {how} fixed array, net of the motors and the Pi"
         if (tracking["compared_pct"] or 100) < _WHOLE_PCT:
             line += f", in the {tracking['compared_pct']:.0f}% of daylight that can be compared"
+        cooling = report["cooling"]
+        if tracking["measured"] and cooling and cooling["estimated_gain_wh"] is None:
+            line += ". This includes any gain from cooling"
         if wrong_days:
             return f"{line}. {no_gain}"
         if not report["aim_checked"] and config and config.mount.axes:
@@ -94,8 +97,12 @@ def _cooling(cooling: Report | None) -> str:
         return "The pump did not run."
     if cooling["estimated_net_gain_wh"] is None:
         return f"Cannot tell: {cooling['no_estimate_reason']}."
+    low_wh, high_wh = cooling["estimated_net_gain_low_wh"], cooling["estimated_net_gain_high_wh"]
     line = f"{_earned(cooling['estimated_net_gain_wh'])} net of the pump"
-    line += f" (an estimate: likely {phrases.estimate_range(cooling)})"
+    if low_wh < 0 < high_wh:
+        line = f"Cannot tell yet whether it pays: likely {phrases.estimate_range(cooling)} net"
+    elif low_wh < high_wh:
+        line += f" (an estimate: likely {phrases.estimate_range(cooling)})"
     if cooling["estimate_covers_pct"] < _WHOLE_PCT:
         line += (
             f", from the {cooling['estimate_covers_pct']:.0f}% of the spraying that can be judged"
@@ -108,8 +115,10 @@ def _water(report: Report) -> str:
     if not water_l:
         return "No water was used." if water_l == 0 else "The log does not say."
     line = f"{water_l:,.0f} L used (modelled from the pump's time)"
-    net_wh = report["cooling"]["estimated_net_gain_wh"] if report["cooling"] else None
-    if net_wh and net_wh > 0 and report["cooling"]["estimate_covers_pct"] >= _WHOLE_PCT:
+    cooling = report["cooling"]
+    pays = cooling and (cooling["estimated_net_gain_low_wh"] or 0) > 0
+    if pays and cooling["estimate_covers_pct"] >= _WHOLE_PCT:
+        net_wh = cooling["estimated_net_gain_wh"]
         line += f", about {phrases.rounded(1000 * water_l / net_wh)} L for each kWh earned"
     if capped := sum(1 for day in report["days"] if day["water_cap_at"]):
         line += f". The daily cap was reached on {counted(capped, 'day')}"

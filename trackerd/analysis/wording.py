@@ -161,8 +161,13 @@ def _cooling(cooling: Report | None) -> Section | None:
         gained = energy(cooling["estimated_gain_wh"], rough=True)
         pumped = energy(cooling["estimated_pump_energy_wh"], rough=True)
         rows = [("Estimate", f"about {gained} gained, less {pumped} for the pump")]
+    if cooling["trial_pauses"]:
+        rows.append(
+            ("Trial pauses", f"{cooling['trial_pauses']}, {hours(cooling['trial_pause_s'])}")
+        )
+        rows.append(("Power for 1 °C", f"{cooling['power_loss_pct_per_c']:.2f}% (modelled)"))
     if not cooling["sprays_measured"]:
-        note = "No spray came after five dry minutes of steady sun, so none was measured alone."
+        note = "No spray came after some dry minutes of steady sun, so none was measured alone."
         return Section("Cooling", rows, notes=[note])
     after = f"{cooling['after_c']:.1f} °C, {cooling['after_w']:.0f} W ({cooling['gain_pct']:+.1f}%)"
     gained, net = (energy(cooling[name], rough=True) for name in ("gain_wh", "net_gain_wh"))
