@@ -70,6 +70,14 @@ def test_a_row_keeps_near_the_stow_on_its_own_side(array, at, side):
     assert sim.axes["rotation"].angle_deg == approx(30 * side, abs=1)
 
 
+def test_a_hot_concentrator_turns_to_the_side_of_the_limit_that_is_further_from_the_sun(array):
+    trough = {"concentrator": example("v-trough")["concentrator"]}
+    sim = array("2021-06-15T10:00", Dials(wind_m_s=11), wind=LIMITED, **trough).run(60)
+    assert tilt(sim) == approx(27, abs=3)
+    sim.fail("thermistor")  # a concentrator with no temperature counts as hot
+    assert (sim.run(200).mode, tilt(sim)) == ("overheat", approx(0, abs=1))
+
+
 def test_an_axis_with_no_goal_is_brought_in_and_homing_waits():
     order = Order(Mode.NIGHT, "", {"roll": Goal(0, Purpose.PARK)})
     ranges = {"tilt": (-30, 30), "roll": (-30, 30)}
