@@ -14,6 +14,7 @@ LOGIN_LINE=/etc/update-motd.d/60-trackerd
 COMMAND=/usr/local/bin/trackerd
 COMPLETION=/usr/local/share/bash-completion/completions/trackerd
 MODULES=/etc/modules-load.d/trackerd.conf
+WATCHDOG=/etc/systemd/system.conf.d/60-trackerd.conf
 
 fail() {
     echo "install.sh: $*" >&2
@@ -25,16 +26,21 @@ systemd() {
     [ -d /run/systemd/system ] && systemctl "$@"
 }
 
+is_model() {
+    grep -qs "$1" /proc/device-tree/model
+}
+
 uninstall() {
     # The bridge goes first, or it would tell the owner that the daemon is gone.
     systemd disable --now trackerd-bridge 2>/dev/null || true
     systemd disable --now trackerd 2>/dev/null || true
     rm -rf "$HOME_DIR/venv" "$HOME_DIR"/venv.* "$HOME_DIR/docs"
     rmdir "$HOME_DIR" 2>/dev/null || true
-    rm -f "$UNIT" "$BRIDGE_UNIT" "$LOGIN_LINE" "$COMMAND" "$COMPLETION" "$MODULES"
+    rm -f "$UNIT" "$BRIDGE_UNIT" "$LOGIN_LINE" "$COMMAND" "$COMPLETION" "$MODULES" "$WATCHDOG"
     systemd daemon-reload || true
     echo "trackerd is removed. The array stays where it is, and nothing will stow it."
-    echo "Kept: /etc/trackerd, /var/lib/trackerd, /var/lib/trackerd-bridge and their users."
+    echo "The folders /etc/trackerd, /var/lib/trackerd and /var/lib/trackerd-bridge are kept, and" \
+        "so are the users trackerd and trackerd-bridge."
 }
 
 apt_install() {
@@ -45,18 +51,18 @@ apt_install() {
 
 install_packages() {
     python3 -c 'import sys; exit(sys.version_info < (3, 11))' ||
-        fail "it needs Python 3.11 or later: Raspberry Pi OS bookworm or trixie."
+        fail "trackerd needs Python 3.11 or later. Use Raspberry Pi OS bookworm or trixie."
     set --
     python3 -c 'import ensurepip' 2>/dev/null || set -- python3-venv
     # PyPI has no ARM wheel of lgpio for every Python, so it comes from the system.
-    if grep -qs "Raspberry Pi" /proc/device-tree/model; then
+    if is_model "Raspberry Pi"; then
         python3 -c 'import importlib.util as u; exit(not u.find_spec("lgpio"))' 2>/dev/null ||
             set -- "$@" python3-lgpio
     fi
     apt_install "$@"
 }
 
-# Only what is named in COMPILE is built here: anything else could take a Pi hours, and then fail.
+# Only the libraries in COMPILE are built here. Any other could take hours on a Pi, and then fail.
 pip_install() {
     "$VENV/bin/pip" install --quiet --disable-pip-version-check \
         --only-binary :all: ${COMPILE:+--no-binary "$COMPILE"} "$@"
@@ -78,7 +84,7 @@ debian_has() {
 # PyPI has no wheels of these for some 32-bit Pis. Debian's are taken where they are new enough.
 supply_missing_wheels() {
     is_ready_built --ignore-installed hatchling ||
-        fail "pip cannot reach its index, and nothing was changed. Check the network and the date."
+        fail "pip cannot download packages. Nothing was changed. Check the network and the date."
     set --
     to_compile=
     while read -r name version package package_version <&3; do
@@ -87,8 +93,9 @@ supply_missing_wheels() {
         elif debian_has "$package" "$package_version"; then
             set -- "$@" "$package"
         elif [ "$name" = pydantic-core ]; then
-            fail "there is no pydantic-core for this Pi on this system, and Debian's Rust is too" \
-                "old to build it. Nothing was changed. Use Raspberry Pi OS trixie, which has it."
+            fail "the library pydantic-core is not available for this Pi on this system, and" \
+                "Debian's Rust is too old to build it. Nothing was changed." \
+                "Use Raspberry Pi OS trixie, which has the library."
         else
             to_compile="$to_compile,$name"
         fi
@@ -100,7 +107,7 @@ gpiod 2.2 python3-libgpiod 2.2
 END
     COMPILE=${to_compile#,}
     if [ -n "$COMPILE" ]; then
-        echo "To be compiled, for want of a wheel or a Debian package: $COMPILE."
+        echo "These libraries have no ready-made package for this Pi, and will be compiled: $COMPILE."
         for package in gcc libc6-dev python3-dev; do
             dpkg-query -W -f '${Status}' $package 2>/dev/null | grep -q 'ok installed' ||
                 set -- "$@" $package
@@ -127,7 +134,8 @@ build_venv() {
     fi
     if [ -e "$CONFIG" ] && systemd is-active --quiet trackerd; then
         "$VENV/bin/trackerd" check --config "$CONFIG" >/dev/null ||
-            fail "a restart would fail on this config, so nothing was changed. Mend it first."
+            fail "the new version cannot start with $CONFIG, so nothing was changed." \
+                "Correct the errors above, and run the installer again."
     fi
     trap - EXIT
 }
@@ -144,6 +152,26 @@ add_users() {
     if [ "${SUDO_USER:-root}" != root ]; then
         usermod --append --groups trackerd "$SUDO_USER"
     fi
+}
+
+# A frozen kernel leaves a motor on, and only the hardware watchdog can end that. The file's name
+# sorts after Pi OS's own 40-rpi-enable-watchdog.conf. An existing file may hold the owner's edit.
+enable_watchdog() {
+    if ! is_model "Raspberry Pi" || [ -e "$WATCHDOG" ]; then
+        return
+    fi
+    timeout_s=15
+    # On the slowest boards, systemd can be busy for 15 s with nothing wrong.
+    if is_model "Pi Zero" || [ "$(nproc --all)" = 1 ]; then
+        timeout_s=60
+    fi
+    mkdir -p "$(dirname "$WATCHDOG")"
+    cat >"$WATCHDOG" <<END
+# Written by trackerd's installer. The Pi restarts if it is frozen for this many seconds.
+[Manager]
+RuntimeWatchdogSec=$timeout_s
+END
+    echo "The hardware watchdog now restarts the Pi if it is frozen for $timeout_s s. See $WATCHDOG."
 }
 
 install_files() {
@@ -175,7 +203,7 @@ case "${1:-}" in
     exit 2
     ;;
 esac
-[ "$(id -u)" = 0 ] || fail "run it with sudo."
+[ "$(id -u)" = 0 ] || fail "the installer needs root. Run it with sudo."
 if [ "${1:-}" = --uninstall ]; then
     uninstall
     exit
@@ -184,18 +212,19 @@ fi
 install_packages
 build_venv
 add_users
+enable_watchdog
 install_files
 if systemd is-active --quiet trackerd; then
     systemctl restart trackerd
     next="The service has been restarted. See \`trackerd status\`."
 else
-    next="The service is not started. Next: \`sudo trackerd init\`, as in docs/commissioning.md."
+    next="The service is not started. Next, run \`sudo trackerd init\`. See docs/commissioning.md."
 fi
 if systemd is-active --quiet trackerd-bridge && ! systemctl restart trackerd-bridge; then
     next="$next The bridge did not restart: see \`systemctl status trackerd-bridge\`."
 fi
 find "$HOME_DIR" -maxdepth 1 -name 'venv.*' ! -path "$VENV" -exec rm -rf {} +
 
-echo "Installed $("$COMMAND" --version). The present config needs these in /boot/firmware/config.txt:"
+echo "Installed $("$COMMAND" --version). Your config needs these lines in /boot/firmware/config.txt:"
 "$COMMAND" doctor --boot-lines --config "$CONFIG" | sed 's/^/    /'
 echo "$next"
