@@ -2,6 +2,8 @@
 # usage: card.sh DIRECTORY
 # Makes an arm64 Debian bookworm card, a kernel and a device tree for QEMU's Pi 3B.
 # No ARM code runs on the host, so it needs no binfmt_misc: packages are only unpacked.
+# The system is kept in DIRECTORY/system until this script or guest/ changes, or that folder is
+# deleted. The working tree and its wheels are added afresh each time.
 set -euo pipefail
 FIRST_RELEASE=6e44036
 here=$(dirname "$(realpath "$0")")
@@ -63,12 +65,13 @@ unpack_kernel() {
     [ -e kernel/lib ] || ln -s usr/lib kernel/lib
     depmod -b kernel "$version"
     cp kernel/boot/vmlinuz-* vmlinuz
-    copy_modules "$root" dwc2 phy-generic i2c-dev i2c-tiny-usb bcm2835_wdt configfs \
+    copy_modules "$root" dwc2 phy-generic i2c-dev i2c-tiny-usb configfs \
         rtc-ds1307 ina2xx-adc ti-ads1015 inv-mpu6050-i2c adxl345_i2c
 }
 
+# QEMU resets as soon as the Pi's own watchdog is started, so softdog takes its place.
 make_initrd() {
-    early=(bcm2835 sdhci-iproc crc32c_generic ext4)
+    early=(bcm2835 sdhci-iproc crc32c_generic ext4 softdog)
     mkdir -p initrd/{usr/lib,bin,dev,mnt} && ln -s usr/lib initrd/ && cp root/bin/busybox initrd/bin
     copy_modules "$out/initrd" "${early[@]}"
     cat >initrd/init <<END
@@ -101,7 +104,7 @@ make_device_tree() {
     fdtput -p -t s pi.dtb /accelerometer compatible adi,adxl345 # for guest/adxl345_board.c
 }
 
-# The little that the packages' own scripts would have done, and Raspberry Pi OS's device groups.
+# The little that the packages' own scripts would have done, and Raspberry Pi OS's own settings.
 configure() (
     cd root
     cp usr/share/base-passwd/passwd.master etc/passwd
@@ -116,6 +119,9 @@ configure() (
 SUBSYSTEM=="gpio", KERNEL=="gpiochip*", GROUP="gpio", MODE="0660"
 SUBSYSTEM=="i2c-dev", GROUP="i2c", MODE="0660"
 END
+    mkdir -p usr/lib/systemd/system.conf.d
+    printf '[Manager]\nRuntimeWatchdogSec=1m\n' \
+        >usr/lib/systemd/system.conf.d/40-rpi-enable-watchdog.conf
     cp "$here/guest/shell.sh" .
     cp "$here/guest/shell.service" etc/systemd/system
     mkdir -p etc/systemd/system/multi-user.target.wants
@@ -141,25 +147,39 @@ add_releases() (
     printf '[global]\nno-index = yes\nfind-links = /wheels\n' >etc/pip.conf
 )
 
-precompile() {
+compile_system() {
     "$python" -m compileall -q -s "$root" -p / "$root"/usr/lib/python3{,.11} >/dev/null || true
+}
+
+compile_releases() {
     cp "$here/guest/compile_cache.py" root/
     "$python" "$here/guest/compile_cache.py" root/compiled \
         root/{wheels,usr/share/python-wheels}/*.whl root/{first-release,checkout}/trackerd
 }
 
-rm -rf root kernel initrd card.img apt/cache/archives/*.deb
+build_system() {
+    rm -rf system kernel initrd apt/cache/archives/*.deb
+    set_up_apt
+    unpack_debian
+    unpack_kernel
+    make_initrd
+    build_modules
+    make_device_tree
+    configure
+    compile_system
+    rm -rf kernel initrd
+    echo "$recipe" >root/recipe
+    mv root system
+}
+
+rm -rf root card.img
 trap 'tail -n 30 "$out/card.log" >&3' EXIT
 exec 3>&2 >card.log 2>&1
-set_up_apt
-unpack_debian
-unpack_kernel
-make_initrd
-build_modules
-make_device_tree
-configure
+recipe=$(cat "$here/card.sh" "$here"/guest/{*.c,shell.*} | sha256sum)
+grep -qsxF "$recipe" system/recipe || build_system
+cp -a system root
 add_releases
-precompile
+compile_releases
 mke2fs -q -t ext4 -d root card.img 1G # QEMU wants a power of two
-rm -rf root kernel initrd
+rm -rf root
 trap - EXIT

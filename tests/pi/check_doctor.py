@@ -46,3 +46,13 @@ def test_it_does_not_pass_a_stopped_rtc_that_the_kernel_drives(
     trackerd.configure(clock={"rtc": "kernel"})
     kernel_driver("rtc-ds1307", "ds3231", 0x68)
     assert doctor(pi)["RTC"]["result"] != "ok"
+
+
+def test_the_installers_watchdog_setting_overrides_pi_oss(pi, trackerd):
+    trackerd.stop()
+    trackerd.configure()
+    assert "=1m" in pi.run("cat /usr/lib/systemd/system.conf.d/40-rpi-enable-watchdog.conf")
+    assert pi.run("systemctl show --value --property RuntimeWatchdogUSec") == "15s"
+    finding = doctor(pi)["Watchdog"]
+    assert finding["result"] == "ok"
+    assert "15 s" in finding["detail"]

@@ -18,6 +18,11 @@ def pytest_addoption(parser):
     parser.addoption("--again", action="store_true", help="the card is installed already")
 
 
+def pytest_collection_modifyitems(items):
+    """The crash checks go first. They begin in the boot that the install used, which saves two."""
+    items.sort(key=lambda item: item.path.name != "check_crashes.py")
+
+
 def pytest_terminal_summary(terminalreporter, config):
     terminalreporter.section("measured on the emulated Pi")
     for line in config.stash.get(_FIGURES, []):
