@@ -128,7 +128,7 @@ def _compared(section: wording.Section, before: wording.Section, label: str) -> 
 
 def _attention(lines: list[str]) -> str:
     if not lines:
-        title = "<h2>Nothing needs attention at the log's end</h2>"
+        title = "<h2>Nothing needs attention now</h2>"
         return f'<section id="attention" class="card calm">{title}</section>'
     items = [f"<li>{_sentence(line)}</li>\n" for line in lines]
     body = f"<ul>{''.join(items[:_ATTENTION_SHOWN])}</ul>"
