@@ -16,6 +16,7 @@ _AS_LIKELY = 4.0  # a misfit this near to the least one does not rule its mistak
 _MOST_MISFIT = 9.0  # for each finding: three times its uncertainty
 _NORTH_KNOWN_TO_DEG = 3.5
 _MOST_NORTH_DEG = 45.0  # a larger turn can look the same as a reversed sign
+_USUAL_SIZES = {"north": 50.0, "angle": 20.0, "clock": 3.0, "reversed": 1.0}
 _ADVICE = {
     "stuck": "{} is stuck (check its fuse, its wires and its actuator)",
     "reversed": "the sign of {0} is reversed (run `trackerd calibrate {0}`)",
@@ -52,7 +53,8 @@ def diagnose(config: Config, findings: Sequence[Finding]) -> Diagnosis:
         mistakes.append(Mistake("reversed", name))
         if name != "azimuth":  # a wrong azimuth is a wrong north
             mistakes.append(_best(misfit, Mistake("angle", name), most=90, step=10))
-    misfits = {mistake: misfit(mistake) for mistake in mistakes}
+    # Of two mistakes that fit equally well, the smaller is the likelier.
+    misfits = {each: misfit(each) + (each.size / _USUAL_SIZES[each.kind]) ** 2 for each in mistakes}
     limit = min(min(misfits.values()) + _AS_LIKELY, _MOST_MISFIT * len(measured))
     likely = sorted((each for each in mistakes if misfits[each] <= limit), key=misfits.__getitem__)
     causes = tuple(f"{each.kind}:{each.axis}".rstrip(":") for each in likely)

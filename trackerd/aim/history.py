@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from trackerd.aim import cause
 from trackerd.config.schema import Config
+from trackerd.physics.geometry import clamp
 from trackerd.storage.aim import AimRecord, Finding, Result
 from trackerd.tracking import sun_at
 
@@ -89,11 +90,12 @@ def _unproven_axes(config: Config, record: AimRecord, unix_s: float) -> list[str
 
 def _is_a_good_time(config: Config, record: AimRecord, unix_s: float) -> bool:
     here = sun_at(config, unix_s)[0]
-    if here.elevation_deg < _LOWEST_SUN_DEG or abs(here.hour_angle_deg) < _NOON_DEG:
+    if here.elevation_deg < _LOWEST_SUN_DEG:
         return False
     if not record.suspect or stuck_axes(record.suspect):
-        return True
+        return abs(here.hour_angle_deg) >= _NOON_DEG
     # Shade can fake an error. It seldom does so from the other side of noon, as a mistake does.
     first_deg = sun_at(config, record.suspect[0].unix_s)[0].hour_angle_deg
     other_side = here.hour_angle_deg * first_deg < 0
-    return other_side and abs(here.hour_angle_deg) >= abs(first_deg) - _NOON_DEG
+    # Nearly as far from noon, because some errors shrink toward noon.
+    return other_side and abs(here.hour_angle_deg) >= clamp(abs(first_deg) - 8, 10, 35)

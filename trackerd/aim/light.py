@@ -10,6 +10,7 @@ from trackerd.physics.geometry import Vector
 from trackerd.snapshot import Readings
 
 STEADY_FOR_S = 600.0
+_FEWEST_SAMPLES = 30
 _STEADY_SHARE = 0.015
 _SUNNY_SHARE = 0.55  # of a clear sky's light on level ground; an overcast sky gives less
 _DIMMEST_W_M2 = 200.0
@@ -40,7 +41,7 @@ def is_sunny(light_w_m2: float, sun: Vector) -> bool:
 
 def is_steady_sun(samples: Sequence[Sample], sun: Vector) -> bool:
     """Whether the samples cover ten minutes, are bright, and lie close to a straight line."""
-    if not samples or samples[-1].unix_s - samples[0].unix_s < STEADY_FOR_S:
+    if len(samples) < _FEWEST_SAMPLES or samples[-1].unix_s - samples[0].unix_s < STEADY_FOR_S:
         return False
     times_s = [each.unix_s - samples[0].unix_s for each in samples]
     lights = [each.light_w_m2 for each in samples]

@@ -1,6 +1,7 @@
 """One axis's swing: where the axis stops, and what the light at those stops shows."""
 
 from collections.abc import Callable, Sequence
+from itertools import combinations
 from math import cos, hypot, radians, sqrt
 from statistics import fmean, pstdev
 from typing import NamedTuple
@@ -52,6 +53,14 @@ class Stop(NamedTuple):
         )
 
 
+class Swing(NamedTuple):
+    """The five stops are at the start, one side, the start, the other side and the start."""
+
+    name: str
+    angles_deg: Angles  # of all the axes, at the start
+    stops: Sequence[Stop]
+
+
 def sides_deg(
     geometry: Geometry, name: str, angles: Angles, sun: Vector, duty_left_s: float
 ) -> tuple[float, float]:
@@ -79,10 +88,23 @@ def sides_deg(
     return (here_deg + far_deg) / 2, far_deg
 
 
-def judge(
-    config: Config, geometry: Geometry, name: str, angles: Angles, stops: Sequence[Stop]
-) -> Finding:
-    """The five stops are at the start, one side, the start, the other side and the start."""
+def judge(config: Config, geometry: Geometry, swings: Sequence[Swing]) -> list[Finding]:
+    """If one axis changed the power, a full battery does not explain why another did not."""
+
+    def finding(swing: Swing, *, battery_may_be_full: bool) -> Finding:
+        try:
+            return _judge(config, geometry, swing, battery_may_be_full)
+        except CannotTellError as error:
+            return unknown(swing.name, str(error), swing.stops[2].unix_s)
+
+    findings = [finding(swing, battery_may_be_full=True) for swing in swings]
+    if all(each.error_deg is None for each in findings):
+        return findings
+    return [finding(swing, battery_may_be_full=False) for swing in swings]
+
+
+def _judge(config: Config, geometry: Geometry, swing: Swing, battery_may_be_full: bool) -> Finding:
+    name, angles, stops = swing
     unix_s = stops[2].unix_s
     sun = sun_at(config, unix_s)[1]
     angles = {**angles, name: fmean(stop.angle_deg for stop in stops[::2])}
@@ -91,13 +113,23 @@ def judge(
     noise = _noise_share(stops)
     shares = _shares_at_sides(stops, lambda stop: stop.light_w_m2)
     sides = [stop.angle_deg for stop in stops[1::2]]
+    if any(abs(a - b) < 3 for a, b in combinations([angles[name], *sides], 2)):
+        raise CannotTellError("the axis did not stop where it was sent")
     amplitude = peak.expected(geometry, name, angles, sun).amplitude
     swing_deg = max(abs(deg - angles[name]) for deg in sides)
     expected_drop = amplitude * (1 - cos(radians(swing_deg)))
     if max(abs(share - 1) for share in shares) + noise < expected_drop / 4:
-        _require_that_a_swing_would_show(stops, sun)
+        if not light.is_sunny(stops[2].light_w_m2, sun):
+            raise CannotTellError("the power is low and did not change, as under cloud")
+        if _voltage_made_up(stops) or (battery_may_be_full and _looks_like_a_full_battery(stops)):
+            raise CannotTellError(
+                "the power did not change, but the charge controller may limit it"
+            )
         reason = f"The power did not change when {name} was told to turn {swing_deg:.0f}°."
         return Finding(name, Result.NO_RESPONSE, reason, unix_s, angles)
+
+    if min(shares) > 1 and min(sides) < angles[name] < max(sides) and not config.concentrator:
+        raise CannotTellError("the power rose on both sides, as it does when the cloud changes")
 
     def fit(first: float, second: float) -> peak.Peak:
         return peak.through([(angles[name], 1.0), (sides[0], first), (sides[1], second)])
@@ -134,15 +166,19 @@ def compare(
     least_deg = abs(clamp(0.0, min(error_deg, in_haze_deg), max(error_deg, in_haze_deg)))
     is_timed = geometry.axes[name].timed is not None
     allowed_deg = (_ALLOWED_TIMED_DEG if is_timed else _ALLOWED_DEG) + (spread_deg or 0.0)
-    # Mirrors make the peak sharper than a cosine, so a large error is measured badly.
-    scale_deg = error_deg * (0.5 if config.concentrator and spread_deg is not None else 0.08)
-    uncertainty_deg = hypot(spread_deg or 0.0, 3.0 if is_timed else 1.0, scale_deg)
+    # A peak far outside the swing is measured badly, and worse where mirrors sharpen it.
+    far_deg = error_deg / 2 if config.concentrator else error_deg**2 / 400
+    uncertainty_deg = 3.0 if is_timed else 1.0
+    if spread_deg is not None:
+        uncertainty_deg = hypot(uncertainty_deg, spread_deg, far_deg, (error_deg - in_haze_deg) / 3)
     if least_deg > allowed_deg:
         result = Result.OFF
         reason = (
             f"The {name} axis is off by {abs(error_deg):.0f}°: it faces the sun best at "
             f"{found_deg:z.0f}°, where {found_deg - error_deg:z.0f}° was expected."
         )
+    elif abs(error_deg) > allowed_deg:
+        raise CannotTellError(f"haze could explain its error of {abs(error_deg):.0f}°")
     else:
         result = Result.GOOD
         reason = f"The {name} axis is good: its error is about {abs(error_deg):.0f}°."
@@ -173,17 +209,15 @@ def _noise_share(stops: Sequence[Stop]) -> float:
     return max(noise_w_m2 / middle.light_w_m2, _LEAST_NOISE_SHARE)
 
 
-def _require_that_a_swing_would_show(stops: Sequence[Stop], sun: Vector) -> None:
-    """Cloud, or a charge controller that limits the power, also leaves the power unchanged."""
-    if not light.is_sunny(stops[2].light_w_m2, sun):
-        raise CannotTellError("the power is low and did not change, as under cloud")
-    # A limiting controller makes up for less light by lowering the panel's voltage.
-    voltages = _shares_at_sides(stops, lambda stop: stop.voltage_v)
-    made_up = max(abs(share - 1) for share in voltages) > 0.01
-    # A sensor on the battery's side cannot see that. But a full battery does not take more power.
+def _voltage_made_up(stops: Sequence[Stop]) -> bool:
+    """A controller that limits the power makes up for less light by lowering the voltage."""
+    shares = _shares_at_sides(stops, lambda stop: stop.voltage_v)
+    return max(abs(share - 1) for share in shares) > 0.01
+
+
+def _looks_like_a_full_battery(stops: Sequence[Stop]) -> bool:
+    """For a sensor on the battery's side. A full battery does not take more and more power."""
     volts = stops[2].readings.voltage_v or 0.0
-    may_be_full = any(low_v <= volts <= high_v for low_v, high_v in _FULL_BATTERY_V)
     first_w, middle_w, last_w = (stop.readings.power_w or 0.0 for stop in stops[::2])
     rising = first_w < middle_w < last_w and last_w > 1.003 * first_w
-    if made_up or (may_be_full and not rising):
-        raise CannotTellError("the power did not change, but the charge controller may limit it")
+    return not rising and any(low_v <= volts <= high_v for low_v, high_v in _FULL_BATTERY_V)

@@ -1,9 +1,9 @@
 """`trackerd align`: checks the aim by the array's power, a pin's shadow or a stick's shadow."""
 
 import sys
-import time
 from datetime import datetime, tzinfo
 from pathlib import Path
+from time import sleep, time
 from typing import Any
 
 import click
@@ -15,7 +15,7 @@ from trackerd.errors import TrackerError
 from trackerd.text import figure
 
 _GOOD_ELEVATION_DEG = 1.5
-_NO_LENGTH = -1.0  # `--shadow` with no number after it
+_PIN = "pin"  # the value of `--shadow` with no number after it
 _POLL_S = 1.0
 _HOLD_S = 1800  # so that a lost connection does not leave the array held
 _PIN_HELP = """\
@@ -23,13 +23,17 @@ Stand a pin square to the glass. Turn the panel until the pin's shadow is gone, 
 Type an axis and a number of degrees, such as `{} -5`. Then type `done`, or `quit`."""
 
 
+def _shadow(given: str) -> float | str:
+    return given if given == _PIN else common.parse_number(given, 0.001)
+
+
 @click.command()
 @click.option("--sun", "by_power", is_flag=True, help="Swing each axis, and watch the power.")
 @click.option(
     "--shadow",
-    type=common.Parsed("number", lambda given: _length(given)),
+    type=common.Parsed("number", _shadow),
     is_flag=False,
-    flag_value=_NO_LENGTH,
+    flag_value=_PIN,
     metavar="[LENGTH]",
     help="Alone: aim by a pin's shadow. With --stick: the length of the stick's shadow.",
 )
@@ -46,7 +50,7 @@ Type an axis and a number of degrees, such as `{} -5`. Then type `done`, or `qui
 def align(
     path: Path | None,
     by_power: bool,
-    shadow: float | None,
+    shadow: float | str | None,
     apply: bool,
     stick: float | None,
     bearing: float | None,
@@ -65,8 +69,8 @@ def align(
 
     Example: trackerd align --stick 100 --shadow 84 --bearing 301 --time 09:30
     """
-    by_pin = shadow == _NO_LENGTH
-    length = None if by_pin else shadow
+    by_pin = shadow == _PIN
+    length = shadow if isinstance(shadow, float) else None
     if any(given is not None for given in (stick, length, bearing, when, lat, lon, timezone)):
         if by_power or apply:
             raise click.UsageError("--sun and --apply take no stick, time or site.")
@@ -87,10 +91,6 @@ def align(
     _conclude(path, apply, as_json)
 
 
-def _length(given: str) -> float:
-    return _NO_LENGTH if given == str(_NO_LENGTH) else common.parse_number(given, 0.001)
-
-
 def _follow_check(path: Path | None) -> None:
     """The daemon does the work, so the check ends safely even if this command does not."""
     click.echo(common.ask(path, "check_aim")["message"], err=True)
@@ -99,7 +99,7 @@ def _follow_check(path: Path | None) -> None:
         if status["mode"] == "aim_check" and status["reason"] != shown:
             shown = status["reason"]
             click.echo(f"  {shown}", err=True)
-        time.sleep(_POLL_S)
+        sleep(_POLL_S)
 
 
 def _aim_by_pin(path: Path | None, axes: list[str]) -> None:
@@ -139,7 +139,7 @@ def _jog(path: Path | None, axes: list[str], line: str) -> None:
 
 def _wait_for_rest(path: Path | None) -> dict[str, Any]:
     while True:
-        time.sleep(_POLL_S)
+        sleep(_POLL_S)
         axes: dict[str, Any] = common.ask(path, "status")["axes"]
         if all(axis["target_deg"] is None for axis in axes.values()):
             return axes
@@ -185,7 +185,7 @@ def _save_north(path: Path | None, north_deg: float) -> None:
 
 def _moment_s(path: Path | None, site: Site, when: str | None) -> float:
     measured = common.moment(when, site.zone, "--time") if when else common.daemon_time(path)
-    return measured.timestamp() if measured else time.time()
+    return measured.timestamp() if measured else time()
 
 
 def _check_stick(

@@ -8,7 +8,7 @@ from math import inf
 from typing import Any
 
 from trackerd.aim import cause, history, light, swing
-from trackerd.aim.swing import CannotTellError, Stop
+from trackerd.aim.swing import CannotTellError, Stop, Swing
 from trackerd.config.schema import Config
 from trackerd.control.axes import Axes
 from trackerd.errors import TrackerError
@@ -31,10 +31,11 @@ _LONGEST_MOVE_S = 900.0
 _ARRIVED_DEG = 4.0
 _MOST_GUST_M_S = 8.0
 _LOOK_EVERY_S = 59.0
-_WAITS_FOR_ALL_AXES_UNTIL_DEG = -35.0  # of hour angle
+_EARLY_DEG = -35.0  # of hour angle
+_HIGH_SUN_DEG = 35.0
 
 # Each part of the sequence yields the number of seconds until it needs its next turn.
-Sequence = Generator[float, None, None]
+Steps = Generator[float, None, None]
 
 
 class AimCheck:
@@ -59,7 +60,7 @@ class AimCheck:
         self._log = log
         self._recent: deque[light.Sample] = deque()
         self._next_look = Timer(at_once=True)
-        self._sequence: Sequence | None = None
+        self._sequence: Steps | None = None
         self.order: Order | None = None
         self.timer = Timer()
 
@@ -98,14 +99,15 @@ class AimCheck:
                 self.start()
 
     def start(self) -> None:
-        if refusal := "a check is under way" if self._sequence else self._refusal():
+        refusal = "a check is under way" if self._sequence else self._refusal()
+        if refusal:
             raise TrackerError(f"The aim cannot be checked now, because {refusal}.")
         # Counted at the start, so that a daemon that keeps crashing does not keep swinging.
         tries = self._record.tries + 1
         self._keep(replace(self._record, started_unix_s=self._clock.unix_s(), tries=tries))
         self._recent.clear()
         self._sequence = self._check()
-        next(self._sequence)
+        next(self._sequence)  # it enters its `try`, so that it can be interrupted
         self.timer.set_at_once()
 
     def step(self, now_s: float) -> None:
@@ -151,27 +153,27 @@ class AimCheck:
 
     # The sequence
 
-    def _check(self) -> Sequence:
-        findings: dict[str, Finding] = {}
-        why = ""
+    def _check(self) -> Steps:
+        swings: list[Swing] = []
+        why_not: dict[str, str] = {}  # by axis
         try:
             yield 0.0
             yield from self._wait_for_rest()
             for name in self._geometry.axes:
                 try:
-                    findings[name] = yield from self._swing(name)
+                    swings.append((yield from self._swing(name)))
                 except CannotTellError as error:
-                    findings[name] = swing.unknown(name, str(error), self._clock.unix_s())
-        except (_InterruptedError, CannotTellError) as error:
-            why = str(error)
+                    why_not[name] = str(error)
+        except _InterruptedError as error:
+            why_not = dict.fromkeys(self._geometry.axes, str(error)) | why_not
         self._sequence = None
         self.order = None
         unix_s = self._clock.unix_s()
-        self._conclude(
-            [findings.get(name) or swing.unknown(name, why, unix_s) for name in self._geometry.axes]
-        )
+        found = {name: swing.unknown(name, why, unix_s) for name, why in why_not.items()}
+        found |= {each.axis: each for each in swing.judge(self._config, self._geometry, swings)}
+        self._conclude([found[name] for name in self._geometry.axes])
 
-    def _swing(self, name: str) -> Generator[float, None, Finding]:
+    def _swing(self, name: str) -> Generator[float, None, Swing]:
         angles = self._angles_deg()
         start_deg = angles[name]
         one_deg, other_deg = self._sides_deg(name)
@@ -190,9 +192,9 @@ class AimCheck:
                 samples.append(self._sample())
                 yield _POLL_S
             stops.append(Stop.of(angle_deg, samples))
-        return swing.judge(self._config, self._geometry, name, angles, stops)
+        return Swing(name, angles, stops)
 
-    def _wait_for_rest(self) -> Sequence:
+    def _wait_for_rest(self) -> Steps:
         for _ in range(round(_LONGEST_MOVE_S / _POLL_S)):
             yield _POLL_S
             if not self._axes.under_way:
@@ -216,6 +218,8 @@ class AimCheck:
             return f"the array is in the mode `{gate.order.mode}` ({gate.order.reason})"
         if not gate.claimed(Mode.TRACKING):
             return "the array has stopped following the sun"
+        if self._keeper.state.wind_limited:
+            return "the wind limit is active"
         gust_m_s = sensors.wind.gust_m_s or 0.0
         if config.wind and gust_m_s >= min(_MOST_GUST_M_S, config.wind.release_m_s):
             return f"the wind is gusting to {gust_m_s:.0f} m/s"
@@ -233,9 +237,9 @@ class AimCheck:
             with suppress(CannotTellError):
                 self._sides_deg(name)
                 able.add(name)
-        # A check of all the axes together tells the causes apart best.
-        is_early = here.hour_angle_deg < _WAITS_FOR_ALL_AXES_UNTIL_DEG
-        if not able.intersection(due) or (is_early and len(able) < len(self._geometry.axes)):
+        # A higher sun, and all the axes together, are worth waiting for.
+        is_ideal = here.elevation_deg >= _HIGH_SUN_DEG and len(able) == len(self._geometry.axes)
+        if not able.intersection(due) or (here.hour_angle_deg < _EARLY_DEG and not is_ideal):
             return False
         return light.is_steady_sun(self._recent, sun)
 
@@ -285,7 +289,8 @@ class AimCheck:
         record = self._record
         sentences = [each.reason for each in record.latest]
         if not sentences:
-            return "The aim has not been checked."
+            flag = "--sun" if self._config.power else "--shadow"
+            return f"The aim has not been checked. `trackerd align {flag}` checks it now."
         if record.result in (Result.OFF, Result.NO_RESPONSE):
             sentences.append(f"{cause.explain(record.causes)}.")
         elif record.result == Result.GOOD and history.is_near_noon(self._config, record.latest[0]):

@@ -23,7 +23,7 @@ class Finding:
     unix_s: float
     angles_deg: dict[str, float] = field(default_factory=dict)  # where all the axes stood
     error_deg: float | None = None  # the angle of most light, less the angle that was expected
-    uncertainty_deg: float = 0.0
+    uncertainty_deg: float = 1.0
 
     @property
     def is_bad(self) -> bool:
