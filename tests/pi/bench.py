@@ -108,6 +108,16 @@ class Bench:
         with self._lock:
             trouble.switch(self.host, name, None, on)
 
+    def press(self, button, for_s):
+        """Returns at once. A new press of the same button replaces this one."""
+        with self._lock:
+            self.now_s()
+            self.world.controls.press(button, for_s)
+
+    def screen(self):
+        with self._lock:
+            return "\n".join(self.host.lcd.rows())
+
     def state(self, pin):
         return self._states.get(pin)
 
