@@ -16,8 +16,7 @@ def _actuator(pins: dict[str, sym.Pin], relays: tuple[int, int], axis: str) -> N
         ends.append(sym.heavy_lead(pins[f"COM{relay}"], 3.6))
     top, bottom = ends
     sym.part(elm.Motor, top, bottom, lw=sym.HEAVY)
-    words = f"{axis} actuator, with\nits own cutouts.\n"
-    words += f"The angle increases\nwhen COM{relays[0]} is positive."
+    words = f"{axis} actuator, with\nits own cutouts.\nConnect its leads\neither way round."
     sym.text(words, (top[0] + 0.8, (top[1] + bottom[1]) / 2))
 
 
