@@ -11,10 +11,11 @@ NOON = 720
 
 def five_days(log, **marks):
     """From 11 June, in daylight only. `d13={"aim": "off"}` changes the noon row of 13 June."""
+    log.set("00:00", "24:00", aim="")
     days = {f"d{day}": log.on(f"2021-06-{day}") for day in range(11, 16)}
     for name, cells in marks.items():
         days[name][NOON].update(cells)
-    log.rows = [{"aim": ""} | row for rows in days.values() for row in rows[300:1140]]
+    log.rows = [row for rows in days.values() for row in rows[300:1140]]
     return log
 
 
@@ -42,7 +43,8 @@ def test_a_bad_check_counts_from_the_good_check_before_to_the_one_after(log, mar
     assert any("Aim found wrong" in line for line in still) == active
 
 
-def test_a_log_with_no_check_says_so(log):
+def test_a_log_with_no_result_of_a_check_says_so(log):
+    log.set("00:00", "24:00", aim="unknown")
     found = log.report()
     assert (found["aim_checked"], "never checked" in found["verdict"]["tracking"]) == (False, True)
 

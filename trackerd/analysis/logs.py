@@ -32,9 +32,8 @@ class Sample(NamedTuple):
     stow: str = ""
 
     def to_json(self) -> dict[str, Any]:
-        words = {"time": self.time.isoformat(), "mode": self.mode, "faults": self.faults}
-        numbers = dict(zip(NUMBERS, self.numbers, strict=True))
-        return words | numbers | {"aim": self.aim, "stow": self.stow}
+        cells = self._asdict() | dict(zip(NUMBERS, self.numbers, strict=True))
+        return {name: cells[name] for name in columns.DECIMALS} | {"time": self.time.isoformat()}
 
 
 def day_of(path: Path) -> date | None:
