@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from trackerd.cli.findings import watchdog
 from trackerd.cli.findings.finding import Finding, judge
 from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
@@ -43,6 +44,7 @@ def check(config: Config, root: Path = Path("/")) -> Iterator[Finding]:
     advice = f"Outputs may stay on after a crash. Add dtparam=strict_gpiod to {_BOOT_FILE}; reboot."
     yield judge("strict_gpiod", "on", None if "N" in kept else advice)
     yield _boot_levels(config, root)
+    yield watchdog.check(root)
     yield _supply(root)
     yield _space(Path(config.log.directory))
 
