@@ -23,7 +23,7 @@ def tilt(sim):
 
 
 def homings(sim):
-    return sum("homed on its lower" in event["event"] for event in sim.events)
+    return sum("homed on its" in event["event"] for event in sim.events)
 
 
 def whole(name):

@@ -24,6 +24,7 @@ LAYERS = [
     {"daemon"},
     {"control"},
     {"motion", "cooling", "logger", "tracking", "mount", "aim", "controls"},
+    {"axis"},
     {"sensing"},
     {"safety"},
     {"snapshot", "faults"},
@@ -108,12 +109,35 @@ def test_commands_import_only_what_they_need(module, spared):
     )
 
 
+def test_no_object_in_the_controller_sets_a_field_of_another():
+    controller = ("motion", "axis", "sensing", "safety", "control", "controls", "aim", "daemon")
+    found = [
+        f"{path.name}:{node.lineno}"
+        for (_, own, *_), path in MODULES.items()
+        if own in controller
+        for node in ast.walk(ast.parse(path.read_text()))
+        if is_foreign_store(node)
+    ]
+    assert found == []
+    assert is_foreign_store(ast.parse("self._motor.on_trial = True").body[0].targets[0])
+    assert is_foreign_store(ast.parse("self._track.ends[1] = 5").body[0].targets[0])
+
+
+def is_foreign_store(node):
+    """An assignment to a field, or to an item of a field, of anything but `self`."""
+    if not isinstance(getattr(node, "ctx", None), ast.Store):
+        return False
+    field = node.value if isinstance(node, ast.Subscript) else node
+    return isinstance(field, ast.Attribute) and getattr(field.value, "id", None) != "self"
+
+
 def test_the_config_reference_is_the_schemas():
     assert doc("config") == runpy.run_path(ROOT / "tools/config_reference.py")["page"]()
 
 
 def test_the_safety_page_has_each_mode_in_order_and_each_faults_recovery():
-    rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", doc("safety"))
+    page = re.sub(r"(?s)## What it says about a stow.*?\n## ", "", doc("safety"))
+    rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", page)
     assert [name for name, _ in rows[: len(Mode)]] == list(Mode)
     assert dict(rows[len(Mode) :]) == {n: kind.recovery.value for n, kind in faults.TABLE.items()}
 

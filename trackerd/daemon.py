@@ -17,6 +17,7 @@ from trackerd.control import by_hand, commands, parts, status, stow_button
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.requests import Request
+from trackerd.control.verdict import verdict
 from trackerd.control.writing import Writer
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.hardware.host import Host
@@ -27,7 +28,7 @@ from trackerd.service import realtime
 from trackerd.service.realtime import Reply
 from trackerd.service.scheduling import Every, Job, Scheduler, ThreadedScheduler
 from trackerd.service.server import Server
-from trackerd.storage import events, paths, state
+from trackerd.storage import events, folder, paths, state
 
 _LATE_S = 20  # a vital job that has missed two runs by this much is dead
 _SAVE_PATIENCE_S = 6.0
@@ -75,11 +76,14 @@ class Daemon:
             saved, problem = state.load(directory, host.disk)
             if problem:
                 self.log.warning(problem)
+            if saved.axes and (why := folder.why_out_of_date(directory, host.disk)):
+                self.log.warning(f"the saved angles are not trusted, because {why}")
+                saved = saved.without_angles()
             joined = parts.assemble(config, host, self._rig, saved, self.log)
             self.loop = ControlLoop(config, joined, scheduler)
             self.inbox = self.loop.inbox
             press = partial(stow_button.press, self.loop)
-            joined.controls.on_stow_button = partial(self.inbox.post, press)
+            joined.controls.on_stow_button(partial(self.inbox.post, press))
             stamper.start(partial(_stamp, config, joined.clock.unix_s))
             self._writer = Writer(self.loop, file)
             self._jobs = Jobs(self.loop, self._writer)
@@ -103,7 +107,7 @@ class Daemon:
             cleanup.callback(display.close)
 
     def verdict(self) -> str:
-        return status.verdict(self.loop.snapshot)
+        return verdict(self.loop.snapshot)
 
     def jobs_alive(self) -> bool:
         now_s = self._host.monotonic_s()

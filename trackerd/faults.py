@@ -197,8 +197,10 @@ class Fault(NamedTuple):
     def message(self, now_s: float) -> str:
         kind = TABLE[self.name]
         response, advice = kind.response, kind.advice.format(self.subject)
-        if self.retry_s < inf:
-            response += f"; next try in {duration(max(self.retry_s - now_s, 0))}"
+        if now_s >= self.retry_s:
+            response += "; the next move will try again"
+        elif self.retry_s < inf:
+            response += f"; next try in {duration(self.retry_s - now_s)}"
         if self.latched:
             response += "; latched"
         if kind.recovery is not Recovery.PASSING:

@@ -13,6 +13,7 @@ from itertools import count, groupby
 from pathlib import Path
 
 from trackerd import tracking
+from trackerd.axis import position
 from trackerd.config.schema import Log
 from trackerd.mount import Geometry
 from trackerd.physics.geometry import tilt_and_azimuth
@@ -47,6 +48,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
         water_l=pump.water_l(pump_s) if pump else 0.0,
         pump_energy_wh=pump_wh,
         own_use_wh=pump_wh + motors_wh + config.daemon.power_w * interval_s / 3600,
+        stow=position.worst(position.stow_results(now).values()),
         faults=" ".join(dict.fromkeys(fault.name for fault in now.faults)),
         **_pose(now, geometry),
     )

@@ -51,7 +51,7 @@ class Purpose(Enum):
     POSE = auto()
     PARK = auto()  # for the night, when an axis with no absolute sensor homes
     HOLD = auto()  # for the operator
-    LIE_DOWN = auto()  # the axis's own choice, when a fault lasts
+    FAULT_STOW = auto()  # the axis's own choice, when a fault lasts
     STOW = auto()  # now, whatever the faults
 
 
@@ -69,21 +69,43 @@ class Order(NamedTuple):
     reason: str
     goals: Mapping[str, Goal]
     stows: bool = False
+    delays_homing: bool = False  # a cutout may lie beyond what this order allows
     only_direction: int = 0  # of the button that is held, in service mode
+
+
+class Stow(StrEnum):
+    """What is known of a stow, from the best result to the worst."""
+
+    CONFIRMED = "confirmed"
+    ASSUMED = "assumed"
+    MOVING = "moving"
+    FAILED = "failed"
+
+
+class Position(NamedTuple):
+    """Motion steers by the best estimate. Each decision about safety uses the range."""
+
+    deg: float | None  # the best estimate, if there is one
+    low_deg: float
+    high_deg: float
+    is_assumed: bool = False  # it has moved with no sensor to show that it did
 
 
 class AxisState(NamedTuple):
     """One axis, as the jobs and the status see it."""
 
     angle_deg: float | None  # None unless it can be steered by
-    reckoned_deg: float | None = None  # the estimate, even with its sensor lost
-    may_be_at_deg: float | None = None  # where it is, if a doubted sensor is right
+    position: Position = Position(None, -360.0, 720.0)
     doubt_deg: float | None = None
     volts: float | None = None
     target_deg: float | None = None  # only while it is on its way
     direction: int = 0
-    note: str = ""  # what holds it
-    must_home: bool = False  # before it can be sent anywhere
+    note: str = ""  # what holds it, or why it has no angle
+    is_held: bool = False  # by a fault or a stop
+    is_under_way: bool = False
+    is_unwatched: bool = False  # no sensor, not even its current, shows its travel
+    must_home: bool = False
+    homing_left_s: float | None = None
     band_deg: float = 0.0  # nearer than this, a move is not worth a start
     coast_deg: float = 0.0
     on_s: float = 0.0

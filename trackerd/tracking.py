@@ -93,7 +93,7 @@ def plan(
     here, beam = sun_at(config, unix_s)
     if not here.is_up and not sun_at(config, unix_s + _wake_ahead_s(config))[0].is_up:
         goals = {name: Goal(axis.park_deg, Purpose.PARK) for name, axis in geometry.axes.items()}
-        angles = {n: axis.reckoned_deg for n, axis in axes.items() if axis.reckoned_deg is not None}
+        angles = {n: deg for n, axis in axes.items() if (deg := axis.position.deg) is not None}
         if freezing and (steep := geometry.steepest(angles)):
             goals |= {name: Goal(deg) for name, deg in steep.items()}
             return Order(Mode.SNOW, "parked steep, to shed snow", goals)

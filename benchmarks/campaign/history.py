@@ -8,6 +8,7 @@ from trackerd.sim.world import World
 
 _NO_BUS = {"adc_lost", "bus_lost"}
 _HOLDS_IT = {"stall", "fuse", "obstruction"}
+_SILENCES = {"stall", "fuse", "feedback_lost", "current_wire"}
 _NEAR_CUTOUT_DEG = 5
 
 
@@ -24,6 +25,8 @@ class History:
 
     def note_trouble(self, name: str, axis: str | None, *, on: bool) -> None:
         self._had.add((name, axis))
+        if name == "service_switch":
+            self._angles_were_forgotten = True
         if name in OUTAGES and on:
             self.note_restart()
         self.note_the_moment()
@@ -63,9 +66,12 @@ class History:
             return "a welded relay"
         return self.undetectable(name)
 
-    def why_side_unknown(self, name: str) -> str | None:
+    def why_side_unknown(self, name: str, *, range_has_both_sides: bool) -> str | None:
+        had = {fault for fault, axis in self._had if axis == name}
+        if range_has_both_sides and had & _SILENCES and not self._reads_its_angle(name):
+            return "a silent sensor that may have been a jam or a cut wire"
         if self._angles_were_forgotten and not self._reads_its_angle(name):
-            return "a restart with no saved angle"
+            return "a restart with no saved angle, or the service switch"
         return self.why_not_stowed(name)
 
     def sensors(self, name: str) -> str:

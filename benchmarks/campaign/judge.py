@@ -4,9 +4,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from benchmarks.campaign.history import History
-from trackerd.control import snapshots, status
+from trackerd.axis.position import stow_results, worst
+from trackerd.control import snapshots
 from trackerd.physics.geometry import angle_between_deg
 from trackerd.sim.virtual import Simulation
+from trackerd.snapshot import Stow
 
 RULES = {
     "false_stow": "`confirmed`, with the panel over 10° from its stow angle",
@@ -115,7 +117,12 @@ class Judge:
     def _false_claims(self) -> list[tuple[str, str, str]]:
         loop, found = self._sim.daemon.loop, []
         now = snapshots.take(loop.parts, loop.config, self._sim.now_s)
-        if now.wanted_stow_deg and "not stowed" not in status.verdict(now).lower():
+        for name, true_deg in self._world.angles_deg().items():
+            _, low_deg, high_deg, _ = now.axes[name].position
+            if not low_deg <= true_deg <= high_deg:
+                detail = f"at {true_deg:.1f}°, not in {low_deg:.1f}° to {high_deg:.1f}°"
+                found.append(("out_of_range", name, detail))
+        if worst(stow_results(now).values()) is Stow.CONFIRMED:
             for name, off_deg in self._off_stow_deg().items():
                 if off_deg > _STOWED_DEG:
                     found.append(("false_stow", name, f"{off_deg:.0f}° away"))
@@ -127,7 +134,15 @@ class Judge:
             self._nearest_deg[name] = nearest_deg
             if off_deg - nearest_deg > _AWAY_DEG:
                 detail = f"from {nearest_deg:.0f}° away to {off_deg:.0f}°"
-                self._miss("moves_away", name, detail, self._history.why_side_unknown(name))
+                why = self._history.why_side_unknown(
+                    name, range_has_both_sides=self._range_has_both_sides(name)
+                )
+                self._miss("moves_away", name, detail, why)
+
+    def _range_has_both_sides(self, name: str) -> bool:
+        position = self._sim.daemon.loop.parts.axes.named[name].state().position
+        stows_deg = self._world.geometry.stows_deg(name)
+        return any(position.low_deg < deg < position.high_deg for deg in stows_deg)
 
     def _off_stow_deg(self) -> dict[str, float]:
         return {

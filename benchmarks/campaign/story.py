@@ -31,6 +31,7 @@ _ACTION_WEIGHTS = {
     "steep": 2,
     "stop": 2,
     "resume": 3,
+    "service_switch": 4,
     "clear": 6,
 }
 
@@ -115,6 +116,8 @@ def draw(seed: int) -> Story:
     names = _MOUNTS[config["mount"]["type"]]
     flaws = {name: _draw_flaws(random, config["mount"][name]) for name in names}
     events = [_draw_event(random, config) for _ in range(random.randint(1, 4))]
+    if any(event.action == "service_switch" for event in events):
+        config["controls"] = {"service_switch": {"pin": 12}}
     storm = Event("storm", _draw_delay_s(random))
     before = random.choice([len(events), random.randint(0, len(events))])
     events.insert(before, storm)
@@ -194,7 +197,7 @@ def _draw_event(random: Random, config: Settings) -> Event:
         action = random.choice(_faults_for(keys))
         if random.random() < 0.6:
             for_s = random.uniform(*random.choice([(2, 30), (30, 400), (400, 2000)]))
-    elif action == "power_cut":
+    elif action in ("power_cut", "service_switch"):
         for_s = random.uniform(40, 900)
     into_a_run_s = random.uniform(*random.choice([(0.1, 3), (0.1, 3), (3, 25)]))
     return Event(

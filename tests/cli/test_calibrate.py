@@ -96,6 +96,7 @@ def test_each_sensor_is_calibrated_on_a_rough_axis_and_then_arrives(
     sim, output, axis = talk([*lines, "done"], {"axes": {"tilt": flaws}}, backwards, **changes)
     assert ("Saved" in output, axis.drive.reversed) == (True, backwards)
     sim.command("resume")
+    sim.run(1).restart()  # so that it homes, and the saved cutouts are tested too
     sim.run(600)
     for angle_deg in (60, 20):
         sim.command("move", pose_deg={"tilt": angle_deg})

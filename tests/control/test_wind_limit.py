@@ -81,10 +81,8 @@ def test_a_hot_concentrator_turns_to_the_side_of_the_limit_that_is_further_from_
 def test_an_axis_with_no_goal_is_brought_in_and_homing_waits():
     order = Order(Mode.NIGHT, "", {"roll": Goal(0, Purpose.PARK)})
     ranges = {"tilt": (-30, 30), "roll": (-30, 30)}
-    assert wind_limit.limited(order, ranges, {"tilt": 50}).goals == {
-        "tilt": Goal(30),
-        "roll": Goal(0),
-    }
+    limited = wind_limit.limited(order, ranges, {"tilt": 50})
+    assert (limited.goals, limited.delays_homing) == ({**order.goals, "tilt": Goal(30)}, True)
     assert "tilt" not in wind_limit.limited(order, ranges, {"tilt": 31}).goals
 
 

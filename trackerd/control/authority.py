@@ -52,7 +52,7 @@ def _wind(now: Situation, mode: Mode) -> Order | None:
     if not now.windy_for:
         return None
     return Order(
-        mode, f"stowed for {now.windy_for}", _goals(now.stow_deg, Purpose.STOW), stows=True
+        mode, f"stowing for {now.windy_for}", _goals(now.stow_deg, Purpose.STOW), stows=True
     )
 
 
@@ -60,7 +60,7 @@ def _battery(now: Situation, mode: Mode) -> Order | None:
     if not now.battery_low:
         return None
     goals = _goals(now.stow_deg, Purpose.STOW)
-    return Order(mode, "stowed until the battery has charged", goals, stows=True)
+    return Order(mode, "stowing until the battery has charged", goals, stows=True)
 
 
 def _clock(now: Situation, mode: Mode) -> Order | None:

@@ -22,7 +22,7 @@ def calibrate(loop: ControlLoop, request: Request) -> str:
     parts.faults.clear(name)
     parts.restarts.reset()
     parts.axes.end_pulses()
-    parts.axes.named[name].start_afresh()
+    parts.axes.named[name].note_repair()
     return "Holding still."
 
 
@@ -38,7 +38,8 @@ def pulse(loop: ControlLoop, request: Request) -> str:
             raise TrackerError(f"Refused: {pulser.axis.name} is being calibrated.")
         end_pulse(loop, request)
         supply_v = loop.config.analog.supply_v
-        pulser = axes.pulser = Pulser(axis, direction, parts.gate, supply_v, parts.host.monotonic_s)
+        pulser = Pulser(axis, direction, parts.gate, supply_v, parts.host.monotonic_s)
+        axes.begin_pulses(pulser)
     parts.faults.clear(axis.name)
     pulser.renew(abs(lease_s))
     return "Running."
@@ -50,10 +51,24 @@ def end_pulse(loop: ControlLoop, request: Request) -> str:
     return "Motor off."
 
 
+def place(loop: ControlLoop, request: Request) -> str:
+    """Takes the angle that a calibration has just measured, so that no homing follows."""
+    axis = loop.parts.axes.named[axis_in(loop, request.get("axis"))]
+    angle_deg = number_in(request, "angle_deg")
+    if loop.parts.keeper.state.manual_deg != {}:
+        raise TrackerError("Refused: another command has ended the calibration's hold.")
+    loop.parts.axes.end_pulses()
+    locator = axis.parts.locator
+    if not locator.is_absolute:
+        locator.note_measured_angle(locator.travel.stroke_deg(angle_deg))
+        axis.start_afresh()
+    return f"{axis.name} is at {angle_deg:z.1f}°."
+
+
 def measure(loop: ControlLoop, request: Request) -> dict[str, Any]:
     """The sensor's raw signal, and how long the motor has run in all."""
     name = axis_in(loop, request.get("axis"))
-    source, motor = loop.parts.axes.named[name].senses.locator.source, loop.parts.gate.motors[name]
+    source, motor = loop.parts.axes.named[name].parts.locator.source, loop.parts.gate.motors[name]
     signal = source.signal() if source else ()
     if source and signal is None:
         raise TrackerError(f"{name}: {source.problem}. See `trackerd doctor`.")

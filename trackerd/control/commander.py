@@ -20,7 +20,7 @@ class Commander:
         self._obeyed = parts.gate.order
         self._axes_told = False
         self._plan: Order | None = None
-        self.wants_plan = False
+        self._wants_plan = False
 
     def configure(self, config: Config, geometry: Geometry) -> None:
         self._wind = config.wind
@@ -32,17 +32,21 @@ class Commander:
     def follow(self, plan: Order) -> None:
         self._plan = plan
 
+    def take_wish_for_a_plan(self) -> bool:
+        """True once after each change that the track job should see."""
+        wants_plan = self._wants_plan
+        self._wants_plan = False
+        return wants_plan
+
     def decide(self, now_s: float) -> None:
         """Brings the gate up to date."""
         parts, before = self._parts, self._situation
-        parts.faults.storm = parts.keeper.state.wind_hold
-        parts.faults.in_service = parts.controls.request.order is not None
         now = self._gather(now_s)
         if now == before and parts.faults.standing == self._faults:
             return
         only_the_plan = before is not None and now == before._replace(plan=now.plan)
         if not only_the_plan or parts.faults.standing != self._faults:
-            self.wants_plan = True
+            self._wants_plan = True
         self._situation, self._faults, self._axes_told = now, parts.faults.standing, False
         parts.gate.obey(authority.claims(now))
 
@@ -55,7 +59,7 @@ class Commander:
         self._obeyed, self._axes_told = order, True
         if order.mode != before.mode or (order.mode in _LOGGED_IN_FULL and order != before):
             self._parts.log.info(f"{order.mode}: {order.reason}", mode=str(order.mode))
-            self.wants_plan = True
+            self._wants_plan = True
         self._parts.axes.obey(self._parts.gate.steering)
         return True
 
@@ -88,6 +92,6 @@ class Commander:
     def _stuck_for(self) -> str | None:
         standing, gate = self._parts.faults.standing, self._parts.gate
         axes = self._parts.axes.named.values()
-        if standing and axes and all(a.cannot_track or gate.faulted(a.name) for a in axes):
+        if standing and axes and all(a.parts.cannot_track or gate.faulted(a.name) for a in axes):
             return standing[0].title
         return None

@@ -45,7 +45,8 @@ def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
         if not within:
             limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
             raise TrackerError(f"Refused: {name} {angle_deg:g}° is outside its limits, {limits}.")
-        pose_deg[name] = within[0]
+        travel = loop.parts.axes.named[name].parts.locator.travel
+        pose_deg[name] = travel.between_cutouts(within[0])
         if now.angle_deg is None and not now.must_home:
             raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
         way = 0 if now.angle_deg is None else 1 if within[0] > now.angle_deg else -1
@@ -94,7 +95,7 @@ def _stow(loop: ControlLoop, request: Request) -> str:
     pose_deg = loop.geometry.stowed(parts.axes.reckoned_deg())
     take_hold(loop, Hold(pose_deg, "stow", request.get("source")), hold_s_in(request))
     for name in pose_deg:
-        parts.axes.named[name].senses.intent.trials.hurry()
+        parts.axes.named[name].try_again()
         if why := _never_stows(loop, name):
             raise TrackerError(f"Holding the stow, but cannot reach it yet: {why}.")
     return f"Stowing at {_listed(pose_deg)}."
@@ -110,7 +111,7 @@ def _never_stows(loop: ControlLoop, name: str) -> str | None:
         return held.title
     if parts.gate.order.mode == Mode.OVERHEAT:
         return f"it is {parts.gate.order.reason}"
-    why = parts.axes.named[name].senses.intent.why_still()
+    why = parts.axes.named[name].parts.why_still()
     return f"{name} has {why}" if why else None
 
 
@@ -159,11 +160,12 @@ def _clear(loop: ControlLoop, request: Request) -> str:
     loop.parts.sensors.thermometer.forget()
     lines = [f"Cleared: {fault.title}." for fault in lifted]
     for name, axis in loop.parts.axes.named.items():
-        if any(fault.subject == name for fault in lifted):
-            axis.start_afresh()
-        elif axis.senses.locator.track.ends_deg:
-            axis.forget_ends()
+        has_short_ends = bool(axis.parts.saved.value.ends_deg)
+        if has_short_ends:
             lines.append(f"Forgot where {name} stopped short of its limit.")
+        is_cleared = any(fault.subject == name for fault in lifted)
+        if is_cleared or has_short_ends or axis.parts.locator.is_unresponsive:
+            axis.note_repair()
     lines += [f"Clears itself once mended: {fault.title}." for fault in loop.parts.faults.standing]
     return "\n".join(lines) or "There was no fault to clear."
 
@@ -223,6 +225,7 @@ TABLE: dict[str, Callable[[ControlLoop, Request], str]] = {
     "set_rtc": _set_rtc,
     "calibrate": by_hand.calibrate,
     "pulse": by_hand.pulse,
+    "place": by_hand.place,
     "end_pulse": by_hand.end_pulse,
 }
 # These answer only once the state is on the disk, so that a crash cannot undo them.

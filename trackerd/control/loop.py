@@ -28,7 +28,7 @@ class ControlLoop:
         self.configure(config)
         parts.clock.check(config.clock)
         parts.sprinkler.resume(self._now_s())
-        parts.controls.on_moved_by_hand = parts.axes.note_moved_by_hand
+        parts.controls.on_service_end(parts.axes.note_moved_by_hand)
         self._obey_controls(self._now_s())
         parts.axes.step(self._now_s())
         self._sample(self._now_s())
@@ -138,8 +138,7 @@ class ControlLoop:
         """Jobs are woken only after the new snapshot is out, or they might read the old one."""
         before = self.snapshot
         self.snapshot = snapshots.take(self.parts, self.config, self._sampler.sampled_s)
-        if self._commander.wants_plan:
-            self._commander.wants_plan = False
+        if self._commander.take_wish_for_a_plan():
             self._scheduler.run_soon("track")
         news = (self.snapshot.faults, self.snapshot.order.mode) != (
             before.faults,

@@ -1,18 +1,20 @@
 """The parts that the control loop runs, and how they are joined."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
+from pathlib import Path
 
 from trackerd import cooling
+from trackerd.axis.building import Builder
 from trackerd.config.schema import Config
 from trackerd.control.aim_check import AimCheck
-from trackerd.control.axes import Axes, equip
+from trackerd.control.axes import Axes
 from trackerd.control.holding import Holder
 from trackerd.control.sprinkler import Sprinkler
 from trackerd.controls.inputs import Inputs
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
-from trackerd.motion import Axis
 from trackerd.safety.gate import Gate
 from trackerd.safety.restarts import RestartGuard
 from trackerd.safety.standing import Faults
@@ -21,6 +23,7 @@ from trackerd.sensing.sensors import Sensors
 from trackerd.service.bridge_report import LastBridgeReport
 from trackerd.storage.events import Log
 from trackerd.storage.state import Keeper, State
+from trackerd.storage.traces import TraceFile
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class Parts:
     gate: Gate
     sprinkler: Sprinkler
     axes: Axes
+    traces: TraceFile
     holder: Holder
     aim: AimCheck
     bridge: LastBridgeReport
@@ -51,12 +55,10 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
     clock = Clock(host, rig.rtc, keeper, faults, log)
     sensors = Sensors(config, rig, keeper, faults, now_s, clock.unix_s, log)
     gate = Gate(config, rig.outputs, faults, now_s, partial(_pump_refusal, sensors, faults))
-    senses = equip(host, rig, gate, sensors, faults, keeper, log)
-    axes = {
-        name: Axis(name, senses(config, name), gate, faults, now_s, log)
-        for name in config.mount.axes
-    }
-    all_axes = Axes(axes, gate, senses)
+    traces = TraceFile(
+        Path(config.daemon.state_directory), host.disk, partial(_stamp, config, clock)
+    )
+    axes = Axes(config, Builder(host, rig, gate, sensors, faults, keeper, log), traces.add)
     return Parts(
         host=host,
         log=log,
@@ -67,12 +69,17 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         sensors=sensors,
         gate=gate,
         sprinkler=Sprinkler(gate, sensors, clock, keeper, log),
-        axes=all_axes,
-        holder=Holder(keeper, clock, axes),
-        aim=AimCheck(all_axes, gate, sensors, clock, keeper, faults, log),
+        axes=axes,
+        traces=traces,
+        holder=Holder(keeper, clock, axes.named),
+        aim=AimCheck(axes, gate, sensors, clock, keeper, faults, log),
         bridge=LastBridgeReport(),
         controls=Inputs(config, rig, keeper, now_s()),
     )
+
+
+def _stamp(config: Config, clock: Clock) -> str:
+    return datetime.fromtimestamp(round(clock.unix_s()), config.site.zone).isoformat()
 
 
 def _pump_refusal(sensors: Sensors, faults: Faults) -> str | None:

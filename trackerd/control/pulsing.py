@@ -10,6 +10,7 @@ from trackerd.config.axis_checks import OPEN_WIPER_V
 from trackerd.errors import TrackerError
 from trackerd.motion import Axis
 from trackerd.safety.gate import Gate
+from trackerd.safety.switches import Permit
 from trackerd.sensing.position.guards import Draw
 from trackerd.service.timer import Timer
 
@@ -17,6 +18,7 @@ LONGEST_LEASE_S = 1.5
 _TICK_S = 0.225
 _COAST_S = 1.0
 _SMOOTHING = 0.25
+_PERMIT = Permit(uncalibrated=True)
 
 Signal = tuple[float, ...]
 
@@ -40,7 +42,7 @@ class Pulser:
         self._smooth: Signal | None = None
         self._mark: tuple[Signal, float] | None = None  # the signal, and the motor's total time on
         self._moved = False
-        self._pressed = set(axis.senses.guards.pressed)
+        self._pressed = set(axis.parts.guards.pressed)
         self._wanted_s = 0.0
         self._problem: str | None = None
 
@@ -60,9 +62,7 @@ class Pulser:
         self.cancel()
         if self.timer.is_set:
             self.timer.clear()
-            self.axis.senses.locator.follow_motor()
-            self.axis.senses.locator.unplace()
-            self.axis.start_afresh()
+            self.axis.note_moved_by_hand()
 
     def step(self) -> None:
         self._problem = self._problem or self._check()
@@ -71,10 +71,9 @@ class Pulser:
             self._wanted_s = 0.0
             self._motor.off()
         if self._wanted_s:
-            self._motor.backwards = False
-            wait_s = self._gate.run_motor(name, self.direction, 0.0, self._wanted_s, raw=True)
+            wait_s = self._gate.run_motor(name, self.direction, 0.0, self._wanted_s, _PERMIT)
             if wait_s > self._motor.axis.reverse_pause_s + 0.5:
-                refusal = self._gate.motor_refusal(name, self.direction, raw=True)
+                refusal = self._gate.motor_refusal(name, self.direction, _PERMIT)
                 self._problem = refusal or "the motor must rest, for its duty limit"
             elif not wait_s:
                 self._wanted_s = 0.0
@@ -83,7 +82,7 @@ class Pulser:
             self.finish()
 
     def _check(self) -> str | None:
-        guards, motor = self.axis.senses.guards, self._motor
+        guards, motor = self.axis.parts.guards, self._motor
         guards.read_switches()
         if guards.pressed - self._pressed:
             return "a limit switch was reached"
@@ -92,7 +91,7 @@ class Pulser:
         return self._check_the_signal()
 
     def _check_the_signal(self) -> str | None:
-        source, config = self.axis.senses.locator.source, self._motor.axis
+        source, config = self.axis.parts.locator.source, self._motor.axis
         if source is None:
             return None  # it has cutouts
         if (signal := source.signal()) is None:

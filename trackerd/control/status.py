@@ -1,20 +1,23 @@
 """The daemon's account of itself: a verdict, the latest sample, and each part's reasons."""
 
 from math import inf
+from pathlib import Path
 from typing import Any
 
 from trackerd import __version__, logger
+from trackerd.axis.position import stow_results, worst
 from trackerd.config.meters import TopicAnemometer
 from trackerd.config.schema import Config
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
+from trackerd.control.verdict import unstowed, verdict
 from trackerd.control.writing import Writer
 from trackerd.faults import JAMS
 from trackerd.safety.notices import Notice
 from trackerd.sensing import spray, wear
 from trackerd.sensing.clock import OFFLINE_WARNING
-from trackerd.snapshot import Snapshot, Time
-from trackerd.storage import columns
+from trackerd.snapshot import Purpose, Stow, Time
+from trackerd.storage import columns, folder
 from trackerd.storage.state import SavedAxis, State
 
 _PER_ROW = (
@@ -29,49 +32,7 @@ _PER_ROW = (
     "reference_energy_wh",
     "curtailed_s",
 )
-_STOWED_WITHIN_DEG, _STOWED_BLIND_WITHIN_DEG = 6, 10
 _STOPPED = "while it is stopped, it will not stow in wind"
-
-
-def _standing_axes(now: Snapshot) -> list[str]:
-    """Those that should be stowed, and are not."""
-    standing = []
-    for name, stow_deg in now.wanted_stow_deg.items():
-        axis = now.axes[name]
-        within_deg = _STOWED_BLIND_WITHIN_DEG if axis.angle_deg is None else _STOWED_WITHIN_DEG
-        angles_deg = [deg for deg in (axis.reckoned_deg, axis.may_be_at_deg) if deg is not None]
-        if not angles_deg or any(abs(deg - stow_deg) > within_deg for deg in angles_deg):
-            standing.append(name)
-    return standing
-
-
-def _where(now: Snapshot, name: str) -> str:
-    angle_deg, may_be_at_deg = now.axes[name].reckoned_deg, now.axes[name].may_be_at_deg
-    if may_be_at_deg is not None:
-        return f"{name} may be at {may_be_at_deg:z.0f}°"
-    return f"{name} is at " + ("an unknown angle" if angle_deg is None else f"{angle_deg:z.0f}°")
-
-
-def unstowed(now: Snapshot) -> str | None:
-    """Why the array should be stowed and is not. A sound axis on its way is no cause."""
-    for name in _standing_axes(now):
-        if note := now.axes[name].note:
-            return f"{_where(now, name)}, and should be at {now.wanted_stow_deg[name]:zg}°: {note}"
-    return None
-
-
-def verdict(now: Snapshot) -> str:
-    if standing := unstowed(now):
-        return f"NOT STOWED: {standing}"
-    line = f"OK: {now.order.reason}"
-    if now.faults:
-        more = f" (and {len(now.faults) - 1} more)" if len(now.faults) > 1 else ""
-        line = f"FAULT: {now.faults[0].title}{more}"
-    if on_its_way := _standing_axes(now):
-        line += f"; not stowed yet, as {_where(now, on_its_way[0])}"
-    elif homing := [name for name, axis in now.axes.items() if axis.must_home and axis.direction]:
-        line += f"; first, {' and '.join(homing)} must home on a cutout"
-    return line
 
 
 def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
@@ -131,6 +92,7 @@ def brief(loop: ControlLoop) -> dict[str, Any]:
         "faults": [fault.name for fault in now.faults],
         "notices": [notice.key for notice in _notices(loop)],
         "unstowed": unstowed(now),
+        "stow": worst(stow_results(now).values()),
         "wind_m_s": _round(wind.speed_m_s, 1) if own else None,
         "wind_age_s": _round(wind.age_s(loop.parts.host.monotonic_s()), 2),
     }
@@ -190,6 +152,9 @@ def _warnings(loop: ControlLoop) -> list[str]:
     if display_problem := loop.parts.controls.display_problem:
         found.append(display_problem)
     found += _storm_tries(loop)
+    state_directory = Path(loop.config.daemon.state_directory)
+    if warning := folder.forgetful_warning(state_directory, loop.parts.host.disk):
+        found.append(warning)
     if loop.snapshot.state.stopped:
         found.append(_STOPPED)
     return found
@@ -199,8 +164,10 @@ def _storm_tries(loop: ControlLoop) -> list[str]:
     """A fault's own message gives only its usual retries."""
     return [
         f"while it must stow, {name} is tried again and again, even once its fault has latched"
-        for name in _standing_axes(loop.snapshot)
-        if loop.parts.axes.named[name].senses.intent.is_urgent
+        for name, result in stow_results(loop.snapshot).items()
+        if result is Stow.FAILED
+        and (goal := loop.parts.axes.named[name].demand.goal)
+        and goal.purpose is Purpose.STOW
         and (held := loop.parts.faults.on_axis(name))
         and all(fault.name in JAMS for fault in held)
     ]
@@ -218,7 +185,10 @@ def _axis(loop: ControlLoop, name: str, now_s: float) -> dict[str, Any]:
     axis, motor = loop.snapshot.axes[name], loop.parts.gate.motors[name]
     return {
         "angle_deg": _round(axis.angle_deg, 2),
-        "reckoned_deg": _round(axis.reckoned_deg, 2),
+        "reckoned_deg": _round(axis.position.deg, 2),
+        "low_deg": _round(axis.position.low_deg, 1),
+        "high_deg": _round(axis.position.high_deg, 1),
+        "homing_left_s": _round(axis.homing_left_s, 0),
         "doubt_deg": _round(axis.doubt_deg, 2),
         **learnt(loop.config, loop.snapshot.state, name),
         "target_deg": _round(axis.target_deg, 2),

@@ -33,12 +33,12 @@ class Thaw:
 
     def check(self, config: schema.Config) -> None:
         parts = self._parts
-        jammed = [f.subject for f in parts.faults.standing if f.latched and f.name in JAMS]
+        jammed = [f for f in parts.faults.standing if f.latched and f.name in JAMS]
         if not jammed or not parts.clock.time.trusted:
             self._was = None
             return
         sun = tracking.sun_at(config, parts.clock.unix_s() // 60 * 60)[0]
         was, self._was = self._was, (sun.is_up, sun.hour_angle_deg > 0)
         if was and was != self._was and sun.is_up:
-            for name in jammed:
-                parts.axes.named[name].senses.intent.trials.thaw_due = True
+            for fault in jammed:
+                parts.faults.allow_retry(fault)

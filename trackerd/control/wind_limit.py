@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from trackerd.config.meters import Wind
 from trackerd.physics.geometry import clamp
-from trackerd.snapshot import Goal, Order, Purpose
+from trackerd.snapshot import Goal, Order
 from trackerd.storage.state import State
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -26,11 +26,11 @@ def limited(order: Order | None, ranges: Ranges, angles_deg: Mapping[str, float]
     goals = dict(order.goals)
     for name, (low_deg, high_deg) in ranges.items():
         goal = goals.get(name)
-        # Parking may include homing, which runs to a cutout, so it waits for the limit to end.
-        if goal and (goal.purpose is Purpose.PARK or not low_deg <= goal.deg <= high_deg):
+        if goal and not low_deg <= goal.deg <= high_deg:
             goals[name] = Goal(clamp(goal.deg, low_deg, high_deg))
         elif not goal and name in angles_deg:
             nearest_deg = clamp(angles_deg[name], low_deg, high_deg)
             if abs(nearest_deg - angles_deg[name]) > _MARGIN_DEG:
                 goals[name] = Goal(nearest_deg)
-    return order._replace(goals=goals, reason=f"{order.reason}, within the wind limit")
+    reason = f"{order.reason}, within the wind limit"
+    return order._replace(goals=goals, reason=reason, delays_homing=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from trackerd import logger
 from trackerd.control.loop import ControlLoop
 from trackerd.hardware.outputs import Wiring
-from trackerd.storage import paths, state
+from trackerd.storage import folder, paths, state
 from trackerd.storage.events import EventFile
 
 _STALLED_S = 30
@@ -65,15 +65,25 @@ class Writer:
                 self._report(subject, "the disk has stopped answering")
 
     def _save(self) -> None:
-        directory, disk = Path(self._loop.config.daemon.state_directory), self._host.disk
+        directory = Path(self._loop.config.daemon.state_directory)
+        try:
+            self._save_state(directory)
+        except OSError:
+            folder.mark_out_of_date(directory)
+            raise
+        self._events.flush()
+        self._loop.parts.traces.flush()
+
+    def _save_state(self, directory: Path) -> None:
+        disk = self._host.disk
         if self._saved_revision is None:
             disk.replace(directory / paths.OUTPUTS_NAME, Wiring.of(self._loop.config).to_json())
         while (now := self._loop.snapshot).state_revision != self._saved_revision:
             disk.replace(directory / state.NAME, now.state.to_json())
+            folder.mark_up_to_date(directory)
             with self._saved:
                 self._saved_revision = now.state_revision
                 self._saved.notify_all()
-        self._events.flush()
 
     def _on_disk(self, subject: str, action: Callable[[], None]) -> None:
         self._busy_since_s[subject] = self._host.monotonic_s()

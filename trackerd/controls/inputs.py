@@ -54,8 +54,14 @@ class Inputs:
         self._polled_s = now_s
         self.request = Request()
         self.display_problem: str | None = None
-        self.on_stow_button: Callable[[], None] = lambda: None
-        self.on_moved_by_hand: Callable[[], None] = lambda: None
+        self._on_stow_button: Callable[[], None] = lambda: None
+        self._on_service_end: Callable[[], None] = lambda: None
+
+    def on_service_end(self, action: Callable[[], None]) -> None:
+        self._on_service_end = action
+
+    def on_stow_button(self, action: Callable[[], None]) -> None:
+        self._on_stow_button = action
 
     def configure(self, config: Config) -> None:
         self._config = config
@@ -79,7 +85,7 @@ class Inputs:
         self._polled_s = now_s
         phase = self._switch.phase
         if self._switch.poll(now_s):
-            self.on_moved_by_hand()
+            self._on_service_end()
         if self._switch.phase is not phase:
             self._axis = None
             for button in self._buttons.values():
@@ -95,7 +101,7 @@ class Inputs:
         else:
             self.request = Request()
             if pressed_s.get("stow", 0.0) >= _SHORTEST_STOW_PRESS_S:
-                self.on_stow_button()
+                self._on_stow_button()
         return self.request != before
 
     def _choose_axis(self, pressed: bool, now_s: float) -> None:

@@ -65,7 +65,7 @@ class PulseCounter:
     """
 
     def __init__(self, line: Line, debounce_s: float, monotonic_s: Callable[[], float]) -> None:
-        self.debounce_s = debounce_s
+        self._debounce_s = debounce_s
         self._line = line
         self._now_s = monotonic_s
         self._edge: Edge = (-inf, False, 0)
@@ -74,6 +74,9 @@ class PulseCounter:
         self._closure_s = 0.0
         self._rated = (0, 0.0, monotonic_s())  # count, last closure and time, at the last rate
         self._turning = False
+
+    def set_debounce(self, debounce_s: float) -> None:
+        self._debounce_s = debounce_s
 
     def count(self) -> int:
         """The closures since the start."""
@@ -102,9 +105,9 @@ class PulseCounter:
         for at_s, closed, _ in edges:
             if not was_closed:
                 self._open_s += at_s - since_s
-            elif at_s - since_s >= self.debounce_s:
+            elif at_s - since_s >= self._debounce_s:
                 self._open_s = 0.0  # the bounce of that closure is over
-            if closed and self._open_s >= self.debounce_s:
+            if closed and self._open_s >= self._debounce_s:
                 closures += 1
                 self._open_s, self._closure_s = 0.0, at_s
             since_s, was_closed = at_s, closed

@@ -8,7 +8,7 @@ from trackerd.faults import TABLE, Fault
 from trackerd.hardware.gpio import Output
 from trackerd.safety.plumbing import Plumbing
 from trackerd.safety.standing import Faults
-from trackerd.safety.switches import SETTLE_S, Motor
+from trackerd.safety.switches import NO_PERMIT, SETTLE_S, Motor, Permit
 from trackerd.snapshot import Mode, Order
 
 _STARTING = Order(Mode.FAULT, "starting", {})
@@ -78,13 +78,13 @@ class Gate:
     def has_master(self) -> bool:
         return self._master is not None
 
-    def faulted(self, name: str, direction: int = 0, *, raw: bool = False) -> Fault | None:
+    def faulted(self, name: str, direction: int = 0, permit: Permit = NO_PERMIT) -> Fault | None:
         """The fault that keeps an axis from going that way."""
         return next(
-            (f for f in self._faults.standing if self._holds(f, name, direction, raw)), None
+            (f for f in self._faults.standing if self._holds(f, name, direction, permit)), None
         )
 
-    def _holds(self, fault: Fault, name: str, direction: int, raw: bool) -> bool:
+    def _holds(self, fault: Fault, name: str, direction: int, permit: Permit) -> bool:
         if fault.name == "runaway" and fault.subject == name:
             return True
         if fault.name == "crash_loop":  # a flat battery may be its cause
@@ -95,12 +95,14 @@ class Gate:
         if fault.subject != name or not TABLE[fault.name].holds_axis:
             return False
         if fault.name == "uncalibrated":
-            return not raw
+            return not permit.uncalibrated
         away_from_a_jam = direction != 0 and direction == -fault.direction
-        return not (away_from_a_jam or self.motors[name].on_trial)
+        is_due = self._now_s() >= fault.retry_s
+        return not (away_from_a_jam or is_due or permit.despite_faults)
 
-    def motor_refusal(self, name: str, direction: int = 0, *, raw: bool = False) -> str | None:
-        """`raw` is a calibration pulse, which needs no calibration."""
+    def motor_refusal(
+        self, name: str, direction: int = 0, permit: Permit = NO_PERMIT
+    ) -> str | None:
         service = self._claims.get(Mode.SERVICE)
         if service and (name not in service.goals or direction == -service.only_direction):
             return "the service switch is open"
@@ -108,22 +110,22 @@ class Gate:
             return "stopped by the operator"
         if not self._faults.standing:
             return None
-        if held := self.faulted(name, direction, raw=raw):
+        if held := self.faulted(name, direction, permit):
             return held.title
         end = f"{name} {'max' if direction > 0 else 'min'}"
         pressed = direction != 0 and self._faults.has("limit_switch", end)
-        if pressed and not self.motors[name].switch_overruled:
+        if pressed and not permit.past_switch:
             return f"{end} limit switch is pressed"
         return None
 
     def run_motor(
-        self, name: str, direction: int, needed_s: float, limit_s: float, *, raw: bool = False
+        self, name: str, direction: int, needed_s: float, limit_s: float, permit: Permit
     ) -> float:
         """Starts a motor, or moves its deadline. Returns 0, or how long to wait and ask again."""
         motor, now_s = self.motors[name], self._now_s()
         if motor.direction == -direction:
             motor.off()
-        if self.motor_refusal(name, direction, raw=raw):
+        if self.motor_refusal(name, direction, permit):
             motor.off()
             return inf
         duty = None if Mode.WIND_STOW in self._claims else motor.axis.duty
@@ -134,17 +136,16 @@ class Gate:
             if not motor.is_on and motor.duty_left_s() < wanted_s:
                 return duty.max_on_s / 4
         if motor.is_on:
-            motor.deadline_s = now_s + limit_s
+            motor.carry_on(limit_s, permit)
             return 0.0
         if self._master and not self._master.is_on:
             self._master.on()
             self._master_ready_s = now_s + SETTLE_S
-        output, ready_s = motor.prepare(direction)
+        output, ready_s = motor.prepare(direction, backwards=permit.backwards)
         wait_s = max(ready_s, self._master_ready_s) - self._now_s()
         if wait_s > 0:
             return wait_s
-        motor.on(output, limit_s)
-        motor.direction = motor.last_direction = direction
+        motor.start(output, direction, limit_s, permit)
         return 0.0
 
     def unloaded_for_s(self) -> float:
@@ -180,7 +181,7 @@ class Gate:
         due_s = self.plumbing.enforce(now_s, self._allows_water)
         for name, motor in self.motors.items():
             if motor.direction and (
-                now_s >= motor.deadline_s or self.motor_refusal(name, motor.direction, raw=True)
+                now_s >= motor.deadline_s or self.motor_refusal(name, motor.direction, motor.permit)
             ):
                 motor.off()
             if now_s >= motor.release_s:

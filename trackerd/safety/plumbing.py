@@ -35,7 +35,7 @@ class Plumbing:
             if not valve.is_on:
                 valve.on(self._valve_output, self.lead_s + _SPARE_S)
             wait_s = valve.since_s + self.lead_s - self._now_s()
-            valve.deadline_s = now_s + (wait_s + _SPARE_S if wait_s > 0 else for_s + _RUN_DOWN_S)
+            valve.set_deadline(now_s + (wait_s + _SPARE_S if wait_s > 0 else for_s + _RUN_DOWN_S))
             if wait_s > 0:
                 return wait_s
         if self._pump_output:
@@ -49,7 +49,7 @@ class Plumbing:
             pump.off()
         if valve.is_on and not pump.is_on:
             if pump.since_s > valve.since_s:  # it has run, and stopped
-                valve.deadline_s = pump.since_s + _RUN_DOWN_S
+                valve.set_deadline(pump.since_s + _RUN_DOWN_S)
             elif not allowed():
                 valve.off()
             if now_s >= valve.deadline_s:

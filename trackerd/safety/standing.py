@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from math import inf
 
-from trackerd.faults import TABLE, Fault, Recovery
+from trackerd.faults import JAMS, TABLE, Fault, Recovery
 from trackerd.storage.events import Log
 from trackerd.storage.state import Keeper, SavedFault
 
@@ -11,7 +11,6 @@ BACK_OFF_S = (120, 900, 3600)
 _FORGIVEN_S = 12 * 3600
 _LONGEST_CALM_S = 900
 _RELAPSE_S = 3600
-_LIKE_A_MOVE_BY_HAND = ("runaway", "feedback_jump")
 
 
 class Faults:
@@ -26,12 +25,14 @@ class Faults:
         self._calm_since_s: dict[tuple[str, str], float] = {}
         self._relapses: dict[tuple[str, str], tuple[int, float]] = {}
         self._struck_s = dict.fromkeys(state.strikes, monotonic_s())
-        self.storm = state.wind_hold
-        self.in_service = False
         self.standing: tuple[Fault, ...] = ()
         for saved in state.faults:
             if saved.name in TABLE:
                 self._raise(Fault(since_s=monotonic_s(), **vars(saved)))
+
+    @property
+    def storm(self) -> bool:
+        return self._keeper.state.wind_hold
 
     def has(self, name: str, subject: str = "") -> bool:
         return (name, subject) in self._active
@@ -47,8 +48,6 @@ class Faults:
         direction: int = 0,
     ) -> None:
         """Raises a fault. Reporting a passing one again only keeps it standing."""
-        if self.in_service and name in _LIKE_A_MOVE_BY_HAND:
-            return
         key, now_s, recovery = (name, subject), self._now_s(), TABLE[name].recovery
         if key in self._active and self._active[key].direction not in (0, direction):
             self._active[key] = self._active[key]._replace(direction=0)  # it has jammed both ways
@@ -57,6 +56,7 @@ class Faults:
             direction = self._active[key].direction
         if key in self._active and (recovery is Recovery.PASSING or self._active[key].latched):
             self._calm_since_s.pop(key, None)
+            self._set_retry(self._active[key], inf)
             return
         if recovery is Recovery.RETRIED:
             # Counted for the axis, so that two faults taking turns are bounded too.
@@ -114,10 +114,26 @@ class Faults:
         """Those that hold it."""
         return [f for f in self.standing if f.subject == axis and TABLE[f.name].holds_axis]
 
-    def acquit(self, fault: Fault) -> None:
-        """A jammed axis has got through, so its count starts again."""
-        self.lift(fault, "it moves again")
-        self._forget_strikes(fault.subject)
+    def holding(self, axis: str) -> list[Fault]:
+        """Those that hold it and are not due for a retry."""
+        return [fault for fault in self.on_axis(axis) if self._now_s() < fault.retry_s]
+
+    def allow_retry(self, fault: Fault) -> None:
+        """Even of a latched one. The fault stays active until the retry has worked."""
+        self._set_retry(fault, self._now_s())
+
+    def note_free_travel(self, axis: str, way: int) -> None:
+        for fault in self.on_axis(axis):
+            if fault.name in JAMS and fault.direction in (0, way):
+                self.lift(fault, "it moves again")
+                self._forget_strikes(axis)
+            elif self._now_s() >= fault.retry_s and not fault.latched:
+                self.lift(fault, "the retry worked")
+
+    def _set_retry(self, fault: Fault, retry_s: float) -> None:
+        if retry_s != fault.retry_s:
+            self._active[fault.name, fault.subject] = fault._replace(retry_s=retry_s)
+            self._changed()
 
     def forgive(self) -> None:
         for axis in self._keeper.state.strikes:

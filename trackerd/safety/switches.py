@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 from math import inf
+from typing import NamedTuple
 
 from trackerd.config import mounts
 from trackerd.hardware.gpio import Output
@@ -10,6 +11,18 @@ from trackerd.hardware.outputs import RELAY_SETTLE_S
 
 SETTLE_S = 2 * RELAY_SETTLE_S
 _COIL_RELEASE_S = 10.0  # a correction within this finds the reversing relay still set
+
+
+class Permit(NamedTuple):
+    """What one run of a motor may do that others may not."""
+
+    despite_faults: bool = False  # to stow
+    past_switch: bool = False  # a limit switch, to home or to stow
+    backwards: bool = False  # with the other polarity, as it was seen to turn the wrong way
+    uncalibrated: bool = False
+
+
+NO_PERMIT = Permit()
 
 
 class Switch:
@@ -32,7 +45,8 @@ class Switch:
         return self._closed_s + (self._now_s() - self.since_s if self._output else 0.0)
 
     def on(self, output: Output, for_s: float) -> None:
-        self._output, self.since_s = output, self._now_s()
+        self._output = output
+        self.since_s = self._now_s()
         self.deadline_s = self.since_s + for_s
         self.starts += 1
         output.on()
@@ -41,7 +55,12 @@ class Switch:
         if self._output:
             self._output.off()
             self._closed_s = self.on_s
-            self._output, self.since_s, self.deadline_s = None, self._now_s(), inf
+            self._output = None
+            self.since_s = self._now_s()
+            self.deadline_s = inf
+
+    def set_deadline(self, at_s: float) -> None:
+        self.deadline_s = at_s
 
 
 class Motor(Switch):
@@ -54,18 +73,29 @@ class Motor(Switch):
         self.axis = axis
         self.direction = 0
         self.last_direction = 0
-        self.on_trial = False  # a fault holds the axis, but it may try
-        self.backwards = False  # on a trial, as it was last seen to turn the wrong way
-        self.switch_overruled = False
+        self.permit = NO_PERMIT  # of its latest run
         self.release_s = inf
         self._outputs = outputs
         self._relay_set_s = -inf
         self._runs: deque[tuple[float, float]] = deque()
 
-    def prepare(self, direction: int) -> tuple[Output, float]:
+    def configure(self, axis: mounts.Axis) -> None:
+        self.axis = axis
+
+    def start(self, output: Output, direction: int, for_s: float, permit: Permit) -> None:
+        self.direction = direction
+        self.last_direction = direction
+        self.permit = permit
+        self.on(output, for_s)
+
+    def carry_on(self, for_s: float, permit: Permit) -> None:
+        self.permit = permit
+        self.set_deadline(self._now_s() + for_s)
+
+    def prepare(self, direction: int, *, backwards: bool) -> tuple[Output, float]:
         """With the power off, sets any reversing relay. Returns what to switch on, and when."""
         drive, ready_s = self.axis.drive, self.since_s + self.axis.reverse_pause_s
-        raising = (direction > 0) != (drive.reversed != self.backwards)
+        raising = (direction > 0) != (drive.reversed != backwards)
         if isinstance(drive, mounts.HBridge):
             return self._outputs[drive.increase_pin if raising else drive.decrease_pin], ready_s
         if self._now_s() >= ready_s:

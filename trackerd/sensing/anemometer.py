@@ -33,7 +33,7 @@ class Anemometer:
 
     def _counted_m_s(self, meter: meters.PulseAnemometer) -> float:
         counter = self._counters[meter.pin]
-        counter.debounce_s = meter.debounce_s  # a reload may have changed it
+        counter.set_debounce(meter.debounce_s)  # a reload may have changed it
         return counter.rate_hz() * meter.m_s_per_hz
 
     def _analog_m_s(self, meter: meters.AnalogAnemometer) -> float | None:

@@ -161,6 +161,10 @@ class SimDisk(Disk):
         self.errno = errno.ENOSPC
         self.written_bytes = 0
 
+    def volatile_kind(self, directory: Path) -> str | None:
+        """The simulated Pi has a card, wherever this machine keeps the files."""
+        return None
+
     def _sync(self, descriptor: int) -> None:
         pass
 

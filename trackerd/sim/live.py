@@ -7,10 +7,10 @@ from functools import wraps
 from pathlib import Path
 from typing import Any
 
+from trackerd.axis.travel import Travel
 from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.physics.weather import Weather
-from trackerd.sensing.position.travel import Travel
 from trackerd.sim.board import SimHost
 from trackerd.sim.flaws import Flaws
 from trackerd.sim.trouble import OUTAGES, Script, Trouble

@@ -31,6 +31,7 @@ DECIMALS: dict[str, int | None] = {
     "battery_v": 2,
     "aim": None,
     "trial_pause_s": 0,
+    "stow": None,
     "faults": None,
 }
 

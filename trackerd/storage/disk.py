@@ -4,6 +4,21 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+_VOLATILE = {"tmpfs": "in RAM", "ramfs": "in RAM", "overlay": "on an overlay"}
+
+
+def volatile_kind(directory: Path, mounts: str) -> str | None:
+    """How a folder loses its files at a reboot, if it does. `mounts` is as in /proc/mounts."""
+    place, deepest, kind = Path(os.path.realpath(directory)), -1, ""
+    for line in mounts.splitlines():
+        _, point, its_kind, *_ = line.split(" ")
+        mounted = Path(point.replace("\\040", " "))
+        # Of two mounts on one point, the later hides the earlier.
+        if place.is_relative_to(mounted) and len(mounted.parts) >= deepest:
+            deepest = len(mounted.parts)
+            kind = its_kind
+    return _VOLATILE.get(kind)
+
 
 class Disk:
     """Appends to a file, or replaces it."""
@@ -44,6 +59,12 @@ class Disk:
                 os.unlink(temporary)
             raise
         self._sync_directory(path)
+
+    def volatile_kind(self, directory: Path) -> str | None:
+        try:
+            return volatile_kind(directory, Path("/proc/self/mounts").read_text(errors="replace"))
+        except OSError:
+            return None
 
     def _sync(self, descriptor: int) -> None:
         os.fsync(descriptor)

@@ -44,9 +44,15 @@ class SavedAxis:
     calibration: str
     angle_deg: float | None = None
     doubt_deg: float = 0.0
-    running: bool = False
-    unseen_deg: float = 0.0
-    ran_on_trust: bool = False
+    running: bool = False  # the axis may have moved since this was saved
+    range_deg: tuple[float, float] | None = None  # as it was at the last clean stop
+    is_assumed: bool = False
+    needs_homing: bool = False
+    silent_deg: float = 0.0
+    slip_deg: float = 0.0
+    has_seen_jam: bool = False
+    is_unresponsive: bool = False
+    unseen_deg: float = 0.0  # written by 0.1.0, which had no range
     speeds_deg_s: dict[int, tuple[float, float]] = field(default_factory=dict)  # by direction
     backlash_deg: tuple[float, float] | None = None
     lag_s: tuple[float, float] | None = None
@@ -57,6 +63,20 @@ class SavedAxis:
     runs: int = 0  # counted only until `first` is taken
     condition: Condition = Condition()
     first: Condition | None = None  # when it was newly calibrated
+
+    def upgraded(self) -> "SavedAxis":
+        """Gives a range to an angle that was saved without one."""
+        if self.angle_deg is None or self.range_deg or self.running:
+            return self
+        margin_deg = 3 * self.doubt_deg + self.unseen_deg
+        range_deg = (self.angle_deg - margin_deg, self.angle_deg + margin_deg)
+        return replace(
+            self,
+            range_deg=range_deg,
+            doubt_deg=margin_deg / 3,
+            needs_homing=self.unseen_deg > 0,
+            unseen_deg=0.0,
+        )
 
 
 @with_config(ConfigDict(allow_inf_nan=False))
@@ -88,6 +108,10 @@ class State:
     strikes: dict[str, int] = field(default_factory=dict)
     faults: list[SavedFault] = field(default_factory=list)
     aim: AimRecord = field(default_factory=AimRecord)
+
+    def without_angles(self) -> "State":
+        axes = {name: replace(axis, angle_deg=None) for name, axis in self.axes.items()}
+        return replace(self, axes=axes)
 
     def to_json(self) -> bytes:
         faults = [  # one that holds both ways is written as it always was

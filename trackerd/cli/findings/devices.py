@@ -16,6 +16,7 @@ from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig, analog_inputs
 from trackerd.safety.standing import Faults
 from trackerd.safety.switches import Motor
+from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.guards import Guards
 from trackerd.sensing.position.opening import open_source
 from trackerd.sensing.position.potentiometer import Wiper
@@ -66,11 +67,13 @@ def _read_axis(
         faults.report("uncalibrated", name, why)
     Guards(name, axis, sensors, faults).read_switches()
     source = open_source(config, name, rig, sensors.analog, Motor(axis, {}, host.monotonic_s), host)
-    reading = source.read_deg(None, 0) if source else Miss.UNREAD
+    reading: float | Miss = Miss.UNREAD
+    if source and not isinstance(source, Counter):
+        reading = source.read_deg(None, 0)
     if source and reading in (Miss.OPEN, Miss.SILENT):
         faults.report("feedback_lost", name, source.problem)
     return {
-        "angle_deg": None if isinstance(reading, Miss) or axis.pulses else reading,
+        "angle_deg": None if isinstance(reading, Miss) else reading,
         "wiper_v": source.volts if isinstance(source, Wiper) else None,
     }
 

@@ -1,1 +1,1 @@
-"""Where an axis is: its sensors, a model of its motor, and the estimate that joins them."""
+"""Readings of an axis: its angle sensor, its limit switches and its motor current."""

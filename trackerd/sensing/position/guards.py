@@ -2,6 +2,7 @@
 
 from enum import Enum, auto
 
+from trackerd.config.axis_checks import OPEN_WIPER_V
 from trackerd.config.mounts import Axis
 from trackerd.safety.standing import Faults
 from trackerd.sensing.sensors import Sensors
@@ -14,6 +15,7 @@ class Draw(Enum):
     """What a running motor draws."""
 
     UNKNOWN = auto()
+    STARTING = auto()  # the inrush says nothing
     NOTHING = auto()
     NORMAL = auto()
     TOO_MUCH = auto()
@@ -28,7 +30,16 @@ class Guards:
         self._sensors = sensors
         self._faults = faults
         self.pressed: set[str] = set()
-        self.current_detail = ""
+        self.current_a: float | None = None  # the latest reading
+        self.can_read_current = axis.current is not None
+
+    @property
+    def current_detail(self) -> str:
+        limit_a = self._axis.current.max_a if self._axis.current else 0.0
+        return f"{self.current_a or 0:z.1f} A, where the limit is {limit_a:g} A"
+
+    def is_pressed(self, way: int) -> bool:
+        return ("max" if way > 0 else "min") in self.pressed
 
     def read_switches(self) -> None:
         if not (switches := self._axis.limit_switches):
@@ -44,15 +55,29 @@ class Guards:
 
     def draw(self, running_for_s: float) -> Draw:
         """Anything but a normal current is read twice."""
-        sense, found = self._axis.current, Draw.UNKNOWN
-        if not sense or running_for_s <= INRUSH_S:
-            return found
+        if self._axis.current and running_for_s <= INRUSH_S:
+            return Draw.STARTING
+        draw = self._read()
+        return draw if draw in (Draw.NORMAL, Draw.UNKNOWN) else self._read()
+
+    def is_drawing(self) -> bool:
+        """Twice, and by more than a cut sense wire reads."""
+        sense = self._axis.current
         for _ in range(2):
-            if (volts := self._sensors.analog.volts(sense.input)) is None:
-                return Draw.UNKNOWN
-            amps = volts / sense.sense_ohm
-            if _FLOWING_SHARE * sense.max_a < amps <= sense.max_a:
-                return Draw.NORMAL
-            found = Draw.TOO_MUCH if amps > sense.max_a else Draw.NOTHING
-            self.current_detail = f"{amps:z.1f} A, where the limit is {sense.max_a:g}"
-        return found
+            if not sense or self._read() in (Draw.NOTHING, Draw.UNKNOWN):
+                return False
+            if (self.current_a or 0.0) * sense.sense_ohm < OPEN_WIPER_V:
+                return False
+        return True
+
+    def _read(self) -> Draw:
+        sense = self._axis.current
+        volts = self._sensors.analog.volts(sense.input) if sense else None
+        self.can_read_current = volts is not None
+        if sense is None or volts is None:
+            self.current_a = None
+            return Draw.UNKNOWN
+        self.current_a = volts / sense.sense_ohm
+        if self.current_a > sense.max_a:
+            return Draw.TOO_MUCH
+        return Draw.NORMAL if self.current_a > _FLOWING_SHARE * sense.max_a else Draw.NOTHING

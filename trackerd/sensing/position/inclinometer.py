@@ -42,6 +42,7 @@ class Inclinometer:
         self.problem = ""
         self.noise_deg = 0.0
         self.least_signal = 0.01
+        self.accuracy_deg = 3.5  # an MPU-6050's drift from 0 to 70 °C
 
     def read_deg(self, expected_deg: float | None, within_deg: float) -> float | Miss:
         g = self._read_g()

@@ -9,12 +9,12 @@ from trackerd.sensing.analog import Analog
 from trackerd.sensing.position import inclinometer
 from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.potentiometer import Wiper
-from trackerd.sensing.position.source import Source
+from trackerd.sensing.position.source import AngleSource
 
 
 def open_source(
     config: Config, name: str, rig: Rig, analog: Analog, motor: Motor, host: Host
-) -> Source | None:
+) -> AngleSource | Counter | None:
     axis, calibrated = config.mount.axes[name], not axis_checks.why_uncalibrated(config, name)
     if axis.potentiometer:
         return Wiper(axis, axis.potentiometer, calibrated, analog)

@@ -34,6 +34,7 @@ class Wiper:
         self.problem = ""
         self.noise_deg = 0.0
         self.least_signal = 0.003
+        self.accuracy_deg = 2.0
 
     def read_deg(self, expected_deg: float | None, within_deg: float) -> float | Miss:
         self.volts = None

@@ -19,8 +19,14 @@ class Source(Protocol):
     noise_deg: float
     least_signal: float  # a smaller change in `signal` may be noise
 
-    def read_deg(self, expected_deg: float | None, within_deg: float) -> float | Miss:
-        """A reading further than `within_deg` from what was expected is worth taking again."""
-
     def signal(self) -> tuple[float, ...] | None:
         """The raw volts, g or counts, for calibration."""
+
+
+class AngleSource(Source, Protocol):
+    """A potentiometer or an inclinometer."""
+
+    accuracy_deg: float  # what calibration and drift can add to its noise
+
+    def read_deg(self, expected_deg: float | None, within_deg: float) -> float | Miss:
+        """A reading further than `within_deg` from what was expected is worth taking again."""

@@ -67,8 +67,8 @@ def test_a_duty_limit_does_not_keep_it_from_homing(array, kind):
 def test_a_timed_axis_sees_stalls_and_cutouts_only_by_its_current(array, sensed):
     sim = array(**tilt_by("timed", **({"current": CURRENT} if sensed else {})))
     sim.until(lambda: homings(sim), 400, 1)
-    assert (sim.axes["tilt"].on_s < 60) == sensed
-    sim.run(200).drive("tilt", 20)
+    assert (sim.axes["tilt"].on_s < 70) == sensed
+    sim.run(600).drive("tilt", 20)
     sim.fail("stall", "tilt")
     assert sim.run(10).raised == (["overcurrent"] if sensed else [])
     sim.mend("stall", "tilt")

@@ -34,7 +34,7 @@ class Progress:
         self._effort_s = self._judged_s = effort_s
         self._trend = Trend()
         self._dragged = 0
-        self.has_moved = False
+        self._has_moved = False
         self.evidence: Fit | None = None
 
     def add(self, effort_s: float, angle_deg: float) -> None:
@@ -45,10 +45,11 @@ class Progress:
         if self._effort_s - self._judged_s < min(self._window_s / 10, 2) or len(self._trend) < 4:
             return Verdict.NO_COMPLAINT
         self._judged_s = self._effort_s
-        if not self.has_moved:
+        if not self._has_moved:
             whole = self._trend.fit()
             if whole.travel_deg - whole.margin_deg(scatter_deg) > _TAKEN_UP_DEG:
-                self.has_moved, self._engaged_s = True, min(self._engaged_s, self._effort_s)
+                self._has_moved = True
+                self._engaged_s = min(self._engaged_s, self._effort_s)
         if self._dragged < _MOST_DRAGGED and self._is_dragged(scatter_deg):
             self._dragged += 1
             self._trend = Trend()  # or a longer window would blame the motor

@@ -1,9 +1,10 @@
 """Where an axis has been found to lose its reading, or to stop short of a limit."""
 
+PROBE_DEG = 2.3  # to cross a dead spot. With the coast and two readings before it, under 3°
 _MOST_SPOTS = 8
 _WIDEST_DEG = 5.0
 _CLEAR_DEG = 0.5
-_FEEL_AGAIN_S, _FEEL_AGAIN_DEG = 120.0, 3.5
+_PROBE_AGAIN_S, _PROBE_AGAIN_DEG = 120.0, 3.5
 
 Span = tuple[float, float]
 
@@ -14,18 +15,18 @@ class WornTrack:
     def __init__(self, dead_spots_deg: list[Span], ends_deg: dict[int, float]) -> None:
         self.dead_spots_deg = dead_spots_deg
         self.ends_deg = ends_deg
-        self._felt: tuple[float, float] | None = None  # when, and from where
+        self._probed: tuple[float, float] | None = None  # when, and from where
         self._unbroken: Span | None = None  # what it has covered since the last gap
 
-    def may_feel(self, deg: float, now_s: float) -> bool:
+    def may_probe(self, deg: float, now_s: float) -> bool:
         """Not twice running from one place, or a loose wire would walk the axis away."""
-        if self._felt is None:
+        if self._probed is None:
             return True
-        then_s, from_deg = self._felt
-        return now_s - then_s > _FEEL_AGAIN_S or abs(deg - from_deg) > _FEEL_AGAIN_DEG
+        then_s, from_deg = self._probed
+        return now_s - then_s > _PROBE_AGAIN_S or abs(deg - from_deg) > _PROBE_AGAIN_DEG
 
-    def note_feel(self, deg: float, now_s: float) -> None:
-        self._felt = (now_s, deg)
+    def note_probe(self, deg: float, now_s: float) -> None:
+        self._probed = (now_s, deg)
 
     def spot_near(self, deg: float, within_deg: float) -> Span | None:
         for low, high in self.dead_spots_deg:
@@ -60,6 +61,12 @@ class WornTrack:
         """The stretch in which it must not be parked, if `deg` is in one."""
         spot = self.spot_near(deg, _CLEAR_DEG)
         return (spot[0] - _CLEAR_DEG, spot[1] + _CLEAR_DEG) if spot else None
+
+    def note_end(self, way: int, deg: float) -> None:
+        self.ends_deg = self.ends_deg | {way: deg}
+
+    def forget_ends(self) -> None:
+        self.ends_deg = {}
 
     def forget_ends_passed(self, deg: float, by_deg: float) -> None:
         self.ends_deg = {

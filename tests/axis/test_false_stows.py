@@ -17,6 +17,11 @@ def verdict(sim):
     return sim.command("status")["verdict"]
 
 
+def is_not_stowed_and_covers_the_truth(sim):
+    status = sim.command("status")
+    return status["stow"] == "failed" and status["axes"]["tilt"]["high_deg"] > tilt(sim) > 60
+
+
 @pytest.mark.parametrize(
     ("keys", "most_s"), [(tilt_by("pulses"), 400), (tilt_by("timed", current=CURRENT), 30)]
 )
@@ -37,7 +42,7 @@ def test_a_blown_fuse_is_not_taken_for_a_stow(array):
     axis = sim.axes["tilt"]
     sound, axis.cutouts_deg = axis.cutouts_deg, (inf, -inf)  # no current flows either way
     sim.fail("storm")
-    assert verdict(sim.run(600)).startswith("NOT STOWED: tilt may be at 66°")
+    assert verdict(sim.run(600)).startswith("NOT STOWED: tilt is somewhere between")
     axis.cutouts_deg = sound
     assert (tilt(sim.run(900)) < 1, sim.faults) == (True, set())
 
@@ -80,7 +85,7 @@ def test_a_panel_blown_far_up_is_not_called_stowed(array):
     sim.fail("storm")
     assert verdict(sim.run(300)).startswith("OK: stowed")
     sim.axes["tilt"].place(25)
-    assert verdict(sim.run(60)).startswith("NOT STOWED: tilt may be at 25°")
+    assert verdict(sim.run(60)).startswith("NOT STOWED: tilt is somewhere between -2° and 27°")
 
 
 def flap(sim, open_s, closed_s, times):
@@ -145,14 +150,14 @@ def test_clear_does_not_make_a_blown_fuse_a_stow(array):
 
 
 @pytest.mark.parametrize("restarts", [False, True])
-def test_a_run_on_trust_is_not_believed_while_it_lasts(array, restarts):
+def test_a_blind_run_is_not_believed_while_it_lasts(array, restarts):
     sim = array(AFTERNOON, **tilt_by("pulses")).run(900)
     sim.fail("stall", "tilt")
     sim.fail("storm")
-    assert verdict(sim.run(150)).startswith("NOT STOWED: tilt may be at 6")
+    assert is_not_stowed_and_covers_the_truth(sim.run(150))
     if restarts:
         sim.restart()
-    assert verdict(sim.run(1800)).startswith("NOT STOWED: tilt may be at 6")
+    assert is_not_stowed_and_covers_the_truth(sim.run(1800))
 
 
 def test_an_obstruction_is_still_known_at_the_next_storm(array):

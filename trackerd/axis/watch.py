@@ -30,6 +30,9 @@ class Watch:
         """The longest that it can have been moving for, if it is now still."""
         return self._first_s - self.since_s + min(self.span_s, self._window_s)
 
+    def note_still(self, now_s: float) -> None:
+        self.since_s = now_s
+
     def add(self, now_s: float, angle_deg: float) -> None:
         if not self._trend:
             self._first_s = now_s

@@ -21,7 +21,9 @@ class Estimate:
         self.doubt_deg += doubt_deg
 
     def place(self, deg: float, doubt_deg: float) -> None:
-        self.deg, self.doubt_deg, self._drift_deg = deg, doubt_deg, 0.0
+        self.deg = deg
+        self.doubt_deg = doubt_deg
+        self._drift_deg = 0.0
 
     def is_far(self, reading_deg: float) -> bool:
         return abs(reading_deg - self.deg) > STEP_DEG + 4 * self.scatter_deg + 3 * self.doubt_deg

@@ -4,8 +4,14 @@ That scale is the angle itself, but for an actuator with `points`. Then it is th
 degrees from one cutout to the other.
 """
 
+from math import inf
+
+from trackerd.axis.position import Range
 from trackerd.config.mounts import Axis
 from trackerd.physics.geometry import clamp, interpolate
+
+NEAR_END_DEG = 5.0
+_END_STOP_DEG = 5.0  # beyond a soft limit, at the most
 
 
 class Travel:
@@ -25,7 +31,12 @@ class Travel:
             -1: max(low, self.cutouts_deg.get(-1, low)),
             1: min(high, self.cutouts_deg.get(1, high)),
         }
-        self.stows_deg = stows_deg  # as angles
+        self.stroke = Range(
+            self.cutouts_deg.get(-1, low - _END_STOP_DEG),
+            self.cutouts_deg.get(1, high + _END_STOP_DEG),
+        )
+        self.middle_deg = (self.limits_deg[-1] + self.limits_deg[1]) / 2
+        self._stows_deg = stows_deg  # as angles
         self._safe_deg = min(stows_deg, key=abs, default=axis.park_deg)
 
     @property
@@ -49,12 +60,23 @@ class Travel:
     def short_of_limit_deg(self, deg: float, way: int) -> float:
         return (self.limits_deg[way] - deg) * way
 
-    def safe_side(self) -> int:
-        """The cutout nearer to the stow pose. With none such, the one nearer to the park."""
-        return min(self.cutouts_deg, key=lambda way: abs(self.cutouts_deg[way] - self._safe_deg))
+    def between_cutouts(self, deg: float) -> float:
+        return clamp(deg, self.cutouts_deg.get(-1, -inf), self.cutouts_deg.get(1, inf))
 
-    def stows_by_a_cutout(self, within_deg: float) -> bool:
-        return all(
-            any(abs(stow_deg - deg) <= within_deg for deg in self.cutouts_deg.values())
-            for stow_deg in self.stows_deg
-        )
+    def nearest_cutout(self, deg: float) -> int:
+        return min(self.cutouts_deg, key=lambda way: abs(self.cutouts_deg[way] - deg))
+
+    def safe_side(self) -> int:
+        """The cutout nearer to the stow angle. With no stow angle, the one nearer to the park."""
+        return self.nearest_cutout(self._safe_deg)
+
+    def cutout_near(self, angle_deg: float) -> int:
+        """The direction of a cutout that is as good as that angle, or 0."""
+        for way, cutout_deg in self.cutouts_deg.items():
+            if abs(cutout_deg - angle_deg) <= NEAR_END_DEG:
+                return way
+        return 0
+
+    def nearest_stow_deg(self, deg: float) -> float | None:
+        angle_deg = self.angle_deg(deg)
+        return min(self._stows_deg, key=lambda stow_deg: abs(stow_deg - angle_deg), default=None)

@@ -3,12 +3,16 @@
 from math import exp, hypot, sqrt
 from typing import NamedTuple
 
+from trackerd.config.mounts import Axis
 from trackerd.physics.geometry import clamp
+from trackerd.storage.state import SavedAxis
 
 _WORST_CASE = 2.5  # standard deviations
 _SPEED_SHARES = (0.3, 1.3)  # of the config's, until it has been measured
 _LOAD_SHARE = 0.03  # by which load, cold and the battery change the speed from run to run
 _KNOWN_SHARE = 0.1
+_DRIFT_SHARES = (0.7, 1.33)  # by which a speed may change unseen, as in a frost or a flat battery
+_TIMED_DOUBT_SHARE = 0.05
 
 
 class Learnt(NamedTuple):
@@ -26,6 +30,15 @@ class Learnt(NamedTuple):
         return Learnt(self.value + gain * surprise, sqrt(variance * (1 - gain)))
 
 
+class Step(NamedTuple):
+    """What the model makes of a short time, in the motor's last direction."""
+
+    by_deg: float
+    doubt_deg: float
+    effort_s: float
+    lag_doubt_deg: float  # from rest to rest a wrong lag cancels, but on the way it shows
+
+
 class MotorModel:
     """The motor takes `lag` seconds to reach its speed, and coasts for as long.
 
@@ -37,15 +50,54 @@ class MotorModel:
         self.speeds = dict.fromkeys((-1, 1), Learnt(nominal_deg_s, 0.35 * nominal_deg_s))
         self.backlash = Learnt(0.3, 0.9)
         self.lag = Learnt(0.5, 0.25)
+        self._calibrated: dict[int, Learnt] = {}  # the speeds in a `timed` config
         self.way = 0  # its last direction; 0 until it has moved
         self.pace = 0.0  # its share of full speed
         self.effort_s = 0.0  # since it last reversed
 
+    @classmethod
+    def restored(cls, saved: SavedAxis, axis: Axis, stroke_deg: float) -> "MotorModel":
+        model = cls(axis.speed_deg_s)
+        if timed := axis.timed:
+            model._calibrate(stroke_deg, {1: timed.increase_s, -1: timed.decrease_s})
+        model._restore(saved)
+        return model
+
+    def _calibrate(self, stroke_deg: float, runs_s: dict[int, float | None]) -> None:
+        self.backlash = Learnt(0.5, 0.3)  # nothing measures it, and it cancels on the way back
+        for way, run_s in runs_s.items():
+            if run_s:
+                speed_deg_s = stroke_deg / run_s
+                self.speeds[way] = Learnt(speed_deg_s, _TIMED_DOUBT_SHARE * speed_deg_s)
+                self._calibrated[way] = self.speeds[way]
+
+    def _restore(self, saved: SavedAxis) -> None:
+        for way, (speed, doubt) in saved.speeds_deg_s.items():
+            if way in self.speeds and speed > 0:
+                self.speeds[way] = Learnt(speed, doubt)
+        if saved.backlash_deg and saved.lag_s and saved.lag_s[0] > 0:
+            self.backlash = Learnt(*saved.backlash_deg)
+            self.lag = Learnt(*saved.lag_s)
+
     def turn(self, way: int) -> None:
         if way != self.way:
-            self.way, self.pace, self.effort_s = way, 0.0, 0.0
+            self.way = way
+            self.pace = 0.0
+            self.effort_s = 0.0
 
-    def run(self, step_s: float, *, driven: bool, least_share: float) -> tuple[float, float]:
+    def advance(self, driven_s: float, coasted_s: float, *, least_share: float) -> Step:
+        """`least_share` is the least doubt to add, as a share of the travel."""
+        pace_before, effort_before_s = self.pace, self.effort_s
+        by_deg = doubt_deg = 0.0
+        for step_s, driven in ((driven_s, True), (coasted_s, False)):
+            if step_s > 1e-6:
+                more_deg, more_doubt_deg = self._run(step_s, driven=driven, least_share=least_share)
+                by_deg += more_deg
+                doubt_deg += more_doubt_deg
+        lag_doubt_deg = abs(self.pace - pace_before) * self.speeds[self.way].value * self.lag.doubt
+        return Step(by_deg, doubt_deg, self.effort_s - effort_before_s, lag_doubt_deg)
+
+    def _run(self, step_s: float, *, driven: bool, least_share: float) -> tuple[float, float]:
         """How far the panel moves in the last direction, and the doubt that adds."""
         if not driven and not self.pace:
             return 0.0, 0.0
@@ -77,14 +129,35 @@ class MotorModel:
         shaft_deg = self.pace * self.lag.value * self.speeds[self.way].value
         return max(shaft_deg - self.slack_deg(), 0.0)
 
+    def full_coast_deg(self) -> float:
+        return self.lag.value * self.speeds[self.way or 1].value
+
     def time_to_s(self, ahead_deg: float) -> float:
         """How much longer it must be driven, to come to rest that far ahead."""
-        return (ahead_deg + self.slack_deg()) / self.speeds[
-            self.way
-        ].value - self.pace * self.lag.value
+        effort_s = (ahead_deg + self.slack_deg()) / self.speeds[self.way].value
+        return effort_s - self.pace * self.lag.value
 
     def is_known(self, way: int) -> bool:
         return self.speeds[way].doubt < _KNOWN_SHARE * self.speeds[way].value
+
+    def is_measured(self, way: int) -> bool:
+        """By a sensor, and not only by the calibration."""
+        speed, calibrated = self.speeds[way], self._calibrated.get(way)
+        is_calibrated = calibrated is not None and speed.doubt >= 0.99 * calibrated.doubt
+        return self.is_known(way) and not is_calibrated
+
+    def slowest_ever_deg_s(self, way: int) -> float:
+        """What the range allows for. A speed learnt on a bad day must not narrow it."""
+        speeds = [self.slowest_deg_s(way)]
+        if way in self._calibrated:
+            speeds.append(self._calibrated[way].value * (1 - _WORST_CASE * _TIMED_DOUBT_SHARE))
+        return _DRIFT_SHARES[0] * min(speeds)
+
+    def fastest_ever_deg_s(self, way: int) -> float:
+        speeds = [self.fastest_deg_s(way)]
+        if way in self._calibrated:
+            speeds.append(self._calibrated[way].value * (1 + _WORST_CASE * _TIMED_DOUBT_SHARE))
+        return _DRIFT_SHARES[1] * max(speeds)
 
     def slowest_deg_s(self, way: int) -> float:
         speed, doubt = self.speeds[way]

@@ -1,0 +1,251 @@
+"""Where an axis is, from what its motor was told and from the motor's current.
+
+That is all that a `timed` axis has. angle_locator.py and count_locator.py add a sensor, and fall
+back on this when the sensor is lost.
+"""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from math import hypot
+
+from trackerd.axis.estimate import Estimate
+from trackerd.axis.motor import MotorModel
+from trackerd.axis.position import Range
+from trackerd.axis.stroke_timer import StrokeTimer
+from trackerd.axis.travel import NEAR_END_DEG, Travel
+from trackerd.physics.geometry import clamp
+from trackerd.safety.switches import Motor
+from trackerd.sensing.position.guards import Draw, Guards
+from trackerd.sensing.position.source import Source
+from trackerd.snapshot import Position
+from trackerd.storage.state import SavedAxis
+
+CLOSE_TO_CUTOUT_DEG = 8.0
+_PLAY_DEG = 3.5  # backlash, sway and calibration error, which only an angle sensor sees
+_SIGHTED_SHARE = 0.08  # with a sensor to go by, the model is never trusted closer than this
+_PLACED_DOUBT_DEG = 0.3
+_BETWEEN_LOOKS_S = 0.5
+
+
+class Sight(Enum):
+    """What came of reading the sensor."""
+
+    SEEN = auto()
+    MISSING = auto()  # there is no reading, but the sensor is not yet counted as lost
+    BLIND = auto()  # there is no sensor to go by
+    REGAINED = auto()
+
+
+class Locator:
+    """Holds the best estimate and the range. Its angles are on the scale of `Travel`."""
+
+    source: Source | None = None
+
+    def __init__(
+        self,
+        saved: SavedAxis,
+        travel: Travel,
+        motor: Motor,
+        guards: Guards,
+        now_s: Callable[[], float],
+    ) -> None:
+        self._motor = motor
+        self._guards = guards
+        self._now_s = now_s
+        self._followed_s = now_s()
+        self._followed_on_s = motor.on_s
+        self._draw = Draw.NORMAL
+        self.travel = travel
+        self.model = MotorModel.restored(saved, motor.axis, travel.span_deg)
+        self._stroke_timer = StrokeTimer(self.model)
+        self.is_blind = True
+        self.reading_deg: float | None = None
+        self.has_seen_jam = saved.has_seen_jam
+        self.is_unresponsive = saved.is_unresponsive  # to the aim check
+        # How far the motor has been driven while its sensor showed nothing. If the cause was a
+        # jam, the axis is at the estimate. If it was a cut wire, the axis is this much further.
+        self.silent_deg = saved.silent_deg
+        self.is_placed = saved.angle_deg is not None  # whether the estimate means anything
+        self.estimate = Estimate(travel.middle_deg, travel.span_deg)
+        self.range = travel.stroke.assumed()
+        self.needs_homing = True
+        if saved.angle_deg is not None:
+            self.estimate.place(saved.angle_deg, saved.doubt_deg)
+            if saved.range_deg and not saved.running:
+                self.range = Range(*saved.range_deg, saved.is_assumed)
+                self.needs_homing = saved.needs_homing
+
+    # What is known
+
+    @property
+    def is_absolute(self) -> bool:
+        """Whether a reading alone says where it is. If not, it must home."""
+        return False
+
+    @property
+    def cannot_see_a_jam(self) -> bool:
+        return self.is_blind and not self._current_shows_travel()
+
+    def position(self) -> Position:
+        """In true angles, with the margin that the sensors cannot see into."""
+        known, model = self.range.widened(self._margin_deg()), self.model
+        if model.way and (model.pace or self._motor.is_on):
+            ahead_deg = model.fastest_ever_deg_s(model.way) * _BETWEEN_LOOKS_S
+            known = known.moved(model.way, 0.0, ahead_deg)
+        angle_deg = self.travel.angle_deg
+        return Position(
+            deg=angle_deg(self.estimate.deg) if self.is_placed else None,
+            low_deg=angle_deg(known.low_deg),
+            high_deg=angle_deg(known.high_deg),
+            is_assumed=known.is_assumed,
+        )
+
+    def short_of_limit_deg(self, way: int) -> float:
+        return self.travel.short_of_limit_deg(self.estimate.deg, way)
+
+    def short_of_cutout_deg(self, way: int) -> float:
+        """By the best estimate."""
+        return (self.travel.cutouts_deg[way] - self.estimate.deg) * way
+
+    def most_to_cutout_deg(self, way: int) -> float:
+        """From the furthest angle that is possible."""
+        return (self.travel.cutouts_deg[way] - self.range.end_deg(-way)) * way
+
+    def is_likely_at_cutout(self, way: int) -> bool:
+        short_deg = self.short_of_cutout_deg(way) - max(self.silent_deg * way, 0.0)
+        return not self.is_placed or short_deg <= NEAR_END_DEG + 3 * self.estimate.doubt_deg
+
+    # Evidence
+
+    def look(self) -> Sight:
+        """Takes a reading. The caller decides whether the estimate should believe it."""
+        return Sight.BLIND
+
+    def note_current(self, draw: Draw) -> None:
+        if draw is not Draw.STARTING:
+            self._draw = draw
+
+    def follow_motor(self, *, distrust: bool = False) -> None:
+        """Brings the position up to now. Call it before each start, too."""
+        model, now_s, on_s = self.model, self._now_s(), self._motor.on_s
+        driven_s = on_s - self._followed_on_s
+        coasted_s = now_s - self._followed_s - driven_s
+        self._followed_s = now_s
+        self._followed_on_s = on_s
+        if not (driven_s or model.pace):
+            return
+        model.turn(self._motor.last_direction)
+        share = 1.0 if distrust else _SIGHTED_SHARE
+        step = model.advance(driven_s, coasted_s, least_share=0.0 if self.is_blind else share)
+        if self.is_blind:
+            self._reckon(model.way, step.by_deg, step.doubt_deg, step.effort_s)
+        else:
+            self.estimate.move(model.way * step.by_deg, step.doubt_deg + step.lag_doubt_deg)
+            self._expect_travel(model.way, step.effort_s)
+
+    def rest_at(self, deg: float, doubt_deg: float) -> None:
+        """The mean of the readings, once the axis is still."""
+        self.estimate.place(deg, doubt_deg)
+
+    def note_cutout(self, way: int, *, is_proven: bool) -> None:
+        """Unless that is proven, a jam just short of the cutout stays possible."""
+        cutout_deg = self.travel.cutouts_deg[way]
+        short_deg = 0.0 if is_proven else clamp(self.short_of_cutout_deg(way), 0, NEAR_END_DEG)
+        self.range = Range.covering(cutout_deg, cutout_deg - way * short_deg)
+        self._stroke_timer.note_cutout(way, cutout_deg)
+        self._draw = Draw.NORMAL
+        self.needs_homing = False
+        self._place(cutout_deg)
+
+    def assume_cutout(self, way: int) -> None:
+        """Moves the estimate alone. With no sensor, homing can do no better than this."""
+        self.needs_homing = self.needs_homing and not self.cannot_see_a_jam
+        self._stroke_timer.reset()
+        self._place(self.travel.cutouts_deg[way])
+
+    def note_jam(self) -> None:
+        self.has_seen_jam = True
+        self.note_unexplained_stop()
+
+    def note_unexplained_stop(self) -> None:
+        """It may have been the cutout after all, if the count or the timing is wrong."""
+        self.needs_homing = True
+        self._stroke_timer.reset()
+
+    def note_free_travel(self) -> None:
+        self.has_seen_jam = False
+
+    def note_response(self, has_responded: bool) -> None:
+        """The aim check's finding. It adds something only where no sensor can see a jam."""
+        was_unresponsive = self.is_unresponsive
+        self.is_unresponsive = self.cannot_see_a_jam and not has_responded
+        if self.is_unresponsive or was_unresponsive:
+            self.allow_for_a_jam()
+            self.needs_homing = has_responded
+
+    def allow_for_a_jam(self) -> None:
+        """Ice may have held it anywhere, unseen."""
+        self.range = self.travel.stroke.assumed()
+
+    def cancel_silent_travel(self, back_to_deg: float) -> None:
+        """The sensor has proved to work, so the axis really stood still."""
+        self.silent_deg = back_to_deg
+
+    def accept_silent_travel(self, without_it_deg: float) -> None:
+        """The sensor has proved to have been at fault, so the axis really moved."""
+        doubt_deg = hypot(self.estimate.doubt_deg, 0.1 * self.silent_deg)
+        self._place(without_it_deg + self.silent_deg, doubt_deg)
+
+    def note_repair(self) -> None:
+        """`trackerd clear`. The owner's word ends a known jam, but does not narrow the range."""
+        self.has_seen_jam = False
+        self.note_response(has_responded=True)
+
+    def note_measured_angle(self, deg: float) -> None:
+        """The owner has just measured it."""
+        self.range = Range.covering(deg)
+        self.needs_homing = False
+        self._place(deg)
+
+    def forget_angle(self) -> None:
+        self.follow_motor()
+        self._place(self.travel.middle_deg, self.travel.span_deg)
+        self.is_placed = False
+        self.range = self.travel.stroke.assumed()
+        self.note_unexplained_stop()
+
+    # For the locators that have a sensor to build on
+
+    def _place(self, deg: float, doubt_deg: float = _PLACED_DOUBT_DEG) -> None:
+        self.estimate.place(deg, doubt_deg)
+        self.is_placed = True
+        self.silent_deg = 0.0
+
+    def _margin_deg(self) -> float:
+        return _PLAY_DEG + self.model.full_coast_deg()
+
+    def _current_shows_travel(self) -> bool:
+        return self._guards.can_read_current
+
+    def _expect_travel(self, way: int, effort_s: float) -> None:
+        """The motor has run, and the sensor has not yet been read."""
+
+    def _reckon(self, way: int, by_deg: float, doubt_deg: float, effort_s: float) -> None:
+        """The motor has run, with no sensor but perhaps its current."""
+        is_watched = self._current_shows_travel()
+        is_silent = self._draw is not Draw.NORMAL if is_watched else self.has_seen_jam
+        self._move_range(way, effort_s, may_be_still=is_silent or self.is_unresponsive)
+        if not is_watched:
+            self.range = self.range.assumed()
+            self._stroke_timer.reset()
+        if not is_silent:
+            self._stroke_timer.add(way, effort_s)
+            deg = self.travel.between_cutouts(self.estimate.deg + way * by_deg)
+            self.estimate.move(deg - self.estimate.deg, doubt_deg)
+        elif self._draw is not Draw.TOO_MUCH:
+            self.silent_deg += way * effort_s * self.model.speeds[way].value
+
+    def _move_range(self, way: int, effort_s: float, *, may_be_still: bool) -> None:
+        least_deg = 0.0 if may_be_still else effort_s * self.model.slowest_ever_deg_s(way)
+        most_deg = effort_s * self.model.fastest_ever_deg_s(way)
+        self.range = self.range.moved(way, least_deg, most_deg).within(self.travel.stroke)

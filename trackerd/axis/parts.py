@@ -1,0 +1,73 @@
+"""The parts of one axis, as its procedures see them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from trackerd.axis.locator import Locator
+from trackerd.axis.moves import Move
+from trackerd.axis.saving import SavedPosition
+from trackerd.config.mounts import Axis
+from trackerd.safety.standing import Faults
+from trackerd.safety.switches import NO_PERMIT, Motor, Permit
+from trackerd.sensing.position.guards import Guards
+from trackerd.storage.events import Log
+
+
+@dataclass(frozen=True)
+class AxisParts:
+    """A new config brings new ones."""
+
+    name: str
+    config: Axis
+    may_go_blind: bool
+    locator: Locator
+    motor: Motor
+    guards: Guards
+    saved: SavedPosition
+    faults: Faults
+    log: Log
+    now_s: Callable[[], float]
+
+    @property
+    def band_deg(self) -> float:
+        """Nearer than this, it has arrived. A noisy axis cannot be placed any closer."""
+        noise_deg = 0.0 if self.locator.is_blind else self.locator.estimate.scatter_deg - 0.05
+        return self.config.dead_band_deg + min(max(1.5 * noise_deg, 0.0), 2.0)
+
+    @property
+    def is_lost(self) -> bool:
+        """Its sensor is gone, and it cannot carry on by time as a `timed` axis does."""
+        locator = self.locator
+        if not locator.is_blind or locator.source is None:
+            return False
+        has_a_home = self.may_go_blind and bool(locator.travel.cutouts_deg)
+        return not (has_a_home and self.has_fault("feedback_lost"))
+
+    @property
+    def cannot_track(self) -> bool:
+        return self.is_lost or bool(self.faults.on_axis(self.name))
+
+    def why_still(self) -> str | None:
+        """Why a lost axis cannot even stow."""
+        if not self.is_lost:
+            return None
+        if not self.may_go_blind:
+            return "no reading, and mount.blind_stow is off"
+        if not (self.locator.is_placed or self.locator.travel.cutouts_deg):
+            return "no reading, no last angle and no cutout, so it stays still"
+        return None
+
+    def has_fault(self, name: str) -> bool:
+        return self.faults.has(name, self.name)
+
+    def move_for(self, way: int, for_s: float, permit: Permit = NO_PERMIT) -> Move:
+        return Move(way, until_on_s=self.motor.on_s + for_s, permit=permit)
+
+    def move_by(self, way: int, by_deg: float, permit: Permit = NO_PERMIT) -> Move:
+        """By time, at the learnt speed, so it needs no sensor."""
+        return self.move_for(way, by_deg / self.locator.model.speeds[way].value, permit)
+
+    def note_free_travel(self, way: int) -> None:
+        """A sensor has shown a whole move, so an earlier failure is over."""
+        self.locator.note_free_travel()
+        self.faults.note_free_travel(self.name, way)
