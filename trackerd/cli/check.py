@@ -6,8 +6,11 @@ from pathlib import Path
 import click
 from click.shell_completion import get_completion_class
 
+from trackerd import mount
+from trackerd.axis.travel import Travel
 from trackerd.cli import cli, common
 from trackerd.config import load
+from trackerd.config.mounts import Axis
 from trackerd.config.schema import Config
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.service.client import NoDaemonError
@@ -38,6 +41,26 @@ def check(path: Path | None, as_json: bool) -> None:
     site, array = config.site, f"{config.array.rated_w:.0f} W on the {config.mount.type} mount"
     where = f"{site.latitude_deg:g}, {site.longitude_deg:g} ({site.timezone})"
     click.echo(f"{common.file_of(path)} is valid: {array} at {where}.")
+    for name, axis in config.mount.axes.items():
+        if note := _unconfirmed_stow(config, name, axis):
+            click.echo(common.hanging("Note: ", note))
+
+
+def _unconfirmed_stow(config: Config, name: str, axis: Axis) -> str | None:
+    """Which cheap sensor would confirm the stow of an axis that is only timed."""
+    stows_deg = mount.geometry(config).stows_deg(name)
+    if not (axis.timed and stows_deg):
+        return None
+    is_at_cutout = all(map(Travel(axis, stows_deg).cutout_near, stows_deg))
+    if is_at_cutout and axis.current:
+        return None
+    sensors = "A potentiometer" if name == "azimuth" else "An MPU-6050 board, as `inclinometer`,"
+    if is_at_cutout:
+        sensors = f"{sensors} or a sense resistor, as `current`,"
+    return (
+        f"{name} has no angle sensor, so trackerd can only assume that it has stowed. "
+        f"{sensors} would confirm the stow."
+    )
 
 
 @click.command()

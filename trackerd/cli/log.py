@@ -6,21 +6,31 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
 from trackerd import text
-from trackerd.analysis import chart, logs, screening
+from trackerd.analysis import chart, logs, screening, trace_chart
 from trackerd.analysis.daylog import DayLog
 from trackerd.cli import common
 from trackerd.config.places import Places
 from trackerd.errors import TrackerError
-from trackerd.storage import paths
+from trackerd.storage import paths, traces
 
 Entry = dict[str, Any]
-_HEADER = "Time                Mode        Azimuth   Tilt  Panel C  Pump s  Power W      Wh"
+Columns = dict[str, tuple[str, int]]  # by key: the heading, and the decimals
+_PANEL_ANGLES = {"azimuth_deg": ("Azimuth", 1), "tilt_deg": ("Tilt", 1)}
+_AXES = {"rotation_deg": ("Rotation", 1), "frame_tilt_deg": ("Tilt", 1), "roll_deg": ("Roll", 1)}
+_READINGS = {
+    "panel_temp_c": ("Panel C", 1),
+    "pump_on_s": ("Pump s", 0),
+    "power_w": ("Power W", 0),
+    "energy_wh": ("Wh", 2),
+}
+_WIDTH = 8
 _COLOURS = {"error": "red", "warning": "yellow"}
 
 
@@ -32,6 +42,14 @@ _COLOURS = {"error": "red", "warning": "yellow"}
 @click.option("-f", "--follow", is_flag=True, help="Keep printing, until Ctrl-C.")
 @click.option("--events", is_flag=True, help="Show events in place of rows.")
 @click.option("--chart", "as_chart", is_flag=True, help="Chart a day's power and temperature.")
+@click.option(
+    "--axis-fault",
+    type=click.IntRange(1),
+    is_flag=False,
+    flag_value=1,
+    metavar="[N]",
+    help="Chart the minute before an axis's latest fault, or before the Nth latest.",
+)
 @click.option("--date", "day", type=common.DATE, help="One day [for --chart: the latest].")
 @common.json_option
 def log(
@@ -42,10 +60,11 @@ def log(
     follow: bool,
     events: bool,
     as_chart: bool,
+    axis_fault: int | None,
     day: date | None,
     as_json: bool,
 ) -> None:
-    """Show recent rows of the log, its events, or a day's chart.
+    """Show recent rows of the log, its events, or a chart.
 
     FOLDER is a copy of the log, or a simulation's --out. By default it is the config's.
 
@@ -54,6 +73,9 @@ def log(
     if as_chart and (events or follow or since or as_json):
         raise click.UsageError("--chart takes no other option but --date.")
     places, simulated = _places_in(folder) if folder else common.logged_places(path)
+    if axis_fault:
+        _axis_fault(Path(places.state_directory), axis_fault, as_json)
+        return
     directory = Path(places.log_directory)
     newest = logs.latest(directory, 1)
     if not newest and not events and not follow:
@@ -83,9 +105,9 @@ def log(
         found = (e for e in found if not start or datetime.fromisoformat(e["time"]) >= start)
         return list(found)[-count:] if count else found
 
-    entries = fetch(lines or (None if since or day else 20))
+    entries = list(fetch(lines or (None if since or day else 20)))
     if as_json and not follow:
-        common.print_json(list(entries))
+        common.print_json(entries)
         return
     show: Callable[[Entry], str]
     if as_json:
@@ -93,8 +115,10 @@ def log(
     elif events:
         show = _event
     else:
-        show = _row
-        click.echo(_HEADER)
+        columns = _columns(entries)
+        show = partial(_row, columns)
+        headings = "".join(heading.rjust(_WIDTH) for heading, _ in columns.values())
+        click.echo(f"{'Time':<20}{'Mode':<11}{headings}")
     for entry in entries:
         click.echo(show(entry))
     if follow:
@@ -129,17 +153,17 @@ def _follow(fetch: Callable[[], list[Entry]], show: Callable[[Entry], str]) -> N
             seen = entries
 
 
-def _row(row: Entry) -> str:
-    shown = (
-        ("azimuth_deg", 1, 8),
-        ("tilt_deg", 1, 7),
-        ("panel_temp_c", 1, 9),
-        ("pump_on_s", 0, 8),
-        ("power_w", 0, 9),
-        ("energy_wh", 2, 8),
-    )
-    cells = "".join(text.figure(row[key], n).rjust(width) for key, n, width in shown)
+def _columns(rows: list[Entry]) -> Columns:
+    """The angles are those of the mount's own axes."""
+    own = {key: _AXES[key] for key in _AXES if any(row.get(key) is not None for row in rows)}
+    return (own or _PANEL_ANGLES) | _READINGS
+
+
+def _row(columns: Columns, row: Entry) -> str:
+    cells = "".join(text.figure(row.get(key), n).rjust(_WIDTH) for key, (_, n) in columns.items())
     line = f"{row['time'][:19].replace('T', ' ')} {row['mode'][:11]:<11}{cells}"
+    if row.get("stow"):
+        line += f"  stow {row['stow']}"
     if row["faults"]:
         line += f"  ! {row['faults']}"
     return common.printable(line)
@@ -148,6 +172,18 @@ def _row(row: Entry) -> str:
 def _event(event: Entry) -> str:
     line = f"{event['time'][:19].replace('T', ' ')}  {common.printable(str(event['event']))}"
     return common.paint(line, _COLOURS[event["level"]]) if event["level"] in _COLOURS else line
+
+
+def _axis_fault(directory: Path, nth_latest: int, as_json: bool) -> None:
+    saved = traces.read(directory)
+    if nth_latest > len(saved):
+        raise TrackerError(f"{directory} holds the records of {len(saved)} faults of an axis.")
+    trace = saved[-nth_latest]
+    if as_json:
+        common.print_json(trace)
+        return
+    click.echo(common.printable(f"{trace['fault']} on {trace['axis']}, at {trace['time']}"))
+    click.echo("\n".join(trace_chart.draw(traces.points_of(trace))))
 
 
 def _chart(directory: Path, day: date) -> None:

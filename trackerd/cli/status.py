@@ -15,6 +15,7 @@ from trackerd.service.client import NoDaemonError
 from trackerd.text import duration, figure
 
 Status = dict[str, Any]
+_WIDE_DEG = 12  # a narrower range is not shown
 _SOURCES = {
     "ntp": "from NTP",
     "rtc": "from the RTC",
@@ -110,6 +111,8 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
     elif found["mode"] in ("stopped", "manual"):
         mode += "; until `trackerd resume`"
     yield "Mode", mode
+    if found["stow"]:
+        yield "Stow", found["stow"]
     yield "Time", f"{_time(found['time'])}, {_SOURCES[found['clock']['source']]}"
     if found["sun_azimuth_deg"] is not None:
         elevation = f"elevation {found['sun_elevation_deg']:.1f}°"
@@ -151,8 +154,10 @@ def _axis(axis: Status) -> str:
         where = "unknown" if axis["wiper_v"] is None else f"{axis['wiper_v']:.3f} V"
         if axis["reckoned_deg"] is not None:
             where = f"about {axis['reckoned_deg']:z.0f}°"
-    elif axis["sensor"] == "timed":
-        where += f" ± {axis['doubt_deg']:.0f}"
+    if axis["reckoned_deg"] is not None and axis["high_deg"] - axis["low_deg"] > _WIDE_DEG:
+        where += f" (between {axis['low_deg']:z.0f}° and {axis['high_deg']:z.0f}°)"
+    if axis["homing_left_s"] is not None:
+        return f"{where}, homing; about {duration(axis['homing_left_s'])} left"
     if axis["direction"] and axis["target_deg"] is None:
         return f"{where}, running"
     if axis["note"] and not axis["direction"]:

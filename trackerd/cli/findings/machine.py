@@ -15,6 +15,8 @@ from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.hardware import header
 from trackerd.hardware.outputs import Wiring
+from trackerd.storage import folder
+from trackerd.storage.disk import Disk
 
 _BOOT_FILE = "/boot/firmware/config.txt"
 _LEAST_FREE_MB = 100
@@ -47,6 +49,8 @@ def check(config: Config, root: Path = Path("/")) -> Iterator[Finding]:
     yield watchdog.check(root)
     yield _supply(root)
     yield _space(Path(config.log.directory))
+    forgets = folder.forgetful_warning(Path(config.daemon.state_directory), Disk())
+    yield judge("State folder", "it outlasts a reboot", forgets and f"{forgets}.", "warn")
 
 
 def _groups() -> Finding:
