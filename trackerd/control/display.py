@@ -5,8 +5,8 @@ import traceback
 from datetime import datetime
 
 from trackerd.config import controls
-from trackerd.control import status
 from trackerd.control.loop import ControlLoop
+from trackerd.control.verdict import verdict
 from trackerd.controls import screens
 from trackerd.errors import TrackerError
 from trackerd.hardware.display import Lcd
@@ -46,7 +46,7 @@ class Display:
         today = datetime.fromtimestamp(now_s + now.time.offset_s, now.config.site.zone).date()
         today_wh = self._csv.day_energy_wh(today.isoformat())
         request = self._loop.parts.controls.request
-        self._show(screens.rows(self._config, now, request, status.verdict(now), today_wh, now_s))
+        self._show(screens.rows(self._config, now, request, verdict(now), today_wh, now_s))
         if any(axis.target_deg is not None for axis in now.axes.values()):
             self._loop.inbox.post(lambda: None)  # the loop takes a new snapshot after any message
 
