@@ -1,4 +1,4 @@
-# A turning post. Set the tilt by hand each season: `trackerd model tilt` gives the angle.
+# A post that turns. Set the tilt by hand each season: `trackerd model tilt` gives the angle.
 site:
   latitude_deg: 22.993
   longitude_deg: 120.205

@@ -1,4 +1,5 @@
-# The dual-axis study's comparison: no sprinkler, and one fixed module beside the array.
+# The array of the dual-axis study in docs/papers.md. It has no sprinkler, and one fixed module
+# stands beside it for comparison.
 site:
   latitude_deg: 22.993
   longitude_deg: 120.205

@@ -1,4 +1,4 @@
-# No motors: it cools, washes and logs.
+# An array with no motors. trackerd only cools it, washes it and logs its power.
 site:
   latitude_deg: 22.993
   longitude_deg: 120.205

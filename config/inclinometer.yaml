@@ -1,5 +1,5 @@
-# One accelerometer, glued to the back of the panel, serves both axes.
-# The calibration is an example: `trackerd calibrate` records your own, tilt first.
+# One inclinometer, glued to the back of the panel, measures both axes.
+# The calibration is an example: `trackerd calibrate` records your own. Calibrate the tilt first.
 
 site: {latitude_deg: 22.993, longitude_deg: 120.205, timezone: Asia/Taipei}
 clock: {rtc: ds3231}
@@ -21,7 +21,7 @@ mount:
     drive: {type: h_bridge, increase_pin: 17, decrease_pin: 27}
     inclinometer:
       chip: mpu6050
-      address: 0x69           # AD0 tied high, since the RTC has 0x68
+      address: 0x69           # connect AD0 to 3.3 V, because the RTC has address 0x68
       calibration:
         - {g: [0, 0, -1], deg: 0}
         - {g: [0, 0.5, -0.866], deg: 30}

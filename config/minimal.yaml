@@ -1,4 +1,5 @@
-# The least that tracks on two axes. The calibration is an example: measure your own.
+# A small config that tracks on two axes.
+# The calibration is an example: `trackerd calibrate` measures your own.
 site:
   latitude_deg: 22.993
   longitude_deg: 120.205

@@ -1,4 +1,4 @@
-# A row on a satellite-dish actuator, with a reed in its gearbox.
+# A row on a satellite-dish actuator, whose reed switch gives pulses as the motor turns.
 # The counts and angles are examples: `trackerd calibrate` measures your own.
 
 site: {latitude_deg: 22.993, longitude_deg: 120.205, timezone: Asia/Taipei}
@@ -17,7 +17,7 @@ mount:
     min_deg: -55
     max_deg: 55
     park_deg: 0
-    stow_deg: [-30, 30]       # the nearer, so that it does not cross flat in the wind
+    stow_deg: [-30, 30]       # the nearer angle is used, so the row does not pass flat in wind
     speed_deg_s: 0.5
     drive: {type: h_bridge, increase_pin: 17, decrease_pin: 27}
     cutouts: {min_deg: -57, max_deg: 57}

@@ -1,4 +1,5 @@
-# A row on a level north-south axis, which turns back at low sun to keep off its neighbours.
+# A row on a level north-south axis. When the sun is low, the row turns back toward flat
+# (backtracking), so that it does not shade the next row.
 site:
   latitude_deg: 22.993
   longitude_deg: 120.205

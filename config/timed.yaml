@@ -1,4 +1,4 @@
-# A common kit: two actuators with their own end switches, and no sensor.
+# A common kit: two actuators with their own cutouts (end switches), and no position sensor.
 # The times and angles are examples: `trackerd calibrate` measures your own.
 
 site: {latitude_deg: 22.993, longitude_deg: 120.205, timezone: Asia/Taipei}
@@ -32,5 +32,5 @@ mount:
       increase_s: 190
       decrease_s: 186
       points: [{share: 0.25, deg: -21}, {share: 0.5, deg: 2}, {share: 0.75, deg: 24}]
-    # With this it sees stalls and cutouts. Without it, it cannot see a stall.
+    # Optional. The motor's current lets trackerd detect a stall and the cutouts on this axis.
     current: {input: {address: 0x48, channel: 0}, sense_ohm: 0.2, max_a: 3}

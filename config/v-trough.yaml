@@ -1,4 +1,5 @@
-# V-trough mirrors on two axes. They run level, so the tilt swings the sun across them.
+# An array with V-trough mirrors, on two axes. The troughs are horizontal, so the tilt axis keeps
+# the sun between the mirrors.
 site:
   latitude_deg: 22.993
   longitude_deg: 120.205
