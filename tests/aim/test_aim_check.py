@@ -64,16 +64,15 @@ def test_a_hold_refuses_a_check_and_a_storm_ends_one(array):
     assert sim.axes["tilt"].angle_deg == approx(0, abs=1)
 
 
-def test_a_stuck_timed_axis_is_named_until_it_is_mended(array, monkeypatch):
+def test_a_stuck_timed_axis_is_named_until_it_is_mended(array):
     kit = example("timed")["mount"]
     del kit["roll"]["current"]
     sim = array("2021-03-10T09:30", mount=kit, cooling=None).run(900)
-    told = []
-    axis = sim.daemon.loop.parts.axes.named["roll"]
-    monkeypatch.setattr(type(axis), "note_no_response", lambda axis: told.append(axis.name))
     sim.fail("stall", "roll")
-    assert (check(sim)["result"], sim.faults, told) == ("no_response", set(), [])
-    assert (check(sim)["causes"], sim.faults, told) == (["stuck:roll"], {"off_sun"}, ["roll"])
+    assert (check(sim)["result"], sim.faults) == ("no_response", set())
+    assert (check(sim)["causes"], sim.faults) == (["stuck:roll"], {"off_sun"})
+    roll = sim.command("status")["axes"]["roll"]
+    assert roll["high_deg"] - roll["low_deg"] > 80  # a jam could be anywhere on the stroke
     sim.restart()
     assert "roll is stuck" in sim.command("status")["faults"][0]["message"]
     sim.mend("stall", "roll")

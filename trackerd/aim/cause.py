@@ -14,7 +14,7 @@ from trackerd.tracking import sun_at
 
 _AS_LIKELY = 4.0  # a misfit this near to the least one does not rule its mistake out
 _MOST_MISFIT = 9.0  # for each finding: three times its uncertainty
-_NORTH_KNOWN_TO_DEG = 3.5
+_NORTH_KNOWN_TO_DEG = 3.0
 _MOST_NORTH_DEG = 45.0  # a larger turn can look the same as a reversed sign
 _USUAL_SIZES = {"north": 50.0, "angle": 20.0, "clock": 3.0, "reversed": 1.0}
 _ADVICE = {

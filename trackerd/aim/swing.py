@@ -98,9 +98,12 @@ def judge(config: Config, geometry: Geometry, swings: Sequence[Swing]) -> list[F
             return unknown(swing.name, str(error), swing.stops[2].unix_s)
 
     findings = [finding(swing, battery_may_be_full=True) for swing in swings]
-    if all(each.error_deg is None for each in findings):
-        return findings
-    return [finding(swing, battery_may_be_full=False) for swing in swings]
+    if any(each.error_deg is not None for each in findings):
+        findings = [finding(swing, battery_may_be_full=False) for swing in swings]
+    if [each.axis for each in findings if each.result == Result.NO_RESPONSE] == ["azimuth", "tilt"]:
+        why = "the panel may be stuck flat, where its azimuth does not change the power"
+        findings[0] = unknown("azimuth", why, findings[0].unix_s)
+    return findings
 
 
 def _judge(config: Config, geometry: Geometry, swing: Swing, battery_may_be_full: bool) -> Finding:
@@ -138,8 +141,10 @@ def _judge(config: Config, geometry: Geometry, swing: Swing, battery_may_be_full
     noisy = (fit(shares[0] + noise, shares[1]), fit(shares[0], shares[1] + noise))
     spread_deg = hypot(*(wrap_deg(each.deg - found.deg) for each in noisy))
     beam_share = found.amplitude / found.height / amplitude
-    if spread_deg > max(4.0, abs(found.deg - angles[name]) / 4):
-        raise CannotTellError("the light changed during the swing")
+    if spread_deg > max(4.0, abs(found.deg - angles[name]) / 2.5):
+        raise CannotTellError(
+            "the light changed too much, or the swing changed the power too little"
+        )
     if beam_share < _LEAST_BEAM_SHARE:
         raise CannotTellError("the power changed too little, as it does under thin cloud")
     finding = compare(config, geometry, name, angles, unix_s, found.deg, spread_deg)

@@ -171,7 +171,9 @@ class AimCheck:
         unix_s = self._clock.unix_s()
         found = {name: swing.unknown(name, why, unix_s) for name, why in why_not.items()}
         found |= {each.axis: each for each in swing.judge(self._config, self._geometry, swings)}
-        self._conclude([found[name] for name in self._geometry.axes])
+        findings = [found[name] for name in self._geometry.axes]
+        self._tell_axes(findings)
+        self._conclude(findings)
 
     def _swing(self, name: str) -> Generator[float, None, Swing]:
         angles = self._angles_deg()
@@ -268,13 +270,18 @@ class AimCheck:
 
     # What it concludes
 
+    def _tell_axes(self, findings: list[Finding]) -> None:
+        """A swing is evidence of whether an axis moves. It takes two to show that it does not."""
+        stuck_twice = history.stuck_axes(self._record.suspect) & history.stuck_axes(findings)
+        for each in findings:
+            if each.axis in stuck_twice:
+                self._axes.named[each.axis].note_no_response()
+            elif each.error_deg is not None:
+                self._axes.named[each.axis].note_response()
+
     def _conclude(self, findings: list[Finding]) -> None:
-        before = self._record
-        self._keep(history.with_check(self._config, before, findings))
+        self._keep(history.with_check(self._config, self._record, findings))
         self._log.info(f"aim check: {self._message()}", aim=str(self._record.result))
-        stuck_before = history.stuck_axes(before.suspect)
-        for name in stuck_before & history.stuck_axes(findings):
-            self._axes.named[name].note_no_response()
 
     def _keep(self, record: AimRecord) -> None:
         """`off_sun` follows from the record, so it outlives a restart."""
