@@ -1,5 +1,5 @@
 # The array on the emulated Pi. Its motors and intervals are quick, to keep the run short.
-# The first release must be able to read this file too.
+# The first release reads this file too, less the newer keys that install.py leaves out.
 site: {latitude_deg: 22.993, longitude_deg: 120.205, timezone: Asia/Taipei}
 clock: {rtc: ds3231}
 
@@ -11,7 +11,7 @@ array:
   strings_in_parallel: 13
   module: {v_oc_v: 22.0, i_sc_a: 5.0, v_mp_v: 17.4, i_mp_a: 4.6, cells_in_series: 36}
 
-tracking: {interval_s: 5, tolerance_deg: 1.5}
+tracking: {interval_s: 5, tolerance_deg: 1.5, check_aim: false} # no unasked swings
 
 mount:
   type: azimuth_tilt
@@ -51,6 +51,7 @@ cooling:
   stop_c: 70
   spray_s: 6
   pause_s: 60
+  trial_share: 0 # or a spray could be skipped at random
 
 power: {sensor: ina226, address: 0x40, shunt_ohm: 0.00075}
 

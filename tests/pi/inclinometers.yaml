@@ -39,5 +39,6 @@ cooling:
   stop_c: 70
   spray_s: 3
   pause_s: 3
+  trial_share: 0 # or a spray could be skipped at random
 
 battery: {input: {address: 0x48, channel: 0}, ratio: 11, low_v: 11.8, resume_v: 12.6}

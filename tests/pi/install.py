@@ -7,9 +7,10 @@ from typing import NamedTuple
 from pi.service import CONFIG, HERE, STATE
 
 _SITECUSTOMIZE = "/etc/python3.11/sitecustomize.py"
+_WITHOUT_NEWER_KEYS = {"tracking": {"check_aim": None}, "cooling": {"trial_share": None}}
 
 
-class Sight(NamedTuple):
+class Observation(NamedTuple):
     """What could be seen of one release while it ran."""
 
     status: dict
@@ -20,8 +21,8 @@ class Sight(NamedTuple):
 
 
 class Upgrade(NamedTuple):
-    before: Sight
-    after: Sight
+    before: Observation
+    after: Observation
     done_unix_s: float
     switched_on: list  # outputs, from the stop until the new release had run for a while
 
@@ -35,8 +36,8 @@ def _install(bench, source):
     """)
 
 
-def _look(bench, service):
-    return Sight(
+def _observe(bench, service):
+    return Observation(
         status=service.status(),
         log=service.log(),
         config=bench.run(f"cat {CONFIG}"),
@@ -47,32 +48,40 @@ def _look(bench, service):
 
 def install_and_upgrade(bench, service):
     _install(bench, "/first-release")
-    service.start()
+    service.start(**_WITHOUT_NEWER_KEYS)
     # It is stopped short of the sun, so that a release that forgot the stop would move.
     bench.wait_for(lambda: bench.angles_deg()["tilt"] > 8, 60, "the first release to move")
     service.command("stop")
     bench.run(f"timeout 60 sh -c 'until [ $(cat {STATE}/log/* | wc -l) -gt 2 ]; do sleep 1; done'")
-    before, stopped_s = _look(bench, service), bench.now_s()
+    before = _observe(bench, service)
+    stopped_s = bench.now_s()
     _install(bench, "/checkout")
     done_unix_s = bench.world.unix_s()
     bench.sleep(13)  # for a row of the log
     changes = [change for change in bench.changes if change.at_s > stopped_s]
     switched_on = [change for change in changes if change.state == "on"]
-    return Upgrade(before, _look(bench, service), done_unix_s, switched_on)
+    return Upgrade(before, _observe(bench, service), done_unix_s, switched_on)
+
+
+def _without_bytecode(member):
+    return None if member.name.endswith("__pycache__") else member
 
 
 def copy_source(bench):
-    """For `--again`: the working tree's package, over the one that is installed."""
+    """For `--again`: the working tree's package and units replace those that are installed."""
     archive = io.BytesIO()
     with tarfile.open(fileobj=archive, mode="w:gz") as tar:
-        package = HERE.parents[1] / "trackerd"
-        for path in [*package.rglob("*.py"), *package.rglob("*.yaml")]:
-            tar.add(path, path.relative_to(package.parent))
+        for name in ("trackerd", "systemd"):
+            tar.add(HERE.parents[1] / name, name, filter=_without_bytecode)
     bench.machine.write("/run/source.tar.gz", archive.getvalue())
     bench.run(f"""
         systemctl stop trackerd
-        rm -rf {STATE}/*  # the array's day starts afresh
+        rm -rf {STATE}/* {STATE}-bridge/*  # the array's day starts afresh
+        tar -xf /run/source.tar.gz -C /checkout systemd
+        cp /checkout/systemd/*.service /etc/systemd/system
+        systemctl daemon-reload
         cd /opt/trackerd/venv/lib/python3*/site-packages
-        tar -xf /run/source.tar.gz
+        rm -rf trackerd
+        tar -xf /run/source.tar.gz trackerd
         python3 -m compileall -q trackerd
     """)

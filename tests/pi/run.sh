@@ -1,7 +1,7 @@
 #!/bin/bash
 # usage: run.sh [--again] [PYTEST_ARGUMENT...]
 # Builds a card from the working tree, and runs the checks on an emulated Pi.
-# --again keeps the last run's installed card, and only copies trackerd/ on to it.
+# --again keeps the last run's installed card, and only copies trackerd/ and the units on to it.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 export PI_DIRECTORY=${PI_DIRECTORY:-$PWD/.venv/pi}
