@@ -77,7 +77,7 @@ class Axis:
         return view.describe(
             self.parts,
             self._sequencer,
-            is_under_way=not self.is_idle or self.timer.is_due(-inf),
+            is_under_way=not self.is_idle or self.timer.is_due(self.parts.now_s()),
             refusal=self._gate.motor_refusal(self.name) or self._refusal,
             is_resting=self._is_resting_for_duty(),
         )
@@ -162,7 +162,7 @@ class Axis:
     def _drive(self, run: Run, draw: Draw) -> None:
         is_cut_by_the_gate = not self.parts.motor.is_on and self.parts.now_s() < run.deadline_s
         is_interrupted = run.has_lost_sight() or is_cut_by_the_gate
-        if is_interrupted or not self._keeps_its_course(run) or run.has_ended(draw):
+        if is_interrupted or not self._follow_demand(run) or run.has_ended(draw):
             self._cut(run)
         else:
             self.parts.saved.note_running(run.move)
@@ -245,8 +245,8 @@ class Axis:
         self._phase = Phase.WAITING
         self._next_tick()
 
-    def _keeps_its_course(self, run: Run) -> bool:
-        """A new procedure takes over a running motor, if its first move goes the same way."""
+    def _follow_demand(self, run: Run) -> bool:
+        """False if the motor must stop. A new procedure may take it over, going the same way."""
         if not self._sequencer.follow(self.demand):
             return True
         move = self._sequencer.step

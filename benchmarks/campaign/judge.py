@@ -56,6 +56,7 @@ class Judge:
         self._history.note_trouble(name, axis, on=on)
         if name == "storm":
             self._storm_from_s = self._sim.now_s if on else None
+            self._nearest_deg = {}
 
     def note_restart(self) -> None:
         self._history.note_restart()

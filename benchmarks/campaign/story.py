@@ -32,6 +32,7 @@ _ACTION_WEIGHTS = {
     "stop": 2,
     "resume": 3,
     "service_switch": 4,
+    "storm": 7,  # a short one, before the last
     "clear": 6,
 }
 
@@ -120,7 +121,7 @@ def draw(seed: int) -> Story:
         config["controls"] = {"service_switch": {"pin": 12}}
     storm = Event("storm", _draw_delay_s(random))
     before = random.choice([len(events), random.randint(0, len(events))])
-    events.insert(before, storm)
+    events = [*events[:before], storm, *(e for e in events[before:] if e.action != "storm")]
     minutes = int(60 * random.uniform(*random.choice([(6.8, 9.5), (6.8, 15.5)])))
     day = random.choice(("12-15", "12-15", "03-20", "06-15"))
     return Story(
@@ -154,6 +155,9 @@ def _draw_array(random: Random) -> Settings:
             keys["drive"] = {"type": "direction_enable", **pins}
         if random.random() < 0.08:
             keys["duty"] = {"max_on_s": 120, "period_s": 600}
+        if random.random() < 0.15:
+            min_pin, max_pin = (9, 10) if name == _MOUNTS[mount][0] else (24, 25)
+            keys["limit_switches"] = {"min_pin": min_pin, "max_pin": max_pin}
         if name == "rotation" and random.random() < 0.3:
             keys["stow_deg"] = [-30, 30]
     if random.random() < 0.35:
@@ -197,7 +201,7 @@ def _draw_event(random: Random, config: Settings) -> Event:
         action = random.choice(_faults_for(keys))
         if random.random() < 0.6:
             for_s = random.uniform(*random.choice([(2, 30), (30, 400), (400, 2000)]))
-    elif action in ("power_cut", "service_switch"):
+    elif action in ("power_cut", "service_switch", "storm"):
         for_s = random.uniform(40, 900)
     into_a_run_s = random.uniform(*random.choice([(0.1, 3), (0.1, 3), (3, 25)]))
     return Event(
@@ -218,6 +222,8 @@ def _faults_for(keys: Settings) -> list[str]:
         names += 4 * ["feedback_lost"]
     if "potentiometer" in keys or "inclinometer" in keys:
         names += 2 * ["feedback_jump"]
+    if "limit_switches" in keys:
+        names += ["limit_switch"]
     if "current" in keys:
         names += ["overcurrent", "current_wire", "current_wire"]
     return names

@@ -49,7 +49,7 @@ class Facts(NamedTuple):
     is_lost: bool  # its sensor is gone, so it can only stow
     is_placed: bool
     has_unwatched_jam: bool  # a jam was seen, and then the sensor was lost
-    is_held: bool  # by a fault whose retry is not due
+    awaits_retry: bool  # a fault holds it
     lasting_fault_s: float  # for how long it has been lost, latched or slipped
     stow_deg: float | None
     homing: Task | None  # the homing that is under way
@@ -80,7 +80,7 @@ def choose(demand: Demand, facts: Facts) -> Task:
         return Task(Kind.IDLE)
     # The operator may back it off a jam with no homing, if it knows roughly where it is.
     can_wait = demand.delays_homing or (obeys_operator and not facts.homing)
-    if not facts.is_held and not (can_wait and facts.is_placed):
+    if not facts.awaits_retry and not (can_wait and facts.is_placed):
         if facts.homing:
             return facts.homing
         if purpose is Purpose.PARK and facts.has_tracked_today and facts.is_placed:

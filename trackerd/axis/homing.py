@@ -131,6 +131,6 @@ def _find_a_cutout(axis: AxisParts, first_way: int) -> Procedure[None]:
         if outcome.end not in (End.LIKELY_CUTOUT, End.OBSTRUCTION):
             stops.report_stall(axis, way, outcome)
             return
-    axis.locator.note_jam()
+    axis.locator.note_jam(first_way)
     detail = "it stops at both ends, but the stroke between them is too short"
     axis.faults.report("stall", axis.name, detail)

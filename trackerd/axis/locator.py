@@ -24,6 +24,7 @@ CLOSE_TO_CUTOUT_DEG = 8.0
 _PLAY_DEG = 3.5  # backlash, sway and calibration error, which only an angle sensor sees
 _SIGHTED_SHARE = 0.08  # with a sensor to go by, the model is never trusted closer than this
 _PLACED_DOUBT_DEG = 0.3
+_PAST_JAM_DEG = 1.0
 _BETWEEN_LOOKS_S = 0.5
 
 
@@ -60,7 +61,8 @@ class Locator:
         self._stroke_timer = StrokeTimer(self.model)
         self.is_blind = True
         self.reading_deg: float | None = None
-        self.has_seen_jam = saved.has_seen_jam
+        self.jam = saved.jam  # the direction and the angle of one that it has not got past
+        self.unproven_deg = saved.unproven_deg  # the estimate's error, if a jam posed as a cutout
         self.is_unresponsive = saved.is_unresponsive  # to the aim check
         # How far the motor has been driven while its sensor showed nothing. If the cause was a
         # jam, the axis is at the estimate. If it was a cut wire, the axis is this much further.
@@ -85,6 +87,10 @@ class Locator:
     @property
     def cannot_see_a_jam(self) -> bool:
         return self.is_blind and not self._current_shows_travel()
+
+    @property
+    def has_seen_jam(self) -> bool:
+        return self.jam is not None
 
     def position(self) -> Position:
         """In true angles, with the margin that the sensors cannot see into."""
@@ -150,8 +156,12 @@ class Locator:
     def note_cutout(self, way: int, *, is_proven: bool) -> None:
         """Unless that is proven, a jam just short of the cutout stays possible."""
         cutout_deg = self.travel.cutouts_deg[way]
-        short_deg = 0.0 if is_proven else clamp(self.short_of_cutout_deg(way), 0, NEAR_END_DEG)
-        self.range = Range.covering(cutout_deg, cutout_deg - way * short_deg)
+        short_deg = self.short_of_cutout_deg(way) - way * self.unproven_deg
+        short_deg = 0.0 if is_proven else clamp(short_deg, 0.0, self.most_to_cutout_deg(way))
+        self.unproven_deg = -way * short_deg
+        self.range = Range.covering(cutout_deg, cutout_deg + self.unproven_deg)
+        if self.jam and self.jam[0] == way:
+            self.jam = None
         self._stroke_timer.note_cutout(way, cutout_deg)
         self._draw = Draw.NORMAL
         self.needs_homing = False
@@ -163,8 +173,8 @@ class Locator:
         self._stroke_timer.reset()
         self._place(self.travel.cutouts_deg[way])
 
-    def note_jam(self) -> None:
-        self.has_seen_jam = True
+    def note_jam(self, way: int) -> None:
+        self.jam = (way, round(self.estimate.deg, 1))
         self.note_unexplained_stop()
 
     def note_unexplained_stop(self) -> None:
@@ -173,7 +183,14 @@ class Locator:
         self._stroke_timer.reset()
 
     def note_free_travel(self) -> None:
-        self.has_seen_jam = False
+        """A jam is remembered for as long as it may still lie on the way to the stow angle."""
+        if self.jam is None:
+            return
+        way, jam_deg = self.jam
+        stow_deg = self.travel.nearest_stow_deg(self.estimate.deg)
+        has_passed = (self.estimate.deg - jam_deg) * way > _PAST_JAM_DEG
+        if has_passed or stow_deg is None or (stow_deg - jam_deg) * way < 0:
+            self.jam = None
 
     def note_response(self, has_responded: bool) -> None:
         """The aim check's finding. It adds something only where no sensor can see a jam."""
@@ -198,7 +215,7 @@ class Locator:
 
     def note_repair(self) -> None:
         """`trackerd clear`. The owner's word ends a known jam, but does not narrow the range."""
-        self.has_seen_jam = False
+        self.jam = None
         self.note_response(has_responded=True)
 
     def note_measured_angle(self, deg: float) -> None:

@@ -198,7 +198,7 @@ class Run:
             return Outcome(End.AT_LIMIT)
         if isinstance(locator, AngleLocator):
             locator.track.forget_ends()
-        locator.note_jam()
+        locator.note_jam(self.way)
         axis.faults.report(fault, axis.name, detail, direction=self.way)
         return Outcome(End.FAULT)
 

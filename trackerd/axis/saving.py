@@ -37,7 +37,7 @@ def saved_for(name: str, axis: Axis, keeper: Keeper) -> SavedAxis:
         needs_homing=True,
         silent_deg=saved.silent_deg,
         slip_deg=saved.slip_deg,
-        has_seen_jam=saved.has_seen_jam,
+        jam=saved.jam,
     )
 
 
@@ -133,7 +133,8 @@ class SavedPosition:
             is_assumed=locator.range.is_assumed,
             needs_homing=locator.needs_homing,
             silent_deg=round(locator.silent_deg, 1),
-            has_seen_jam=locator.has_seen_jam,
+            unproven_deg=round(locator.unproven_deg, 1),
+            jam=locator.jam,
             is_unresponsive=locator.is_unresponsive,
         )
 

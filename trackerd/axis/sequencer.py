@@ -97,7 +97,7 @@ class Sequencer:
             is_lost=is_lost,
             is_placed=locator.is_placed,
             has_unwatched_jam=locator.has_seen_jam and locator.cannot_see_a_jam,
-            is_held=bool(axis.faults.holding(axis.name)),
+            awaits_retry=bool(axis.faults.holding(axis.name)),
             lasting_fault_s=self._time_lasting_fault_s(is_lost),
             stow_deg=travel.nearest_stow_deg(locator.estimate.deg),
             homing=self.homing,

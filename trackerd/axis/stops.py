@@ -56,7 +56,7 @@ def run(axis: AxisParts, make_move: Callable[[], Move]) -> Procedure[Outcome]:
 def report_stall(axis: AxisParts, way: int, outcome: Outcome) -> None:
     """For a stop that was no cutout. Any other failure has raised its own fault."""
     if outcome.end is End.OBSTRUCTION:
-        axis.locator.note_jam()
+        axis.locator.note_jam(way)
         detail = f"something stops it at about {axis.locator.position().deg or 0:z.0f}°"
         axis.faults.report("stall", axis.name, detail, direction=way)
     elif outcome.end is End.SILENT:

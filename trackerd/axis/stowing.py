@@ -23,6 +23,7 @@ _SURE_DEG = 6.0  # the width of a range that needs no cutout to confirm a stow
 _SHORT_RUN_WINDOWS = 1.5
 _SHORT_RUN_DUTY = 0.1
 _PROBE_DEG = 2.0
+_ROUGH_SHARE = 0.3
 
 
 def stow(axis: AxisParts, goal: Goal) -> Procedure[None]:
@@ -81,7 +82,7 @@ def _try_once(axis: AxisParts, goal: Goal, permit: Permit) -> Procedure[Outcome]
         if not outcome.is_arrival:
             return outcome
     if abs(locator.silent_deg) > STOWED_DEG:
-        outcome = yield from _settle_a_blind_run(axis, goal, permit)
+        outcome = yield from _check_a_blind_run(axis, goal, permit)
         if not outcome.is_arrival:
             return outcome
     return (yield from _go_there(axis, goal, permit))
@@ -91,7 +92,7 @@ def _go_there(axis: AxisParts, goal: Goal, permit: Permit) -> Procedure[Outcome]
     locator = axis.locator
     way = 1 if locator.travel.stroke_deg(goal.deg) > locator.estimate.deg else -1
     is_watched = not locator.is_blind or way in locator.travel.cutouts_deg
-    if axis.guards.is_pressed(way) and is_watched:
+    if axis.guards.blocks(way) and is_watched:
         # A limit switch that is pressed far from its limit has a cut wire.
         near_limit_deg = locator.travel.limits_deg[way] - way * NEAR_END_DEG
         to_deg = way * min(way * near_limit_deg, way * targets.reachable_deg(locator, goal))
@@ -123,7 +124,7 @@ def _may_run_blind(axis: AxisParts, goal: Goal, failures: int) -> bool:
         return False
     # Near its stow angle, a blind run could never be checked. So a passing fault gets time first.
     is_patient = goal.purpose is Purpose.STOW and failures < _TRIES_BEFORE_A_BLIND_RUN
-    return _is_worth_checking(locator, goal) or not is_patient
+    return _is_worth_checking(locator, goal, locator.estimate.deg) or not is_patient
 
 
 def _run_blind(axis: AxisParts, goal: Goal, permit: Permit) -> Procedure[None]:
@@ -145,19 +146,24 @@ def _left_to_run_blind(locator: Locator, goal: Goal) -> tuple[int, float]:
     return way, whole_deg - way * locator.silent_deg
 
 
-def _settle_a_blind_run(axis: AxisParts, goal: Goal, permit: Permit) -> Procedure[Outcome]:
-    """The axis is stowed if a wire was cut, and has not moved if it was jammed.
+def _check_a_blind_run(axis: AxisParts, goal: Goal, permit: Permit) -> Procedure[Outcome]:
+    """The axis made the silent travel if a wire was cut, and did not if it was jammed.
 
-    Once the sensor works again, the cutout beyond the old angle can tell which.
+    Once the sensor works again, a cutout can tell which. The axis is driven toward the cutout
+    that it would meet soonest, on either explanation.
     """
     locator = axis.locator
-    way = -1 if locator.silent_deg > 0 else 1
+    permit = permit._replace(past_switch=True)
+    unmoved_deg = locator.estimate.deg
+    moved_deg = unmoved_deg + locator.silent_deg
+    way, trip_deg = _nearest_test(locator, unmoved_deg, moved_deg)
     probe = yield axis.move_by(way, _PROBE_DEG, permit)
-    if not (probe.has_travelled and _is_worth_checking(locator, goal)):
+    if not (probe.has_travelled and _is_worth_checking(locator, goal, unmoved_deg, moved_deg)):
         yield axis.move_by(-way, _PROBE_DEG, permit)
         return Outcome(End.SILENT)
-    past_deg = NEAR_END_DEG + 3 * locator.estimate.doubt_deg
-    to_deg = locator.travel.cutouts_deg[way] + way * past_deg
+    to_deg = unmoved_deg + way * (trip_deg + NEAR_END_DEG + 3 * locator.estimate.doubt_deg)
+    if way * locator.silent_deg > 0:  # silent travel is only known roughly
+        to_deg += _ROUGH_SHARE * locator.silent_deg
 
     def make_move() -> Move:
         if locator.is_blind:
@@ -165,17 +171,28 @@ def _settle_a_blind_run(axis: AxisParts, goal: Goal, permit: Permit) -> Procedur
         return Move(way, to_deg, permit=permit)
 
     outcome = yield from stops.run(axis, make_move)
-    if outcome.end is End.DONE:  # it met no cutout, so it was not there
-        locator.accept_silent_travel(to_deg)
+    if outcome.end is not End.DONE:
+        stops.report_stall(axis, way, outcome)
+    elif way * locator.silent_deg > 0:  # it met no cutout, so the other explanation is true
+        locator.cancel_silent_travel(0.0)
+    else:
+        locator.accept_silent_travel(to_deg if locator.is_blind else locator.estimate.deg)
     return outcome
 
 
-def _is_worth_checking(locator: Locator, goal: Goal) -> bool:
-    """Whether the cutout is nearer to the old angle than the stow angle is."""
-    from_stow_deg = locator.estimate.deg - locator.travel.stroke_deg(goal.deg)
-    way = 1 if from_stow_deg > 0 else -1
-    has_cutout = way in locator.travel.cutouts_deg
-    return has_cutout and locator.short_of_cutout_deg(way) < abs(from_stow_deg)
+def _nearest_test(locator: Locator, *angles_deg: float) -> tuple[int, float]:
+    """The direction of the cutout that is nearest to any of the angles, and how far that is."""
+    trips_deg = {
+        way: max(min((cutout_deg - deg) * way for deg in angles_deg), 0.0)
+        for way, cutout_deg in locator.travel.cutouts_deg.items()
+    }
+    return min(trips_deg.items(), key=lambda item: item[1], default=(1, inf))
+
+
+def _is_worth_checking(locator: Locator, goal: Goal, *angles_deg: float) -> bool:
+    """Whether the trip to a cutout is shorter than the angle at which the axis may be left."""
+    stow_deg = locator.travel.stroke_deg(goal.deg)
+    return _nearest_test(locator, *angles_deg)[1] < max(abs(deg - stow_deg) for deg in angles_deg)
 
 
 def _is_stuck_at_the_far_limit(locator: Locator, goal: Goal) -> bool:

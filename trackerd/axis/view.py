@@ -3,6 +3,7 @@
 from trackerd.axis import homing
 from trackerd.axis.moves import Move
 from trackerd.axis.parts import AxisParts
+from trackerd.axis.position import STOWED_DEG
 from trackerd.axis.sequencer import Sequencer
 from trackerd.sensing.position.potentiometer import Wiper
 from trackerd.snapshot import AxisState
@@ -50,6 +51,8 @@ def _obstacle(axis: AxisParts) -> str | None:
         return faults[0].title
     if axis.locator.is_unresponsive:
         return "the aim check found that it does not move"
+    if abs(axis.locator.silent_deg) > STOWED_DEG:
+        return "its motor was driven, but no sensor showed that it moved"
     return axis.why_still()
 
 

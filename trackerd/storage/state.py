@@ -50,7 +50,8 @@ class SavedAxis:
     needs_homing: bool = False
     silent_deg: float = 0.0
     slip_deg: float = 0.0
-    has_seen_jam: bool = False
+    unproven_deg: float = 0.0
+    jam: tuple[int, float] | None = None
     is_unresponsive: bool = False
     unseen_deg: float = 0.0  # written by 0.1.0, which had no range
     speeds_deg_s: dict[int, tuple[float, float]] = field(default_factory=dict)  # by direction

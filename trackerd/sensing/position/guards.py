@@ -38,8 +38,9 @@ class Guards:
         limit_a = self._axis.current.max_a if self._axis.current else 0.0
         return f"{self.current_a or 0:z.1f} A, where the limit is {limit_a:g} A"
 
-    def is_pressed(self, way: int) -> bool:
-        return ("max" if way > 0 else "min") in self.pressed
+    def blocks(self, way: int) -> bool:
+        """Whether a limit switch does. Its fault outlasts the press."""
+        return self._faults.has("limit_switch", f"{self._name} {'max' if way > 0 else 'min'}")
 
     def read_switches(self) -> None:
         if not (switches := self._axis.limit_switches):
