@@ -125,7 +125,9 @@ class Axis:
         self.parts.saved.note_stopping()
 
     def step(self) -> None:
-        locator, guards, run = self.parts.locator, self.parts.guards, self._run
+        locator = self.parts.locator
+        guards = self.parts.guards
+        run = self._run
         guards.read_switches()
         draw = Draw.UNKNOWN
         if self.parts.motor.is_on:
@@ -185,7 +187,9 @@ class Axis:
             self._judge_rest()
 
     def _keep_watch(self) -> None:
-        locator, watch, now_s = self.parts.locator, self._watch, self.parts.now_s()
+        locator = self.parts.locator
+        watch = self._watch
+        now_s = self.parts.now_s()
         scatter_deg = locator.estimate.scatter_deg
         self._next_tick()
         if locator.reading_deg is None:
@@ -274,13 +278,16 @@ class Axis:
 
     def _has_waited_for_a_reading(self) -> bool:
         """Sway may bring a wiper back to its track."""
-        locator, gap = self.parts.locator, self._gap()
+        locator = self.parts.locator
+        gap = self._gap()
         may_sway = locator.estimate.scatter_deg > 0.1 or rest.is_fresh(locator)
         patience_s = 2 * SWAY_S if may_sway and not self._is_urgent() else 1.0
         return gap is None or self.parts.now_s() - gap.since_s >= patience_s
 
     def _judge_rest(self) -> None:
-        parts, locator, run = self.parts, self.parts.locator, self._run
+        parts = self.parts
+        locator = self.parts.locator
+        run = self._run
         rest_deg, doubt_deg, scatter_deg = self._watch.rest()
         locator.estimate.note_scatter_at_rest(scatter_deg)
         if not rest.has_stepped(parts, rest_deg):

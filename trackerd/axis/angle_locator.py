@@ -143,7 +143,8 @@ class AngleLocator(Locator):
         doubt_deg = self.estimate.scatter_deg + 0.5
         if self.is_placed and self.estimate.is_far(reading_deg) and not self.silent_deg:
             self.note_step(reading_deg, doubt_deg, is_a_slip=False)
-            reading_deg = self.reading_deg = self.estimate.deg
+            reading_deg = self.estimate.deg
+            self.reading_deg = reading_deg
         self._place(reading_deg, doubt_deg)
         self._has_been_read = True
         self.is_blind = False

@@ -36,7 +36,9 @@ class Builder:
     log: Log
 
     def build(self, config: Config, name: str, stows_deg: tuple[float, ...]) -> AxisParts:
-        axis, motor, faults = config.mount.axes[name], self.gate.motors[name], self.faults
+        axis = config.mount.axes[name]
+        motor = self.gate.motors[name]
+        faults = self.faults
         now_s: Callable[[], float] = self.host.monotonic_s
         motor.configure(axis)
         if why := axis_checks.why_uncalibrated(config, name):

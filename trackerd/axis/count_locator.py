@@ -103,7 +103,8 @@ class CountLocator(Locator):
         self._uncounted_deg = 0.0
 
     def _allow_for_silence(self, count_deg: float) -> None:
-        way, new_s = self.model.way, self._quiet_s - self._allowed_for_s
+        way = self.model.way
+        new_s = self._quiet_s - self._allowed_for_s
         if not new_s or self._quiet_s * self.model.speeds[way].value < _LATE_COUNTS * count_deg:
             return
         self._allowed_for_s = self._quiet_s

@@ -78,7 +78,9 @@ def run_into_cutout(axis: AxisParts, way: int, permit: Permit = NO_PERMIT) -> Pr
 
 def pays_by_day(locator: Locator, goal_deg: float) -> bool:
     """Whether the better aim soon wins back the sunlight that the trip to a cutout loses."""
-    travel, model, doubt_deg = locator.travel, locator.model, locator.estimate.doubt_deg
+    travel = locator.travel
+    model = locator.model
+    doubt_deg = locator.estimate.doubt_deg
     way = travel.nearest_cutout(goal_deg)
     trip_deg = abs(travel.cutouts_deg[way] - goal_deg)
     doubt_after_deg = trip_deg * model.doubt_share(-way)

@@ -94,7 +94,8 @@ class Locator:
 
     def position(self) -> Position:
         """In true angles, with the margin that the sensors cannot see into."""
-        known, model = self.range.widened(self._margin_deg()), self.model
+        known = self.range.widened(self._margin_deg())
+        model = self.model
         if model.way and (model.pace or self._motor.is_on):
             ahead_deg = model.fastest_ever_deg_s(model.way) * _BETWEEN_LOOKS_S
             known = known.moved(model.way, 0.0, ahead_deg)
@@ -133,7 +134,9 @@ class Locator:
 
     def follow_motor(self, *, distrust: bool = False) -> None:
         """Brings the position up to now. Call it before each start, too."""
-        model, now_s, on_s = self.model, self._now_s(), self._motor.on_s
+        model = self.model
+        now_s = self._now_s()
+        on_s = self._motor.on_s
         driven_s = on_s - self._followed_on_s
         coasted_s = now_s - self._followed_s - driven_s
         self._followed_s = now_s

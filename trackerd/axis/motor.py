@@ -88,7 +88,8 @@ class MotorModel:
     def advance(self, driven_s: float, coasted_s: float, *, least_share: float) -> Step:
         """`least_share` is the least doubt to add, as a share of the travel."""
         pace_before, effort_before_s = self.pace, self.effort_s
-        by_deg = doubt_deg = 0.0
+        by_deg = 0.0
+        doubt_deg = 0.0
         for step_s, driven in ((driven_s, True), (coasted_s, False)):
             if step_s > 1e-6:
                 more_deg, more_doubt_deg = self._run(step_s, driven=driven, least_share=least_share)
@@ -101,10 +102,13 @@ class MotorModel:
         """How far the panel moves in the last direction, and the doubt that adds."""
         if not driven and not self.pace:
             return 0.0, 0.0
-        steady, lag_s = 1.0 if driven else 0.0, self.lag.value
+        steady = 1.0 if driven else 0.0
+        lag_s = self.lag.value
         settled = (self.pace - steady) * (1 - exp(-step_s / lag_s))
-        effort_s, speed = steady * step_s + settled * lag_s, self.speeds[self.way]
-        shaft_deg, slack_deg = effort_s * speed.value, self.slack_deg()
+        effort_s = steady * step_s + settled * lag_s
+        speed = self.speeds[self.way]
+        shaft_deg = effort_s * speed.value
+        slack_deg = self.slack_deg()
         doubt_deg = shaft_deg * max(self.doubt_share(self.way), least_share)
         if self.effort_s * speed.value < (
             unsure_deg := self.backlash.value + 2 * self.backlash.doubt
@@ -142,7 +146,8 @@ class MotorModel:
 
     def is_measured(self, way: int) -> bool:
         """By a sensor, and not only by the calibration."""
-        speed, calibrated = self.speeds[way], self._calibrated.get(way)
+        speed = self.speeds[way]
+        calibrated = self._calibrated.get(way)
         is_calibrated = calibrated is not None and speed.doubt >= 0.99 * calibrated.doubt
         return self.is_known(way) and not is_calibrated
 

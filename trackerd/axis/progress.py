@@ -8,7 +8,9 @@ from trackerd.physics.trend import Fit, Trend
 _TAKEN_UP_DEG = 0.3
 _PLAINLY_BACK_DEG = 5.0
 # Going back this much faster than the motor could, it is the wind's doing.
-_DRAGGED_SHARE, _DRAG_DEG, _DRAG_S = 1.5, 1.5, 1.0
+_DRAGGED_SHARE = 1.5
+_DRAG_DEG = 1.5
+_DRAG_S = 1.0
 _MOST_DRAGGED = 8  # verdicts in one run. More is sway, which must not hide a stall for good
 
 
@@ -31,7 +33,8 @@ class Progress:
         self._speed_deg_s = speed_deg_s
         self._window_s = window_s
         self._engaged_s = effort_s + patience_s
-        self._effort_s = self._judged_s = effort_s
+        self._effort_s = effort_s
+        self._judged_s = effort_s
         self._trend = Trend()
         self._dragged = 0
         self._has_moved = False
@@ -61,7 +64,8 @@ class Progress:
             self._effort_s - self._engaged_s + self._window_s / 2, self._trend.span_s
         )
         for window_s in trend.windows_s(0.9 * self._window_s, engaged_for_s):
-            self.evidence = fit = self._trend.fit(window_s)
+            fit = self._trend.fit(window_s)
+            self.evidence = fit
             if trend.shows_no_travel(fit, scatter_deg, self._speed_deg_s):
                 return Verdict.STALLED
             if fit.travel_deg > fit.margin_deg(scatter_deg):
@@ -83,8 +87,10 @@ class Progress:
         # A fast axis would be at its stop before a whole window had passed.
         early_s = min(1.2 * _PLAINLY_BACK_DEG / self._speed_deg_s, shortest_s)
         for window_s in trend.windows_s(early_s, self._trend.span_s):
-            self.evidence = fit = self._trend.fit(window_s)
-            expected_deg, margin_deg = self._speed_deg_s * fit.span_s, fit.margin_deg(scatter_deg)
+            fit = self._trend.fit(window_s)
+            self.evidence = fit
+            expected_deg = self._speed_deg_s * fit.span_s
+            margin_deg = fit.margin_deg(scatter_deg)
             if fit.travel_deg > margin_deg:
                 return False
             least_deg = expected_deg / 10 if window_s >= shortest_s else _PLAINLY_BACK_DEG

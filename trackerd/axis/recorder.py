@@ -22,7 +22,8 @@ class Recorder:
         self._faults = self._own_faults()
 
     def record(self) -> None:
-        axis, now_s = self._axis, self._axis.now_s()
+        axis = self._axis
+        now_s = self._axis.now_s()
         faults = self._own_faults()
         new_faults = faults - self._faults
         self._faults = faults

@@ -47,7 +47,9 @@ class Run:
 
     def __init__(self, axis: AxisParts, move: Move, limit_s: float, short: "Run | None") -> None:
         """`short` is the run before, if it hardly moved the axis. Their evidence adds up."""
-        locator, model, way = axis.locator, axis.locator.model, move.way
+        locator = axis.locator
+        model = axis.locator.model
+        way = move.way
         reverses = way != model.way if model.way else None
         model.turn(way)
         self._axis = axis
@@ -252,7 +254,9 @@ class Run:
         return (to_deg - self._start.deg) * self.way
 
     def _learn(self, rest_deg: float, doubt_deg: float) -> None:
-        model, start, way = self._locator.model, self._start, self.way
+        model = self._locator.model
+        start = self._start
+        way = self.way
         effort_s = model.effort_s - start.effort_s
         travel_deg = self._travel_deg(rest_deg)
         if effort_s < 0.1:

@@ -21,7 +21,8 @@ _UNSENSED_STRETCH_DEG = 3.0
 
 def saved_for(name: str, axis: Axis, keeper: Keeper) -> SavedAxis:
     """What is still true under this config."""
-    saved, fingerprint = keeper.state.axes.get(name), _fingerprint(axis)
+    saved = keeper.state.axes.get(name)
+    fingerprint = _fingerprint(axis)
     if saved is None or saved.calibration.partition("-")[0] != fingerprint.partition("-")[0]:
         return SavedAxis(fingerprint)
     saved = saved.upgraded()

@@ -61,7 +61,9 @@ class Sequencer:
             self.step = None
 
     def _begin(self, task: Task, demand: Demand) -> Procedure[None]:
-        axis, locator, goal = self._axis, self._axis.locator, task.goal
+        axis = self._axis
+        locator = self._axis.locator
+        goal = task.goal
         if task.kind is Kind.REACH and goal:
             yield from going.reach(axis, goal)
         elif task.kind is Kind.CROSS_DEAD_SPOT and isinstance(locator, AngleLocator):
@@ -79,7 +81,9 @@ class Sequencer:
             yield from homing.home_by_day(axis, locator.travel.stroke_deg(goal.deg))
 
     def _facts(self, demand: Demand) -> Facts:
-        axis, locator, travel = self._axis, self._axis.locator, self._axis.locator.travel
+        axis = self._axis
+        locator = self._axis.locator
+        travel = self._axis.locator.travel
         goal, is_lost = demand.goal, axis.is_lost
         can_home = bool(travel.cutouts_deg) and not locator.is_absolute
         is_crossing = self.task is not None and self.task.kind is Kind.CROSS_DEAD_SPOT
@@ -107,7 +111,8 @@ class Sequencer:
         )
 
     def _time_lasting_fault_s(self, is_lost: bool) -> float:
-        axis, now_s = self._axis, self._axis.now_s()
+        axis = self._axis
+        now_s = self._axis.now_s()
         holding = axis.faults.holding(axis.name)
         lasts = is_lost or any(fault.latched or fault.name == "feedback_jump" for fault in holding)
         if not lasts:

@@ -24,7 +24,9 @@ class StrokeTimer:
         self._efforts_s[way] += effort_s
 
     def note_cutout(self, way: int, cutout_deg: float) -> None:
-        model, effort_s, back_s = self._model, self._efforts_s[way], self._efforts_s[-way]
+        model = self._model
+        effort_s = self._efforts_s[way]
+        back_s = self._efforts_s[-way]
         if self._from_deg is not None and effort_s * model.speeds[way].value > _LEAST_DEG:
             back = model.speeds[-way]
             travel_deg = abs(cutout_deg - self._from_deg) + back_s * back.value

@@ -29,7 +29,9 @@ def clear_of_the_stop_deg(locator: Locator, to_deg: float, *, is_a_stow: bool) -
     That would leave a stow a third short. So a stow goes on to 7° short, as far as the learnt
     speed allows. A motor that has become much faster then pushes on its end stop for a while.
     """
-    estimate, model, travel = locator.estimate, locator.model, locator.travel
+    estimate = locator.estimate
+    model = locator.model
+    travel = locator.travel
     way = 1 if to_deg > estimate.deg else -1
     if way in travel.cutouts_deg:
         return to_deg

@@ -4,7 +4,8 @@ PROBE_DEG = 2.3  # to cross a dead spot. With the coast and two readings before 
 _MOST_SPOTS = 8
 _WIDEST_DEG = 5.0
 _CLEAR_DEG = 0.5
-_PROBE_AGAIN_S, _PROBE_AGAIN_DEG = 120.0, 3.5
+_PROBE_AGAIN_S = 120.0
+_PROBE_AGAIN_DEG = 3.5
 
 Span = tuple[float, float]
 

@@ -66,7 +66,8 @@ class Pulser:
 
     def step(self) -> None:
         self._problem = self._problem or self._check()
-        now_s, name = self._now_s(), self.axis.name
+        now_s = self._now_s()
+        name = self.axis.name
         if self._problem:
             self._wanted_s = 0.0
             self._motor.off()
@@ -101,9 +102,11 @@ class Pulser:
             old + (new - old) * _SMOOTHING for old, new in zip(before, signal, strict=True)
         )
         self._smooth = smooth
-        mark, mark_s = self._mark = self._mark or (smooth, self._motor.on_s)
+        self._mark = self._mark or (smooth, self._motor.on_s)
+        mark, mark_s = self._mark
         if dist(smooth, mark) > source.least_signal:
-            self._mark, self._moved = (smooth, self._motor.on_s), True
+            self._mark = (smooth, self._motor.on_s)
+            self._moved = True
             return self._end_of_track(signal[0], mark[0]) if config.potentiometer else None
         # At first there is backlash to take up, and a noisy wiper takes longer to show a step.
         windows = 1 if self._moved else 3

@@ -31,7 +31,8 @@ def unstowed(now: Snapshot) -> str | None:
     """Why the array should be stowed and is not. A sound axis on its way is no cause."""
     for name, result in stow_results(now).items():
         if result is Stow.FAILED:
-            axis, stow_deg = now.axes[name], now.wanted_stow_deg[name]
+            axis = now.axes[name]
+            stow_deg = now.wanted_stow_deg[name]
             where = _where(name, axis.position)
             return f"{where}, and should be at {stow_deg:zg}°: {_why_not(axis, now)}"
     return None

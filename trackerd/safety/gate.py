@@ -122,7 +122,8 @@ class Gate:
         self, name: str, direction: int, needed_s: float, limit_s: float, permit: Permit
     ) -> float:
         """Starts a motor, or moves its deadline. Returns 0, or how long to wait and ask again."""
-        motor, now_s = self.motors[name], self._now_s()
+        motor = self.motors[name]
+        now_s = self._now_s()
         if motor.direction == -direction:
             motor.off()
         if self.motor_refusal(name, direction, permit):

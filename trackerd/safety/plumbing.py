@@ -30,7 +30,8 @@ class Plumbing:
 
     def start(self, for_s: float) -> float:
         """Returns 0, or how long to wait for the valve and ask again."""
-        valve, now_s = self.valve, self._now_s()
+        valve = self.valve
+        now_s = self._now_s()
         if self._valve_output:
             if not valve.is_on:
                 valve.on(self._valve_output, self.lead_s + _SPARE_S)

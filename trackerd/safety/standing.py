@@ -48,7 +48,9 @@ class Faults:
         direction: int = 0,
     ) -> None:
         """Raises a fault. Reporting a passing one again only keeps it standing."""
-        key, now_s, recovery = (name, subject), self._now_s(), TABLE[name].recovery
+        key = (name, subject)
+        now_s = self._now_s()
+        recovery = TABLE[name].recovery
         if key in self._active and self._active[key].direction not in (0, direction):
             self._active[key] = self._active[key]._replace(direction=0)  # it has jammed both ways
             self._changed()

@@ -94,7 +94,8 @@ class Motor(Switch):
 
     def prepare(self, direction: int, *, backwards: bool) -> tuple[Output, float]:
         """With the power off, sets any reversing relay. Returns what to switch on, and when."""
-        drive, ready_s = self.axis.drive, self.since_s + self.axis.reverse_pause_s
+        drive = self.axis.drive
+        ready_s = self.since_s + self.axis.reverse_pause_s
         raising = (direction > 0) != (drive.reversed != backwards)
         if isinstance(drive, mounts.HBridge):
             return self._outputs[drive.increase_pin if raising else drive.decrease_pin], ready_s
@@ -120,7 +121,8 @@ class Motor(Switch):
             self._set_relay(self._outputs[self.axis.drive.direction_pin], False)
 
     def duty_left_s(self) -> float:
-        duty, now_s = self.axis.duty, self._now_s()
+        duty = self.axis.duty
+        now_s = self._now_s()
         if not duty:
             return inf
         opens_s = now_s - duty.period_s

@@ -15,7 +15,8 @@ from trackerd.sensing.position.source import AngleSource
 def open_source(
     config: Config, name: str, rig: Rig, analog: Analog, motor: Motor, host: Host
 ) -> AngleSource | Counter | None:
-    axis, calibrated = config.mount.axes[name], not axis_checks.why_uncalibrated(config, name)
+    axis = config.mount.axes[name]
+    calibrated = not axis_checks.why_uncalibrated(config, name)
     if axis.potentiometer:
         return Wiper(axis, axis.potentiometer, calibrated, analog)
     if axis.inclinometer:

@@ -21,14 +21,16 @@ class Wiper:
         self._input = config.input
         self._analog = analog
         points = sorted((config.calibration or ()) if calibrated else (), key=lambda p: p.volts)
-        self._volts, self._degs = [p.volts for p in points], [p.deg for p in points]
+        self._volts = [p.volts for p in points]
+        self._degs = [p.deg for p in points]
         self._travel_deg = min([axis.min_deg, *self._degs]), max([axis.max_deg, *self._degs])
         self._deg_per_v = 100.0
         if points:
             self._deg_per_v = abs(self._degs[-1] - self._degs[0]) / (
                 self._volts[-1] - self._volts[0]
             )
-        self._reads = self._bursts = 0
+        self._reads = 0
+        self._bursts = 0
         self._noise_v = 0.0
         self.volts: float | None = None
         self.problem = ""
@@ -62,7 +64,8 @@ class Wiper:
     def signal(self) -> tuple[float, ...] | None:
         """Whatever the calibration says, since it may be the thing that is wrong."""
         first = self._analog.ratiometric_volts(self._input)
-        volts = self.volts = None if first is None else self._burst(first)
+        volts = None if first is None else self._burst(first)
+        self.volts = volts
         if volts is None or self._analog.at_rail(volts):
             self.problem = "the potentiometer cannot be read"
             return None
@@ -95,6 +98,7 @@ class Wiper:
             return True
         if volts >= _FLOATS_UNDER_V or not self._degs:
             return volts < OPEN_WIPER_V
-        angle_deg, (low, high) = self._deg(volts), self._travel_deg
+        angle_deg = self._deg(volts)
+        (low, high) = self._travel_deg
         outside_deg = max(low - angle_deg, angle_deg - high)
         return outside_deg > (1.0 if volts < OPEN_WIPER_V else _FAR_OUTSIDE_DEG)
