@@ -13,6 +13,7 @@ from harness import read_csv, trackerd
 from pytest import approx
 from sensor_kinds import homings, tilt, tilt_by
 
+from trackerd import __version__
 from trackerd.config import load
 from trackerd.hardware.outputs import Wiring
 
@@ -29,6 +30,12 @@ def frozen(name):
 @pytest.mark.parametrize("name", ["flags", "config_keys", "sun_functions"])
 def test_nothing_that_was_offered_has_gone(name):
     assert frozen(name) - getattr(surface, name)() == set()
+
+
+def test_this_version_is_not_that_of_a_frozen_release():
+    frozen_versions = {path.parent.name.partition("+")[0] for path in HERE.glob("*/flags.txt")}
+    assert "0.1.0" in frozen_versions
+    assert __version__ not in frozen_versions
 
 
 def test_no_json_field_has_gone(day, tmp_path):
