@@ -21,7 +21,7 @@ def draw(points: list[Point]) -> list[str]:
     )
     return [
         *lines,
-        "Motor: + raises the angle, - lowers it, and . is off",
+        "Motor: + raises the angle, - lowers it, and . is off. A gap was not sampled",
         f"{'':>{_LABEL}} |{commands}",
         f"{'':>{_LABEL}}  {'-60 s':<28}{'-30 s':<28}fault",
     ]

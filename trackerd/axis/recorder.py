@@ -34,7 +34,7 @@ class Recorder:
             time_s=now_s,
             command=axis.motor.direction,
             reading_deg=axis.locator.reading_deg,
-            current_a=axis.guards.current_a,
+            current_a=axis.guards.take_current_a(),
             low_deg=position.low_deg,
             high_deg=position.high_deg,
         )

@@ -30,13 +30,19 @@ class Guards:
         self._sensors = sensors
         self._faults = faults
         self.pressed: set[str] = set()
-        self.current_a: float | None = None  # the latest reading
+        self._current_a: float | None = None  # the latest reading
         self.can_read_current = axis.current is not None
 
     @property
     def current_detail(self) -> str:
         limit_a = self._axis.current.max_a if self._axis.current else 0.0
-        return f"{self.current_a or 0:z.1f} A, where the limit is {limit_a:g} A"
+        return f"{self._current_a or 0:z.1f} A, where the limit is {limit_a:g} A"
+
+    def take_current_a(self) -> float | None:
+        """The reading since the last call, if there was one."""
+        current_a = self._current_a
+        self._current_a = None
+        return current_a
 
     def blocks(self, way: int) -> bool:
         """Whether a limit switch does. Its fault outlasts the press."""
@@ -67,7 +73,7 @@ class Guards:
         for _ in range(2):
             if not sense or self._read() in (Draw.NOTHING, Draw.UNKNOWN):
                 return False
-            if (self.current_a or 0.0) * sense.sense_ohm < OPEN_WIPER_V:
+            if (self._current_a or 0.0) * sense.sense_ohm < OPEN_WIPER_V:
                 return False
         return True
 
@@ -76,9 +82,9 @@ class Guards:
         volts = self._sensors.analog.volts(sense.input) if sense else None
         self.can_read_current = volts is not None
         if sense is None or volts is None:
-            self.current_a = None
+            self._current_a = None
             return Draw.UNKNOWN
-        self.current_a = volts / sense.sense_ohm
-        if self.current_a > sense.max_a:
+        self._current_a = volts / sense.sense_ohm
+        if self._current_a > sense.max_a:
             return Draw.TOO_MUCH
-        return Draw.NORMAL if self.current_a > _FLOWING_SHARE * sense.max_a else Draw.NOTHING
+        return Draw.NORMAL if self._current_a > _FLOWING_SHARE * sense.max_a else Draw.NOTHING
