@@ -39,26 +39,10 @@ def model() -> None:
 @click.option(
     "--irradiance", type=common.number(0, 2000), multiple=True, help="W/m² [default: 1000]."
 )
-@click.option(
-    "--air-temp", type=common.number(-60, 70), multiple=True, help="The air's temperature, °C."
-)
-@click.option(
-    "--cell-temp",
-    type=common.number(-60, 150),
-    multiple=True,
-    help="The cell's temperature in °C, in place of --air-temp [default: 25].",
-)
-@click.option(
-    "--concentration",
-    type=common.number(0.1, 4),
-    help="How many times mirrors multiply the light [default: the array's, or 1].",
-)
-@click.option(
-    "--form",
-    type=click.Choice(pv.FORMS, False),
-    default="full",
-    help="The diode equation [default: full].",
-)
+@click.option("--air-temp", type=common.number(-60, 70), multiple=True, help="°C of the air.")
+@click.option("--cell-temp", type=common.number(-60, 150), multiple=True, help="°C [default: 25].")
+@click.option("--concentration", type=common.number(0.1, 4), help="[default: the array's, or 1]")
+@click.option("--form", type=click.Choice(pv.FORMS, False), default="full", help="[default: full]")
 @click.option(
     "--of",
     "level",
@@ -166,9 +150,7 @@ def _write_curves(out: Path, points: list[dict[str, float]], curves: list[Any], 
 @click.option(
     "--acceptance", type=common.number(0, 30), help="The largest pointing error, degrees."
 )
-@click.option(
-    "--reflectance", type=common.number(0, 1), help="The share of light that the mirrors reflect."
-)
+@click.option("--reflectance", type=common.number(0, 1), help="The share that mirrors reflect.")
 @common.json_option
 def trough(
     path: Path | None,

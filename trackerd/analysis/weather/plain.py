@@ -148,7 +148,7 @@ class Reader:
             if size > MAX_BYTES:  # the size on disk says little of a compressed file
                 raise too_large(self._path, MAX_BYTES)
             if line.lstrip('\ufeff"').replace('"', "", 1).startswith(start) and not is_blank(line):
-                if _squashed(split(line, table.delimiter)) == _squashed(table.labels):
+                if names.squash(line) == names.squash("".join(table.labels)):
                     continue
                 if len(start) > 1:
                     break
@@ -220,10 +220,6 @@ class Reader:
             if min(a, b) <= end_s and max(a, b) >= start_s
         ]
         return min(chain(*near), default=0), max(chain(*near), default=0)
-
-
-def _squashed(labels: list[str]) -> list[str]:
-    return list(filter(None, map(names.squash, labels)))
 
 
 def _unit(name: str, column: Column, under: list[list[str]], titles: Titles) -> str:
