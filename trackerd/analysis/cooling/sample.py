@@ -98,7 +98,7 @@ class SprayMeter:
 
 
 def _is_usable(day: DayLog, row: int) -> bool:
-    return day.modes[row] != "wash" and not day["curtailed_s"][row]
+    return day.modes[row] not in ("wash", "aim_check") and not day["curtailed_s"][row]
 
 
 def _measure(before: list[_Row], after: list[_Row]) -> _Spray | None:

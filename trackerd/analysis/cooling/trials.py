@@ -17,8 +17,8 @@ from trackerd.cooling import TRIAL_PAUSE_S
 
 _FEWEST_PAUSES = 2
 # A pause ends before all the cooling has faded, so the result depends a little on the panel's time
-# constant. The estimate takes the usual value, and its range covers a fast and a slow panel too.
-_TIME_CONSTANTS_S = (420.0, 300.0, 600.0)
+# constant. The estimate takes the usual value. Its range covers a windy site and a slow panel too.
+_TIME_CONSTANTS_S = (420.0, 240.0, 600.0)
 _DRYING_S = 60.0
 _LIGHT_LAGS_S = (200.0, 700.0)
 # The end of a pause depends least on the time constant, and the whole pause has the least scatter.
