@@ -148,7 +148,7 @@ def _render(found: dict[str, Any], weather: Path | None, out: Path | None) -> st
     rows = [
         ("Energy", kwh("energy_wh") + logged),
         ("Own use, Wh", own),
-        ("Fixed panel", f"{kwh('fixed_energy_wh')} at its best tilt, {found['fixed_tilt_deg']}°"),
+        ("Fixed panel", f"{kwh('fixed_energy_wh')} at a tilt of {found['fixed_tilt_deg']}°"),
         ("Net", kwh("net_energy_wh") + gain),
         ("Motor starts", f"{starts}, {starts / days:.0f} a day" if days > 1 else str(starts)),
         ("Water", f"{found['water_l']:.0f} L in {duration(found['pump_on_s'])} of spray"),

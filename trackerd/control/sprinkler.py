@@ -1,6 +1,6 @@
 """Carries out pulses and washes in the control loop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 from trackerd import cooling
@@ -23,7 +23,7 @@ _DRAIN_S = 120.0
 _TILT_FOR_AT_MOST_S = 900.0
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Wash:
     """A wash under way."""
 
@@ -60,8 +60,7 @@ class Sprinkler:
 
     def configure(self, config: schema.Config) -> None:
         self._config = config
-        if config.cooling and config.cooling.valve:
-            self._gate.plumbing.lead_s = config.cooling.valve.lead_s
+        self._gate.plumbing.configure(config.cooling)
         self._pending = None
 
     def resume(self, now_s: float) -> None:
@@ -190,7 +189,7 @@ class Sprinkler:
             elif wait_s:
                 return wait_s
             else:
-                wash.drained_s = self._end_s + _DRAIN_S
+                self._wash = replace(wash, drained_s=self._end_s + _DRAIN_S)
                 self._record.note_clean()
         return inf
 

@@ -20,9 +20,12 @@ class Plumbing:
         self._now_s = now_s
         self._pump_output = outputs[pump.pin] if pump else None
         self._valve_output = outputs[valve.pin] if valve else None
-        self.lead_s = valve.lead_s if valve else 0.0
+        self.configure(cooling)
         self.pump = Switch(now_s)
         self.valve = Switch(now_s)
+
+    def configure(self, cooling: Cooling | None) -> None:
+        self.lead_s = cooling.valve.lead_s if cooling and cooling.valve else 0.0
 
     @property
     def has_pump(self) -> bool:
