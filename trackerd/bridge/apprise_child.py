@@ -16,6 +16,7 @@ import requests
 from urllib3.exceptions import ProtocolError
 
 _REPLY_TIMEOUT_S = 30  # Apprise's own 4 s gives up on a slow service that does deliver
+_SERVER_ERROR = 500  # the service may have failed after it passed the message on
 _GATEWAY_TIMEOUT = 504
 _TOO_MANY_REQUESTS = 429
 _MAIL_UNANSWERED = "Connection unexpectedly closed"  # smtplib's words
@@ -73,6 +74,8 @@ def _send(service: Any, title: str, body: str, urgent: bool) -> dict[str, Any]:
     refusals = [status for status in replies.statuses if status and status >= 400]
     if unanswered:
         problem = "the service did not answer in time"
+    elif _SERVER_ERROR in refusals:
+        problem = "the service reported an error of its own (status 500)"
     elif _TOO_MANY_REQUESTS in refusals:
         problem = "the service limits the rate of messages (status 429)"
     elif refusals:
@@ -82,7 +85,8 @@ def _send(service: Any, title: str, body: str, urgent: bool) -> dict[str, Any]:
         problem = "the connection or the login failed. Check the network, the date and the URL"
     if some_sent:
         problem = f"for at least one of the recipients, {problem}"
-    return {"problem": problem, "may_have_arrived": some_sent or unanswered}
+    may_have_arrived = some_sent or unanswered or _SERVER_ERROR in refusals
+    return {"problem": problem, "may_have_arrived": may_have_arrived}
 
 
 def _result(url: str, message: dict[str, Any] | None) -> dict[str, Any]:
