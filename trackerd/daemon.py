@@ -6,14 +6,13 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from trackerd import __version__, cooling
+from trackerd import __version__, cooling, text
 from trackerd.config import load
 from trackerd.config.schema import Config
-from trackerd.control import by_hand, commands, parts, status, stow_button
+from trackerd.control import calibration, commands, parts, status, stow_button
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.requests import Request
@@ -31,8 +30,8 @@ from trackerd.service.server import Server
 from trackerd.storage import events, folder, paths, state
 
 _LATE_S = 20  # a vital job that has missed two runs by this much is dead
-_SAVE_PATIENCE_S = 6.0
-_CLOSE_PATIENCE_S = 2.0
+_SAVE_TIMEOUT_S = 6.0
+_CLOSE_TIMEOUT_S = 2.0
 
 Reread = Callable[[], load.Loaded]
 
@@ -84,13 +83,13 @@ class Daemon:
             self.inbox = self.loop.inbox
             press = partial(stow_button.press, self.loop)
             joined.controls.on_stow_button(partial(self.inbox.post, press))
-            stamper.start(partial(_stamp, config, joined.clock.unix_s))
+            stamper.start(lambda: text.stamp(joined.clock.unix_s(), config.site.zone))
             self._writer = Writer(self.loop, file)
             self._jobs = Jobs(self.loop, self._writer)
             self._first_runs(config)
         except BaseException:
             self._rig.close()
-            stamper.start(partial(_stamp, config, host.system_time_s))
+            stamper.start(lambda: text.stamp(host.system_time_s(), config.site.zone))
             raise
 
     def step(self) -> float:
@@ -127,7 +126,7 @@ class Daemon:
         if name == "wind":
             return {"message": commands.take_wind(self.loop, request)}
         if name == "measure":
-            return by_hand.measure(self.loop, request)
+            return calibration.measure(self.loop, request)
         self.loop.refresh()
         if name == "status":
             return status.describe(self.loop, self._jobs, self._writer)
@@ -143,11 +142,15 @@ class Daemon:
         try:
             reply = realtime.on_loop(self.inbox, partial(self.execute, request))
         finally:
-            saved = request["command"] not in commands.LASTING or self._writer.wait_until_saved(
-                self.loop.snapshot.state_revision, _SAVE_PATIENCE_S
+            saved = request[
+                "command"
+            ] not in commands.SAVED_BEFORE_REPLY or self._writer.wait_until_saved(
+                self.loop.snapshot.state_revision, _SAVE_TIMEOUT_S
             )
         if not saved:
-            reply["message"] += "\nThe disk did not take it, so a restart would undo this."
+            reply["message"] += (
+                "\nThis command could not be saved to the disk, so a restart would undo it."
+            )
         return reply
 
     def reload(self, reread: Reread) -> Reply:
@@ -186,7 +189,7 @@ class Daemon:
         self.log.info("stopped, with every output off")
         writer = threading.Thread(target=self._jobs.finish, daemon=True)
         writer.start()
-        writer.join(_CLOSE_PATIENCE_S)
+        writer.join(_CLOSE_TIMEOUT_S)
         return not writer.is_alive()
 
     def _first_runs(self, config: Config) -> None:
@@ -212,13 +215,10 @@ class Daemon:
             self._finished_s[job.name] = self._host.monotonic_s()
 
 
-def _stamp(config: Config, unix_s: Callable[[], float]) -> str:
-    return datetime.fromtimestamp(round(unix_s()), config.site.zone).isoformat()
-
-
 def serve(loaded: load.Loaded, reread: Reread, host: Host) -> None:
     """Runs until a signal. However it ends, the outputs are switched off."""
-    config, signals = loaded.config, list[int]()
+    config = loaded.config
+    signals = list[int]()
     for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
         signal.signal(number, lambda number, _frame: signals.append(number))
     disk_answered = True

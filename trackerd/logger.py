@@ -8,7 +8,7 @@ import re
 import threading
 from collections import deque
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date
 from itertools import count, groupby
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from trackerd.snapshot import Snapshot
 from trackerd.storage import columns
 from trackerd.storage.columns import Row
 from trackerd.storage.disk import Disk
+from trackerd.text import stamp
 
 MOST_WAITING_ROWS = 10_080  # a week of minutes, in under 3 MB
 _NAMES = list(columns.DECIMALS)
@@ -29,7 +30,10 @@ _DAY_FILE = re.compile(r"(\d{4}-\d\d-\d\d)(\.\d+)?\.csv(\.gz)?")
 
 def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float) -> Row:
     """The sample in `now`, with the counters' growth since `before`."""
-    config, readings, totals, earlier = now.config, now.readings, now.totals, before.totals
+    config = now.config
+    readings = now.readings
+    totals = now.totals
+    earlier = before.totals
     pump = config.cooling.pump if config.cooling else None
     interval_s = now.monotonic_s - before.monotonic_s
     pump_s = totals.pump_on_s - earlier.pump_on_s
@@ -38,7 +42,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
     row: Row = dict.fromkeys(_NAMES)
     row.update(
         {name: value for name, value in readings._asdict().items() if name in row},
-        time=datetime.fromtimestamp(round(unix_s), config.site.zone).isoformat(),
+        time=stamp(unix_s, config.site.zone),
         mode=str(now.order.mode),
         pump_on_s=pump_s,
         trial_pause_s=totals.trial_pause_s - earlier.trial_pause_s,
@@ -50,7 +54,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
         own_use_wh=pump_wh + motors_wh + config.daemon.power_w * interval_s / 3600,
         stow=position.worst(position.stow_results(now).values()),
         faults=" ".join(dict.fromkeys(fault.name for fault in now.faults)),
-        **_pose(now, geometry),
+        **_angles(now, geometry),
     )
     if now.state.aim.latest != before.state.aim.latest:
         row["aim"] = now.state.aim.result
@@ -70,7 +74,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
     return row
 
 
-def _pose(now: Snapshot, geometry: Geometry) -> Row:
+def _angles(now: Snapshot, geometry: Geometry) -> Row:
     known = now.known_angles_deg()
     pose: Row = {}
     if len(known) == len(now.axes):
@@ -141,7 +145,8 @@ class CsvLog:
         return sorted(filter(_DAY_FILE.fullmatch, found))
 
     def _compress(self, path: Path) -> None:
-        data, target = path.read_bytes(), path.with_name(f"{path.name}.gz")
+        data = path.read_bytes()
+        target = path.with_name(f"{path.name}.gz")
         packed = gzip.compress(data, mtime=0)
         # An equal one is left by a power cut between the write and the delete.
         if target.exists() and target.read_bytes() != packed:
@@ -157,7 +162,7 @@ class CsvLog:
         path = self._path
         if path is None or day != self._day_energy_wh[0] or _size_of(path) != self._size:
             if path is None:
-                self._mend_the_latest()
+                self._repair_latest()
             self._open(path := self._directory / f"{day}.csv")
         text = "".join(f"{line}{self._padding}\n" for line in lines)
         data = (text if self._size else f"{','.join(_NAMES)}\n{text}").encode()
@@ -165,13 +170,13 @@ class CsvLog:
         self._size += len(data)
         self._day_energy_wh = (day, self._day_energy_wh[1] + _energy_wh(lines))
 
-    def _mend_the_latest(self) -> None:
+    def _repair_latest(self) -> None:
         """The power may have come back on a later day than it failed."""
         for name in [name for name in self._names() if name.endswith(".csv")][-2:]:
             with suppress(OSError):
-                self._mend(self._directory / name)
+                self._repair(self._directory / name)
 
-    def _mend(self, path: Path) -> bytes:
+    def _repair(self, path: Path) -> bytes:
         data = path.read_bytes() if path.exists() else b""
         if (whole := _without_torn_tail(data)) != data:
             self._disk.replace(path, whole)
@@ -179,7 +184,8 @@ class CsvLog:
 
     def _open(self, path: Path) -> None:
         """Makes a day's file fit to append to, whoever wrote it last."""
-        self._path, data = None, self._mend(path)
+        data = self._repair(path)
+        self._path = None
         lines = data.decode(errors="surrogateescape").splitlines()
         header = lines[0].split(",") if lines else _NAMES
         if header[0] != "time" or len(header) < 2 or not data.isascii() or b'"' in data:
@@ -191,7 +197,8 @@ class CsvLog:
             self._disk.replace(path, text.encode())
             lines = text.splitlines()
         self._padding = "," * (len(header) - len(_NAMES))
-        self._path, self._size = path, _size_of(path)
+        self._path = path
+        self._size = _size_of(path)
         self._day_energy_wh = (path.name[:10], _energy_wh(lines[1:]))
 
 
@@ -227,7 +234,8 @@ def _in_columns(header: list[str], lines: list[str]) -> str:
 
 
 def _energy_wh(lines: list[str]) -> float:
-    total_wh, column = 0.0, _NAMES.index("energy_wh")
+    total_wh = 0.0
+    column = _NAMES.index("energy_wh")
     for line in lines:
         with suppress(ValueError, IndexError):
             total_wh += float(line.split(",")[column] or 0)

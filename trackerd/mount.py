@@ -134,7 +134,9 @@ class _Roller(Geometry):
         return normal(angles.get("tilt", self._tilt_deg), self._azimuth_deg)
 
     def facing(self, angles: Angles) -> Vector:
-        roll, frame, side = radians(angles[self._roll]), self._frame(angles), self._side
+        roll = radians(angles[self._roll])
+        frame = self._frame(angles)
+        side = self._side
         up, over = cos(roll), sin(roll)
         return frame[0] * up + side[0] * over, frame[1] * up + side[1] * over, frame[2] * up
 
@@ -157,7 +159,8 @@ class _Roller(Geometry):
 
 def geometry(config: Config, north_deg: float | None = None) -> Geometry:
     """`north_deg` takes the place of the config's `mount.north_offset_deg`."""
-    mount, latitude_deg = config.mount, config.site.latitude_deg
+    mount = config.mount
+    latitude_deg = config.site.latitude_deg
     equator_deg = equator_azimuth_deg(latitude_deg)
     if north_deg is None:
         north_deg = mount.north_offset_deg

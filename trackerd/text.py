@@ -1,9 +1,9 @@
-"""Decodes text files as editors and spreadsheets save them."""
+"""Decodes text files as editors save them, and reads and writes numbers and times."""
 
 import codecs
 import re
 import unicodedata
-from datetime import datetime, time
+from datetime import datetime, time, tzinfo
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -58,6 +58,11 @@ def seconds(given: str) -> float:
 
 def figure(value: float | None, decimals: int, unit: str = "") -> str:
     return "-" if value is None else f"{value:z.{decimals}f}{unit}"
+
+
+def stamp(unix_s: float, zone: tzinfo) -> str:
+    """ISO 8601 with an offset, to the nearest second."""
+    return datetime.fromtimestamp(round(unix_s), zone).isoformat()
 
 
 def moment(given: str, today: datetime) -> datetime:

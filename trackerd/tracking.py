@@ -1,4 +1,4 @@
-"""Which pose, and is a move worth it? Pure: a snapshot's values in, an order out.
+"""Which position, and is a move worth it? Pure: a snapshot's values in, an order out.
 
 An axis moves only when it is about to fall a tolerance behind the sun, and then to nearly a
 tolerance ahead. That is the V-trough paper's period/8 rule, applied to each axis apart.
@@ -19,7 +19,7 @@ _LEAD_SHARE = 0.95
 _LOOK_AHEAD_STEP_S = 20
 _LOOK_AHEAD_S = 7200
 _OFF_SUN_DEG = 50.0
-_PRACTICE_DEG = 15.0
+_TEST_MOVE_DEG = 15.0
 # Clearness under which the sky is taken as even, and over which the sun is back.
 _OVERCAST, _BRIGHT = 0.27, 0.33
 _FLATTEN_AFTER_S, _RESUME_AFTER_S = 600, 120
@@ -31,7 +31,7 @@ class Cloud(NamedTuple):
     """What the overcast rule remembers."""
 
     flat: bool = False
-    doubted_s: float | None = None  # since when the sky has said otherwise
+    changing_since_s: float | None = None  # since when the sky has said otherwise
 
 
 @lru_cache(maxsize=64)
@@ -74,10 +74,10 @@ def judge_cloud(
     clearness = sky.clearness(light_w_m2, beam, above_w_m2)
     if (clearness <= _BRIGHT) if cloud.flat else (clearness >= _OVERCAST):
         return Cloud(cloud.flat)
-    doubted_s = now_s if cloud.doubted_s is None else cloud.doubted_s
-    if now_s - doubted_s >= (_RESUME_AFTER_S if cloud.flat else _FLATTEN_AFTER_S) - 1:
+    changing_since_s = now_s if cloud.changing_since_s is None else cloud.changing_since_s
+    if now_s - changing_since_s >= (_RESUME_AFTER_S if cloud.flat else _FLATTEN_AFTER_S) - 1:
         return Cloud(not cloud.flat)
-    return Cloud(cloud.flat, doubted_s)
+    return Cloud(cloud.flat, changing_since_s)
 
 
 def plan(
@@ -96,23 +96,23 @@ def plan(
         angles = {n: deg for n, axis in axes.items() if (deg := axis.position.deg) is not None}
         if freezing and (steep := geometry.steepest(angles)):
             goals |= {name: Goal(deg) for name, deg in steep.items()}
-            return Order(Mode.SNOW, "parked steep, to shed snow", goals)
+            return Order(Mode.SNOW, "parked steep, so that snow slides off", goals)
         return Order(Mode.NIGHT, "the sun is down", goals)
     if not geometry.axes:
         return Order(Mode.FIXED, "this mount has no motors", {})
     if overheating and config.concentrator:
         goals = _off_sun(geometry, beam, axes)
-        return Order(Mode.OVERHEAT, "turned off the sun, to spare the panel", goals)
+        return Order(Mode.OVERHEAT, "turned away from the sun, to protect the panel", goals)
     if overcast and (flat := geometry.sloped(0.0)):
         goals = {name: Goal(angle_deg) for name, angle_deg in flat.items()}
-        return Order(Mode.OVERCAST, "lying flat under heavy cloud", goals)
+        return Order(Mode.OVERCAST, "flat under heavy cloud", goals)
     goals = _follow(config, geometry, unix_s, axes)
     if here.is_up:
         return Order(Mode.TRACKING, "following the sun", goals)
-    return Order(Mode.TRACKING, "facing the sunrise", _with_practice(goals, axes))
+    return Order(Mode.TRACKING, "facing the sunrise", _with_test_move(goals, axes))
 
 
-def _with_practice(goals: dict[str, Goal], axes: Mapping[str, AxisState]) -> dict[str, Goal]:
+def _with_test_move(goals: dict[str, Goal], axes: Mapping[str, AxisState]) -> dict[str, Goal]:
     """An axis that has never come down does so a little. A blind stow needs its speed."""
     goals = dict(goals)
     for name, axis in axes.items():
@@ -121,7 +121,7 @@ def _with_practice(goals: dict[str, Goal], axes: Mapping[str, AxisState]) -> dic
         if axis.target_deg is not None:
             goals.pop(name, None)
         elif name not in goals:
-            goals[name] = Goal(axis.angle_deg + axis.untried_way * _PRACTICE_DEG, Purpose.FOLLOW)
+            goals[name] = Goal(axis.angle_deg + axis.untried_way * _TEST_MOVE_DEG, Purpose.FOLLOW)
     return goals
 
 
@@ -165,10 +165,11 @@ def _follow(
 def _next_stop_deg(
     config: Config, aim_in: Callable[[float], Aim], angle_deg: float, dead_band_deg: float
 ) -> float | None:
-    interval_s, tolerance_deg = config.tracking.interval_s, config.tracking.tolerance_deg
+    interval_s = config.tracking.interval_s
+    tolerance_deg = config.tracking.tolerance_deg
     now, then = aim_in(0), aim_in(max(interval_s, 1))
     error_deg = then.error_deg(angle_deg)
-    # Being ahead mends itself, so it takes more to turn back than to go on.
+    # The sun catches up with an axis that is ahead, so turning back needs a larger error.
     ahead = error_deg * (then.deg - now.deg) < 0
     if abs(error_deg) <= tolerance_deg + dead_band_deg * ahead:
         return None
@@ -189,7 +190,8 @@ def _off_sun(geometry: Geometry, beam: Vector, axes: Mapping[str, AxisState]) ->
         for name, axis in geometry.axes.items()
     }
     name = list(angles)[-1]
-    on_deg, target_deg = geometry.aim(name, beam, angles).deg, axes[name].target_deg
+    on_deg = geometry.aim(name, beam, angles).deg
+    target_deg = axes[name].target_deg
     sides = [geometry.within(name, on_deg + way * _OFF_SUN_DEG) for way in (-1, 1)]
     best_deg = max(sides, key=lambda side: (round(abs(side - on_deg)), -abs(side)))
     bound_deg = angles[name] if target_deg is None else target_deg

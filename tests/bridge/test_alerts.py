@@ -13,7 +13,7 @@ from harness import PULSE_WIND
 
 from benchmarks.field import Listener, eventually, free_port
 from trackerd.bridge import outbox, sending
-from trackerd.bridge.watch import Message
+from trackerd.bridge.alert_policy import Message
 
 
 @pytest.fixture
@@ -199,6 +199,13 @@ def test_a_service_that_hangs_or_hangs_up_may_have_the_alert(phone):
         assert send(f"{url}?rto=600", wait_s=0.2) == send(f"{url}?rto=0.2") == unsure
     phone.status = None
     assert send(phone.url) == unsure
+
+
+@pytest.mark.parametrize(("status", "may_have_arrived"), [(500, True), (503, False)])
+def test_a_service_that_fails_inside_may_have_the_alert(phone, status, may_have_arrived):
+    phone.status = status
+    result = send(phone.url)
+    assert (str(status) in result.problem, result.may_have_arrived) == (True, may_have_arrived)
 
 
 class MailHandler(socketserver.StreamRequestHandler):

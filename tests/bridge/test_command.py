@@ -113,7 +113,7 @@ def test_the_process_follows_the_config_and_leaves_a_will(folder, cleanup):
     eventually(lambda: "online" in listener.payloads("trackerd/availability"))
     assert json.loads(listener.payloads("trackerd/state")[-1])["simulated"]
     tracker.configure(mqtt=mqtt | {"port": "many"})
-    eventually(lambda: "goes on with its old settings" in tracker.output("bridge"))
+    eventually(lambda: "keeps its old settings" in tracker.output("bridge"))
     listener.client.publish("trackerd/command", "stow")
     eventually(lambda: tracker.ask("brief")["mode"] == "manual")
     assert "refused its new settings" in tracker.ask("status")["bridge"]["problems"][0]

@@ -2,9 +2,9 @@
 
 import pytest
 
+from trackerd.bridge.alert_policy import AlertPolicy, Message
 from trackerd.bridge.outbox import Outbox
 from trackerd.bridge.sending import Result
-from trackerd.bridge.watch import Message, Watch
 
 FINE = {"running": True, "verdict": "OK: following the sun", "faults": [], "unstowed": None}
 GONE = {"running": False, "verdict": "trackerd is not running", "faults": []}
@@ -19,9 +19,11 @@ def faulty(latched=False, age_s=0):
 
 def told(*spells, known=None):
     """When each message is made, for statuses that each last some seconds."""
-    watch = Watch(300, known or {}, 0)
+    watch = AlertPolicy(300, known or {}, 0)
     statuses = [status for status, seconds in spells for _ in range(seconds)]
-    return [(s, each.title) for s, status in enumerate(statuses) for each in watch.see(status, s)]
+    return [
+        (s, each.title) for s, status in enumerate(statuses) for each in watch.update(status, s)
+    ]
 
 
 def test_a_fault_is_told_once_it_has_stood_and_once_when_it_is_over():

@@ -216,7 +216,7 @@ def test_a_stations_field_and_unit_are_read(field):
     site = field.join(wind={"anemometer": meter})
     field.send("weather/loop", WEEWX)
     field.settle()
-    assert site.array.command("status")["reason"] == "stowing for wind of 17.9 m/s, over 15"
+    assert site.array.command("status")["reason"] == "stowing for wind of 17.9 m/s, over 15 m/s"
 
 
 def test_the_fault_says_when_messages_come_and_cannot_be_used(field):

@@ -167,7 +167,7 @@ def test_one_short_stretch_among_equal_runs_is_questioned(second_deg, questioned
     degs = [0, second_deg, 52.8, 79.2, 90, 60]
     marks = [fitting.Mark(deg, (), n) for n, deg in enumerate(degs)]
     runs = [fitting.Run(way, 50, (), ()) for way in (1, 1, 1, 1, -1)]
-    assert bool(fitting.fit("tilt", axis, 3.3, marks, runs).doubts) == questioned
+    assert bool(fitting.fit("tilt", axis, 3.3, marks, runs).warnings) == questioned
 
 
 def kit(latitude_deg):
@@ -215,7 +215,7 @@ def test_a_second_angle_in_the_same_place_replaces_the_first(talk):
 
 def test_a_slope_that_no_potentiometer_has_is_refused(talk):
     _, output, axis = talk(["at 5", "f 0.5", "at 75", "done", "quit"], **UNCALIBRATED)
-    assert ("as no potentiometer does" in output, axis.potentiometer.calibration) == (True, None)
+    assert ("which no potentiometer does" in output, axis.potentiometer.calibration) == (True, None)
 
 
 def test_such_a_slope_in_an_old_config_loads_and_can_be_redone(talk):

@@ -7,7 +7,8 @@ from harness import ROOT, config_text, trackerd
 from pytest import approx
 
 from trackerd.cli import choices, interview
-from trackerd.config import assumed, load
+from trackerd.config import assumed, axis_checks, load
+from trackerd.faults import Fault
 from trackerd.hardware.outputs import Wiring
 
 
@@ -230,3 +231,16 @@ def test_two_uncalibrated_inclinometer_axes_are_both_sent_to_tilt_first(file):
     trackerd("init", "--config", file, *MOTORS, "--mount", "kit", "--sensor", "inclinometer")
     advice = [re.findall(r"calibrate (\w+)", each)[0] for each in load.load(file).warnings]
     assert advice == ["tilt", "tilt"]
+    why = axis_checks.why_uncalibrated(load.load(file).config, "roll")
+    message = Fault("uncalibrated", "roll", why, 0).message(0)
+    assert re.findall(r"calibrate (\w+)", message) == ["tilt"]
+
+
+def test_a_shunt_that_is_too_large_for_the_batterys_side_is_asked_for_again(file):
+    # 545 W at 12 V is 45 A, and an INA228 reads 16.4 A through 10 mΩ.
+    first = ("ina228", "0.01", "", "", "", "", "12 V")
+    again = ("ina228", "0.001", "12 V")
+    result = asked(file, *TAINAN, "fixed", HOUSE_PANEL, "1", "1", "", "", *first, *again)
+    assert result.stdout.count("Error: ") == 1
+    config, warnings = load.load(file)
+    assert (config.power.shunt_ohm, config.power.battery_side_v, warnings) == (0.001, 12, [])

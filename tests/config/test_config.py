@@ -160,8 +160,8 @@ def battery(resume_v):
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        (battery(25.2), "stays stowed"),
-        (battery(11.81), "with no charge"),
+        (battery(25.2), "protection never ends"),
+        (battery(11.81), "without being charged"),
         (battery(12.6), None),
         ({"mount__tilt__stow_deg": [0, 70]}, "raise the panel to 70°"),
         ({"mount__tilt__stow_deg": [0, 10]}, None),
@@ -173,5 +173,5 @@ def test_a_setting_that_would_defeat_a_stow_is_warned_of(file, changes, words):
 
 
 def test_a_key_one_level_too_high_is_sent_down():
-    with pytest.raises(ConfigError, match="goes under pump"):
+    with pytest.raises(ConfigError, match="belongs under pump"):
         make_config(cooling__priming_s=5)

@@ -4,7 +4,7 @@ import pytest
 from harness import PULSE_WIND, REFERENCE, config_text, example, site, trackerd
 from pytest import approx
 
-from trackerd.config import coordinates, doubts, load, source, zones
+from trackerd.config import coordinates, likely_mistakes, load, source, zones
 from trackerd.config.site import Site
 from trackerd.errors import ConfigError
 
@@ -125,7 +125,7 @@ def test_real_places_get_no_warning():
     cities = [(*city.place, name) for name, city in zones.cities().items() if "Antarc" not in name]
     assert len(cities) > 300
     for each in far_from_their_zones_city + cities:
-        assert list(doubts.about_site(Site(**site(*each)))) == [], each
+        assert list(likely_mistakes.about_site(Site(**site(*each)))) == [], each
 
 
 def test_travel_for_the_other_hemisphere_gets_a_warning():

@@ -27,7 +27,7 @@ def test_the_network_can_end_its_own_hold_and_nothing_more(array):
     sim.run(1).restart()
     sim.command("resume", source="mqtt")
     assert sim.run(1).mode == "tracking"
-    with pytest.raises(TrackerError, match="not taken"):
+    with pytest.raises(TrackerError, match="not accepted"):
         sim.command("move", pose_deg={"tilt": 70}, source="mqtt")
 
 

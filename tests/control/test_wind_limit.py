@@ -102,7 +102,7 @@ def test_steep_ends_over_its_own_speed_and_a_restart_does_not_bring_it_back(arra
     sim = array(weather=Dials(wind_m_s=18), wind=STEEP)
     sim.command("stow", steep=True)
     sim.weather.wind_m_s = 23
-    assert sim.run(70).command("status")["reason"].endswith("m/s, over 22")
+    assert sim.run(70).command("status")["reason"].endswith("m/s, over 22 m/s")
     sim.weather.wind_m_s = 18
     sim.restart()
     assert sim.run(700).mode == "wind_stow"

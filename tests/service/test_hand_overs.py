@@ -83,9 +83,9 @@ def test_a_wind_hold_is_saved_and_a_new_plan_is_made_at_once(running):
 
 
 def test_a_disk_that_fails_is_blamed_only_then(running, monkeypatch):
-    monkeypatch.setattr("trackerd.daemon._SAVE_PATIENCE_S", 1)
+    monkeypatch.setattr("trackerd.daemon._SAVE_TIMEOUT_S", 1)
     running.host.world.trouble.add("log_unwritable")
-    assert "The disk did not take it" in running.ask("stop")["message"]
+    assert "could not be saved to the disk" in running.ask("stop")["message"]
     with pytest.raises(TrackerError, match="resume"):
         running.ask("stow")
 

@@ -1,4 +1,4 @@
-"""Sends the watch's messages to each URL, and remembers them across a restart."""
+"""Sends each alert to each URL, and remembers them across a restart."""
 
 import json
 import os
@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from trackerd.bridge import sending
+from trackerd.bridge.alert_policy import AlertPolicy, Message, Status
 from trackerd.bridge.journal import BridgeLog
 from trackerd.bridge.outbox import Outbox
 from trackerd.bridge.sending import Attempt, Result, Url
 from trackerd.bridge.settings import Settings
-from trackerd.bridge.watch import Message, Status, Watch
 from trackerd.storage.disk import Disk
 
 _CLOSE_WAIT_S = 10
@@ -28,7 +28,7 @@ class _Transfer(NamedTuple):
     since_s: float
 
 
-class _Memory(NamedTuple):
+class _SavedAlerts(NamedTuple):
     """The contents of the memory file. URLs are named by their digests."""
 
     told: dict[str, str]
@@ -45,14 +45,14 @@ def memory_file(settings: Settings) -> Path:
 
 
 class Alerter:
-    """Tells the owner. `step` never waits for a service, so an alert never delays the wind."""
+    """Sends the alerts. `step` never waits for a service, so an alert never delays the wind."""
 
     def __init__(self, settings: Settings, after_s: float, log: BridgeLog, now_s: float) -> None:
         self._name = settings.name
         self._log = log
         self._file = memory_file(settings)
         told, waiting, results = self._load()
-        self._watch = Watch(after_s, told, now_s)
+        self._policy = AlertPolicy(after_s, told, now_s)
         self._outboxes = {url: Outbox(waiting.get(url.digest, ())) for url in settings.urls}
         self._results = {url: results[url.digest] for url in settings.urls if url.digest in results}
         self._transfers: list[_Transfer] = []
@@ -72,10 +72,10 @@ class Alerter:
         return [_failure(url, result) for url, result in self._results.items() if result.problem]
 
     def step(self, status: Status, now_s: float) -> None:
-        for message in self._watch.see(status, now_s):
+        for message in self._policy.update(status, now_s):
             self._log.info(f"alert: {message.title}")
             for outbox in self._outboxes.values():
-                outbox.add(self._signed(message, status))
+                outbox.add(self._with_name_and_time(message, status))
         for transfer in list(self._transfers):
             if transfer.attempt.is_done() or now_s - transfer.since_s > sending.TIMEOUT_S:
                 self._finish(transfer, 0, now_s)
@@ -89,7 +89,7 @@ class Alerter:
             self._finish(transfer, _CLOSE_WAIT_S, now_s)
         self._save()
 
-    def _signed(self, message: Message, status: Status) -> Message:
+    def _with_name_and_time(self, message: Message, status: Status) -> Message:
         """With the tracker's name, and the time, since it may arrive hours late."""
         time = status.get("time") or datetime.now().astimezone().isoformat()
         mark = " (simulated)" if status["simulated"] else ""
@@ -125,8 +125,8 @@ class Alerter:
             self._log.info(f"{url.place}: sent {message.title!r}")
 
     def _memory(self) -> bytes:
-        memory = _Memory(
-            told=self._watch.told,
+        memory = _SavedAlerts(
+            told=self._policy.told,
             # Sorted, so that taking turns does not cost a write to the card.
             waiting={
                 url.digest: sorted(box.waiting.values()) for url, box in self._outboxes.items()
@@ -142,13 +142,14 @@ class Alerter:
                 self._saved = memory
             except OSError as error:
                 self._log.warn_seldom(
-                    f"cannot write {self._file}: {error.strerror}. A restart may repeat an alert"
+                    f"cannot write {self._file}: {error.strerror}. "
+                    "An alert may be repeated after a restart"
                 )
 
-    def _load(self) -> _Memory:
+    def _load(self) -> _SavedAlerts:
         try:
             saved = json.loads(self._file.read_bytes())
-            return _Memory(
+            return _SavedAlerts(
                 told=dict(saved["told"]),
                 waiting={
                     digest: [Message(*fields) for fields in messages]
@@ -162,7 +163,7 @@ class Alerter:
             pass
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             self._log.warning(f"{self._file} cannot be read, so an alert may be repeated")
-        return _Memory({}, {}, {})
+        return _SavedAlerts({}, {}, {})
 
 
 def _failure(url: Url, result: Result) -> str:

@@ -27,7 +27,7 @@ _SAME_TOPIC = "Two trackers with the same mqtt.topic disconnect each other, so g
 _ADVICE = {
     "Not authorized": "Check mqtt.username and mqtt.password_file",
     "Bad user name or password": "Check mqtt.username and mqtt.password_file",
-    "Unsupported protocol version": "The broker must speak MQTT 5",
+    "Unsupported protocol version": "The broker must support MQTT 5",
     "Session taken over": _SAME_TOPIC,
 }
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import inf
 
+from trackerd.bridge.alert_policy import Message
 from trackerd.bridge.sending import Result
-from trackerd.bridge.watch import Message
 
 _BURST = 10
 _REFILL_S = 300  # after a burst, one message in this long

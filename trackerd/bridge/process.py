@@ -1,4 +1,4 @@
-"""The bridge's loop, its signals, and its change-over to a new config."""
+"""The bridge's loop, its signals, and how it reloads its config."""
 
 import os
 import signal
@@ -10,9 +10,9 @@ from trackerd import __version__
 from trackerd.bridge import settings
 from trackerd.bridge.alerts import Alerter
 from trackerd.bridge.journal import BridgeLog
+from trackerd.bridge.poller import Poller
 from trackerd.bridge.settings import Settings
 from trackerd.bridge.topics import Topics
-from trackerd.bridge.tracker import Tracker
 from trackerd.config import load
 from trackerd.errors import ConfigError
 from trackerd.service.bridge_report import BridgeReport
@@ -31,25 +31,25 @@ class Bridge:
         self.settings = given
         self._log = log
         self._settings_refused = False
-        self._tracker = Tracker(given.places)
+        self._poller = Poller(given.places)
         self._alerter = given.alerts and Alerter(given, given.alerts.after_s, log, now_s)
         self._topics = given.mqtt and Topics(given, given.mqtt, log, inbox.wake)
-        for warning in settings.exposures(given):
+        for warning in settings.permission_warnings(given):
             log.warning(warning)
 
     def step(self, now_s: float) -> float:
         """Returns when it next has something to do."""
         if self._topics:
-            self._topics.deliver(self._tracker, now_s)
-        if now_s >= self._tracker.due_s:
-            wind_m_s = self._tracker.poll(self._report(), now_s)
-            if not self._tracker.status["running"]:
-                self._log.warn_seldom(self._tracker.status["verdict"])
+            self._topics.deliver(self._poller, now_s)
+        if now_s >= self._poller.due_s:
+            wind_m_s = self._poller.poll(self._report(), now_s)
+            if not self._poller.status["running"]:
+                self._log.warn_seldom(self._poller.status["verdict"])
             if self._topics:
-                self._topics.publish(self._tracker.status, wind_m_s)
+                self._topics.publish(self._poller.status, wind_m_s)
             if self._alerter:
-                self._alerter.step(self._tracker.status, now_s)
-        return min(self._tracker.due_s, self._topics.due_s if self._topics else inf)
+                self._alerter.step(self._poller.status, now_s)
+        return min(self._poller.due_s, self._topics.due_s if self._topics else inf)
 
     def close(self, now_s: float) -> None:
         if self._topics:
@@ -78,35 +78,35 @@ class Bridge:
         )
 
 
-class _Files:
-    """Notices an edit, since `trackerd reload` speaks only to the daemon."""
+class _FileWatcher:
+    """Notices an edit, since `trackerd reload` reaches only the daemon."""
 
     def __init__(self, config: Path) -> None:
         self._config = config
-        self._config_mark = _mark(config)
+        self._config_changed_ns = _changed_ns(config)
         self._named = settings.files_named(config)
         self._due_s = -inf
-        self._used = self._last = self._marks()
+        self._used = self._last = self._change_times()
 
     def changed(self, now_s: float) -> bool:
         if now_s < self._due_s:
             return False
         self._due_s = now_s + _LOOK_S
         before = self._last
-        self._last = self._marks()
+        self._last = self._change_times()
         if self._last != before or self._last == self._used:
             return False
         self._used = self._last
         return True
 
-    def _marks(self) -> list[int | None]:
-        if (mark := _mark(self._config)) != self._config_mark:
-            self._config_mark = mark
+    def _change_times(self) -> list[int | None]:
+        if (mark := _changed_ns(self._config)) != self._config_changed_ns:
+            self._config_changed_ns = mark
             self._named = settings.files_named(self._config)
-        return [mark, *map(_mark, self._named)]
+        return [mark, *map(_changed_ns, self._named)]
 
 
-def _mark(path: Path | str) -> int | None:
+def _changed_ns(path: Path | str) -> int | None:
     try:
         return os.stat(path).st_ctime_ns  # a chmod changes it too
     except OSError:
@@ -127,7 +127,7 @@ def serve(config: Path) -> None:
         signal.signal(number, stop)
     journal = events.Journal()
     log = BridgeLog(journal)
-    files = _Files(config)
+    files = _FileWatcher(config)
     given = _first_settings(config, log)
     log.info(f"trackerd {__version__} bridge started")
     bridge = Bridge(given, log, inbox, time.monotonic())
@@ -135,7 +135,7 @@ def serve(config: Path) -> None:
     try:
         while not signals:
             if files.changed(time.monotonic()):
-                bridge = _changed_over(bridge, config, log, inbox)
+                bridge = _reloaded(bridge, config, log, inbox)
             due_s = bridge.step(time.monotonic())
             systemd.tell("WATCHDOG=1")
             inbox.wait(due_s - time.monotonic())
@@ -161,11 +161,11 @@ def _first_settings(config: Path, log: BridgeLog) -> Settings:
     return given
 
 
-def _changed_over(bridge: Bridge, config: Path, log: BridgeLog, inbox: Inbox) -> Bridge:
+def _reloaded(bridge: Bridge, config: Path, log: BridgeLog, inbox: Inbox) -> Bridge:
     try:
         given = settings.read(config)
     except ConfigError as error:
-        log.error(f"{error}\nThe bridge goes on with its old settings.")
+        log.error(f"{error}\nThe bridge keeps its old settings.")
         bridge.note_settings(refused=True)
         return bridge
     if given == bridge.settings:

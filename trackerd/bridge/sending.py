@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from trackerd.bridge.watch import Message
+from trackerd.bridge.alert_policy import Message
 from trackerd.errors import ConfigError
 
 TIMEOUT_S = 120  # a Pi Zero needs some of it just to import Apprise

@@ -21,7 +21,7 @@ _MOST_URLS = 10
 
 @dataclass(frozen=True)
 class Settings:
-    """Everything that the bridge runs on. Two are equal if changing over would change nothing."""
+    """Everything that the bridge runs on. Two are equal if a reload would change nothing."""
 
     places: places.Places
     mqtt: Mqtt | None = None
@@ -40,9 +40,6 @@ def read(path: Path) -> Settings:
     config = load.load(path).config
     mqtt, alerts = config.mqtt, config.alerts
     meter = config.wind.anemometer if config.wind else None
-    parts = {name for name, section in config if section} | set(config.mount.axes)
-    if config.cooling and config.cooling.pump:
-        parts.add("pump")
     if mqtt:
         tls_context(mqtt)  # so that a bad ca_file is refused with the rest
     return Settings(
@@ -50,7 +47,7 @@ def read(path: Path) -> Settings:
         mqtt,
         alerts,
         shared_wind=meter if isinstance(meter, TopicAnemometer) else None,
-        parts=frozenset(parts),
+        parts=config.fitted,
         password=_password(mqtt.password_file) if mqtt and mqtt.password_file else None,
         urls=_urls(alerts.urls_file) if alerts else (),
     )
@@ -84,7 +81,7 @@ def tls_context(mqtt: Mqtt) -> ssl.SSLContext | None:
         raise ConfigError(f"{mqtt.ca_file}: cannot read it: {error.strerror}.") from None
 
 
-def exposures(settings: Settings) -> list[str]:
+def permission_warnings(settings: Settings) -> list[str]:
     """A warning for each secret that any user can read."""
     mqtt, alerts = settings.mqtt, settings.alerts
     return [
@@ -107,7 +104,9 @@ def _lines(path: str) -> list[tuple[int, str]]:
             "The bridge's user must be able to read it. To run the bridge by hand, use sudo."
         ) from None
     if len(data) > _MOST_BYTES:
-        raise ConfigError(f"{path}: over 16 kB, which is too long for a secret. Check its name.")
+        raise ConfigError(
+            f"{path}: the file is over 16 kB, which is too long for a secret. Check its name."
+        )
     lines = text.decode(data).replace("\ufeff", "").splitlines()
     return [(number, line.strip()) for number, line in enumerate(lines, 1) if line.strip()]
 
@@ -122,7 +121,9 @@ def _require_readable(path: str, number: int, line: str) -> None:
 def _password(path: str) -> str:
     lines = _lines(path)
     if len(lines) != 1:
-        raise ConfigError(f"{path}: must hold the password alone, but has {len(lines)} lines.")
+        raise ConfigError(
+            f"{path}: the file must hold only the password, but has {len(lines)} lines."
+        )
     _require_readable(path, *lines[0])
     return lines[0][1]
 
@@ -139,7 +140,7 @@ def _urls(path: str) -> tuple[sending.Url, ...]:
         urls.setdefault(line, sending.Url(line, f"{path}:{number}"))
     if not 0 < len(urls) <= _MOST_URLS:
         raise ConfigError(
-            f"{path}: needs from 1 to {_MOST_URLS} Apprise URLs, one on each line, "
+            f"{path}: the file needs from 1 to {_MOST_URLS} Apprise URLs, one on each line, "
             f"but has {len(urls)}."
         )
     sending.check(list(urls.values()))

@@ -12,11 +12,11 @@ from paho.mqtt.client import MQTTMessage
 from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from trackerd.bridge import discovery, wind_message
+from trackerd.bridge.alert_policy import Status
 from trackerd.bridge.broker import Broker
 from trackerd.bridge.journal import BridgeLog
+from trackerd.bridge.poller import Poller
 from trackerd.bridge.settings import Settings
-from trackerd.bridge.tracker import Tracker
-from trackerd.bridge.watch import Status
 from trackerd.config.meters import TopicAnemometer
 from trackerd.config.network import Mqtt
 from trackerd.errors import TrackerError
@@ -62,26 +62,29 @@ class Topics:
         has_work = self._commands or self._gust or self._wind_problem or self._announcement
         return self._next_delivery_s if has_work else inf
 
-    def deliver(self, tracker: Tracker, now_s: float) -> None:
+    def deliver(self, poller: Poller, now_s: float) -> None:
         """Passes on what has been received: the strongest wind, and one command."""
         if now_s < self.due_s:
             return
         self._next_delivery_s = now_s + _GAP_S
         with self._lock:
-            gust, self._gust = self._gust, None
-            wind_problem, self._wind_problem = self._wind_problem, None
+            gust = self._gust
+            self._gust = None
+            wind_problem = self._wind_problem
+            self._wind_problem = None
             command = self._commands.popleft() if self._commands else None
-            announcement, self._announcement = self._announcement, []
+            announcement = self._announcement
+            self._announcement = []
         if gust and time.monotonic() - gust[1] < _FRESH_S:
-            self._pass_wind(tracker, m_s=gust[0])
+            self._pass_wind(poller, m_s=gust[0])
         elif wind_problem:
-            self._pass_wind(tracker, problem=wind_problem)
+            self._pass_wind(poller, problem=wind_problem)
         if command:
-            self._obey(tracker, *command)
+            self._run_command(poller, *command)
         for payload in announcement:
             self.broker.publish(discovery.topic(self._topic), json.dumps(payload), retain=True)
             self._published = None
-            tracker.renew_at_once()
+            poller.renew_at_once()
 
     def publish(self, status: Status, wind_m_s: float | None) -> None:
         if wind_m_s is not None:
@@ -95,23 +98,25 @@ class Topics:
     def close(self) -> None:
         self.broker.close()
 
-    def _pass_wind(self, tracker: Tracker, **arguments: Any) -> None:
+    def _pass_wind(self, poller: Poller, **arguments: Any) -> None:
         try:
-            tracker.ask("wind", **arguments)
-            tracker.poll_at_once()
+            poller.ask("wind", **arguments)
+            poller.poll_at_once()
         except TrackerError:
-            self._log.warn_seldom("the daemon did not take the wind. See `trackerd status`")
+            self._log.warn_seldom("the daemon did not accept the wind speed. See `trackerd status`")
 
-    def _obey(self, tracker: Tracker, word: str, received_s: float) -> None:
+    def _run_command(self, poller: Poller, word: str, received_s: float) -> None:
         if time.monotonic() - received_s > _FRESH_S:
-            self._log.warning(f"{word} from mqtt: dropped, since the daemon was too slow")
+            self._log.warning(
+                f"{word} from mqtt: dropped, because the daemon did not take it within {_FRESH_S} s"
+            )
             return
         try:
-            reply = tracker.ask(**_REQUESTS[word], source="mqtt")
+            reply = poller.ask(**_REQUESTS[word], source="mqtt")
             self._log.info(f"{word} from mqtt: {reply['message']}")
         except TrackerError as error:
             self._log.warning(f"{word} from mqtt: {error}")
-        tracker.renew_at_once()
+        poller.renew_at_once()
 
     def _receive(self, message: MQTTMessage) -> None:
         topic = message.topic

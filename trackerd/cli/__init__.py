@@ -14,38 +14,44 @@ GROUPS = {
     "Try it": {
         "simulate": ("simulate", "Run the daemon on a simulated array, in virtual time"),
         "run": ("run", "Run the daemon; with --simulate, on a simulated array"),
-        "rehearse": ("rehearse", "Work the simulated array's switch and buttons; show its display"),
+        "rehearse": ("rehearse", "Operate the simulated switch and buttons, and show the display"),
     },
     "Commission": {
         "init": ("init", "Write a config"),
-        "check": ("check", "Validate the config"),
+        "check": ("check", "Check the config for mistakes"),
         "doctor": ("check", "Check the Pi, the chips and each sensor"),
         "clock": ("clock", "Show the clocks, or set the RTC"),
-        "calibrate": ("calibrate", "Teach an axis its angles, direction and speed"),
+        "calibrate": ("calibrate", "Measure an axis's angles, direction and speed"),
         "align": ("align", "Check that the panel faces the sun, and correct north"),
     },
     "Operate": {
-        "status": ("status", "Show what it is doing, and why"),
-        "stop": ("operate", "Halt the motors and the pump"),
-        "resume": ("operate", "Go back to automatic"),
-        "move": ("operate", "Go to a pose and hold"),
-        "jog": ("operate", "Turn one axis by some degrees and hold"),
-        "stow": ("operate", "Go to the storm pose and hold"),
+        "status": ("status", "Show what the array is doing, and why"),
+        "stop": ("operate", "Switch every output off until `resume`"),
+        "resume": ("operate", "Return to automatic control"),
+        "move": ("operate", "Move to a position and stay there"),
+        "jog": ("operate", "Turn one axis by some degrees and stay there"),
+        "stow": ("operate", "Move to the stow position, for a storm, and stay there"),
         "wash": ("operate", "Wash the glass now"),
         "clear": ("operate", "Clear latched faults"),
         "reload": ("operate", "Apply a changed config"),
-        "outputs-off": ("outputs_off", "Drive every output off, with or without a daemon"),
+        "outputs-off": (
+            "outputs_off",
+            "Switch every output off, even if the daemon is not running",
+        ),
     },
-    "From afar": {
-        "bridge": ("bridge", "Send alerts, and speak MQTT to Home Assistant and other trackers"),
+    "Remote access": {
+        "bridge": (
+            "bridge",
+            "Send alerts, and connect to Home Assistant and other trackers by MQTT",
+        ),
     },
-    "Look back": {
+    "History": {
         "log": ("log", "Show recent rows, events or a day's chart"),
-        "report": ("report", "Sum up the log, and say whether it pays"),
+        "report": ("report", "Summarise the log, with the gains from tracking and cooling"),
     },
-    "Work out": {
+    "Calculate": {
         "sun": ("sun", "Show where the sun is"),
-        "model": ("model", "The papers' models: iv, trough, tilt, yield, dust"),
+        "model": ("model", "Run a physical model: iv, trough, tilt, yield or dust"),
     },
     "For editors and shells": {
         "schema": ("check", "Print the config's JSON Schema"),
@@ -90,7 +96,7 @@ class _Lazy(click.Group):
 @click.group("trackerd", cls=_Lazy, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="trackerd", message="%(prog)s %(version)s")
 def cli() -> None:
-    """Tracks the sun, cools the panels and logs their power.
+    """trackerd points solar panels at the sun, cools them and logs their power.
 
     Each command's --help has an example.
     """

@@ -13,9 +13,9 @@ _FAR_OUTSIDE_DEG = 15
 _VISIBLE_LEAN_DEG = 2
 MEANINGS = {
     "azimuth": "the bearing that the glass faces, clockwise from true north",
-    "tilt": "the slope from horizontal: 0 is flat",
-    "rotation": "the lean to one side: 0 is level",
-    "roll": "the lean to one side: 0 is level. Measure it with the frame as flat as it goes",
+    "tilt": "the slope from horizontal: 0° is flat",
+    "rotation": "the slope to one side: 0° is level",
+    "roll": "the slope to one side: 0° is level. Measure it with the frame as flat as possible",
 }
 
 
@@ -47,7 +47,7 @@ class AngleReader:
         if not low - _FAR_OUTSIDE_DEG <= angle_deg <= high + _FAR_OUTSIDE_DEG:
             click.echo(f"{angle_deg:g}° is far outside the config's limits, {low:g}° to {high:g}°.")
             if not (may_ask and click.confirm("Is the angle right?")):
-                raise TrackerError(f"Not recorded. The angle is {MEANINGS[self._name]}.")
+                raise TrackerError(f"Nothing was recorded. The angle is {MEANINGS[self._name]}.")
         return angle_deg
 
     def _signed_deg(self, typed: str, may_ask: bool) -> float:

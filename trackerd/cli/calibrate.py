@@ -1,4 +1,4 @@
-"""`trackerd calibrate`: a conversation with someone who stands at the array."""
+"""`trackerd calibrate`: guides someone at the array through each step."""
 
 import os
 import re
@@ -43,7 +43,7 @@ class _Session:
         # A script of the plain commands cannot answer a question that it does not expect.
         self._may_ask = hand_drive.at_a_terminal()
 
-    def converse(self) -> fitting.Fit | None:
+    def run(self) -> fitting.Fit | None:
         """Returns the calibration once it is saved, or None if the owner quits."""
         self._drive.read()
         self._show_reading()
@@ -54,7 +54,7 @@ class _Session:
             if line in ("quit", "q"):
                 return None
             try:
-                if line == "done" or self._obey(line):
+                if line == "done" or self._handle_entry(line):
                     return self._save()
             except fitting.MisfitError as error:
                 listed = ", ".join(f"{n}: {m.deg:g}°" for n, m in enumerate(self._marks, 1))
@@ -63,7 +63,7 @@ class _Session:
             except (TrackerError, ValueError) as error:
                 click.echo(error, err=True)
 
-    def _obey(self, line: str) -> bool:
+    def _handle_entry(self, line: str) -> bool:
         """Carries out one entry. True if that completes the steps."""
         if found := re.fullmatch(r"([fb]) *(end|[^a-z]*?) ?s?", line):
             for_s = (
@@ -166,12 +166,12 @@ class _Session:
         axis = self._axis
         found = fitting.fit(self._name, axis, self._supply_v, self._marks, self._drive.runs)
         speed = f"{found.speed_deg_s:.3g}"
-        doubts = found.doubts
+        warnings = found.warnings
         if len(self._marks) < 3 and not 1 / 3 < found.speed_deg_s / axis.speed_deg_s < 3:
-            doubts = [f"The angles give {speed}°/s, but the config says {axis.speed_deg_s:g}°/s."]
-        if doubts and not click.confirm("\n".join([*doubts, "Save the calibration anyway?"])):
+            warnings = [f"The angles give {speed}°/s, but the config says {axis.speed_deg_s:g}°/s."]
+        if warnings and not click.confirm("\n".join([*warnings, "Save the calibration anyway?"])):
             raise fitting.MisfitError(
-                "An angle may be wrong, or a run was stopped too late or soon."
+                "An angle may be wrong, or a run was stopped too early or too late."
             )
         changes = found.changes | {("speed_deg_s",): speed} | self._new_limits(found)
         if not found.forward_raises:
@@ -181,7 +181,7 @@ class _Session:
         low, high = map(self._angles.describe, found.ends_deg)
         click.echo(f"The axis was measured from {low} to {high}, and turns at {speed}°/s.")
         if found.forward_raises == axis.drive.reversed:
-            click.echo("By these angles the motor runs backwards. The config now allows for that.")
+            click.echo("By these angles the motor runs backwards. The config now corrects that.")
         if found.ends_deg[1] - found.ends_deg[0] < (axis.max_deg - axis.min_deg) / 2:
             click.echo(
                 "The angles cover under half the travel. Watch the first move to each limit."
@@ -219,7 +219,7 @@ def _load(file: Path, axis: str) -> Config:
 
 
 def _introduce(config: Config, name: str, tilt_deg: float | None) -> None:
-    click.echo(f"Calibrating {name}. Its angle is {angles.MEANINGS[name]}.")
+    click.echo(f"Calibrating {name}. The angle of this axis is {angles.MEANINGS[name]}.")
     if (positive_deg := compass.positive_deg(config, name)) is not None:
         side = compass.name(positive_deg)
         click.echo(f"On this array the angle is positive when the glass faces {side}.")
@@ -260,10 +260,10 @@ def calibrate(path: Path | None, axis: str) -> None:
         raise TrackerError(f"The daemon uses a different config from {file}. Restart the daemon.")
     _introduce(config, axis, status["axes"].get("tilt", {}).get("angle_deg"))
     try:
-        if found := _Session(path, axis, config).converse():
+        if found := _Session(path, axis, config).run():
             common.tell(path, "reload")
             if found.present_deg is not None:
                 with suppress(TrackerError):  # the axis then finds its angle by homing
                     common.ask(path, "place", axis=axis, angle_deg=found.present_deg)
     finally:
-        click.echo("The array stays held until you run `trackerd resume`.")
+        click.echo("The array stays where it is until you run `trackerd resume`.")

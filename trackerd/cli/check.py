@@ -22,7 +22,7 @@ _COLOURS = {"ok": "green", "warn": "yellow", "FAIL": "red"}
 @common.config_option
 @common.json_option
 def check(path: Path | None, as_json: bool) -> None:
-    """Validate the config, and list everything wrong with it. Touches no pin.
+    """Check the config, and list every mistake in it. This command uses no pin.
 
     Example: trackerd check --config my-array.yaml
     """
@@ -38,7 +38,8 @@ def check(path: Path | None, as_json: bool) -> None:
         return
     for warning in warnings:
         common.warn(warning)
-    site, array = config.site, f"{config.array.rated_w:.0f} W on the {config.mount.type} mount"
+    site = config.site
+    array = f"{config.array.rated_w:.0f} W on the {config.mount.type} mount"
     where = f"{site.latitude_deg:g}, {site.longitude_deg:g} ({site.timezone})"
     click.echo(f"{common.file_of(path)} is valid: {array} at {where}.")
     for name, axis in config.mount.axes.items():
@@ -68,7 +69,7 @@ def _unconfirmed_stow(config: Config, name: str, axis: Axis) -> str | None:
 @common.json_option
 @click.option("--boot-lines", is_flag=True, help="Only print the lines that config.txt needs.")
 def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
-    """Check the Pi, each chip and each sensor's reading. Moves nothing.
+    """Check the Pi, each chip and each sensor's reading. This command moves nothing.
 
     The exit status is 1 if any check fails.
 
@@ -87,14 +88,14 @@ def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
     if boot_lines:
         click.echo("\n".join(machine.boot_lines(config)))
         return
-    findings = [Finding("Pi", "warn", "Not checked, as the array is simulated.")]
+    findings = [Finding("Pi", "warn", "The Pi is not checked, because the array is simulated.")]
     if not simulated:
         findings = list(machine.check(config))
     try:
         # Two programs on one ADC would each get the other's channels, so the daemon is asked.
         findings += devices.check(config, status or devices.read(config, Host()))
     except TrackerError as error:
-        findings.append(Finding("Sensors", "FAIL", f"Not read. {error}"))
+        findings.append(Finding("Sensors", "FAIL", f"The sensors cannot be read. {error}"))
     findings += bridge.check(config, status)
     if as_json:
         common.print_json([finding._asdict() for finding in findings])
@@ -108,7 +109,7 @@ def doctor(path: Path | None, as_json: bool, boot_lines: bool) -> None:
 
 @click.command()
 def schema() -> None:
-    """Print the config's JSON Schema, for an editor's hints.
+    """Print the config's JSON Schema, from which an editor can offer hints.
 
     Example: trackerd schema > trackerd.schema.json
     """
@@ -119,7 +120,7 @@ def schema() -> None:
 @click.command()
 @click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
 def completion(shell: str) -> None:
-    """Print a completion script. The installer sets up bash's.
+    """Print a shell's completion script. The installer already does this for bash.
 
     Example: eval "$(trackerd completion zsh)"
     """

@@ -2,7 +2,6 @@
 
 import sys
 import time
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ from trackerd.hardware import rtc
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import open_rtc
 from trackerd.service.client import NoDaemonError
+from trackerd.text import stamp
 
 
 @click.command()
@@ -26,10 +26,10 @@ from trackerd.service.client import NoDaemonError
     is_flag=False,
     flag_value="ask",
     metavar="[TIME]",
-    help="Set the RTC to a date and time, or to `system`. Alone, it asks.",
+    help="Set the RTC to a date and time, or to `system` time. With no value, trackerd asks.",
 )
 def clock(path: Path | None, as_json: bool, given: str | None) -> None:
-    """Show each source of time and which is trusted, or set the RTC at an offline site.
+    """Show each source of time and which one is used, or set the real-time clock (RTC).
 
     The system's own clock is never changed.
 
@@ -42,11 +42,11 @@ def clock(path: Path | None, as_json: bool, given: str | None) -> None:
         status = common.ask(path, "status")
         found = {"time": status["time"], **status["clock"], "simulated": status["simulated"]}
     except NoDaemonError:
-        host, config = Host(), common.load_config(path) if not path else config
+        host = Host()
+        config = common.load_config(path) if not path else config
         found = clocks.read(config, host, open_rtc(config, host))
         unix_s = time.time() + (found["rtc_error_s"] if found["source"] == "rtc" else 0)
-        now = datetime.fromtimestamp(round(unix_s), config.site.zone)
-        found = {"time": now.isoformat(), **found, "simulated": False}
+        found = {"time": stamp(unix_s, config.site.zone), **found, "simulated": False}
     if as_json:
         common.print_json(found)
     else:
@@ -59,7 +59,7 @@ def _set(path: Path | None, config: Config, given: str) -> None:
         given = click.prompt(f"The time in {config.site.timezone}, as YYYY-MM-DD HH:MM:SS")
     unix_s = time.time()
     if given != "system":
-        if "-" not in given:  # today's date is the very thing in doubt
+        if "-" not in given:  # today's date may be wrong
             raise click.BadParameter("give the date too, as 2026-06-15 10:30.", param_hint="--set")
         unix_s = common.moment(given, config.site.zone, "--set").timestamp()
     try:
@@ -80,7 +80,7 @@ def _render(found: dict[str, Any]) -> str:
         "ntp": "NTP",
         "rtc": "the RTC",
         "system": "the system's clock",
-        "none": "nothing, so it will not track",
+        "none": "no clock, so the array will not track",
     }
     return common.aligned(
         [

@@ -17,7 +17,6 @@ from trackerd import text
 from trackerd.cli import config_flag
 from trackerd.config.places import Places, find
 from trackerd.errors import TrackerError
-from trackerd.service import client
 from trackerd.storage import paths
 
 if TYPE_CHECKING:
@@ -67,7 +66,8 @@ def _date(given: str) -> date:
     return day
 
 
-DATE, DURATION = Parsed("date", _date), Parsed("duration", text.seconds)
+DATE = Parsed("date", _date)
+DURATION = Parsed("duration", text.seconds)
 
 
 def moment(given: str, zone: tzinfo, option: str) -> datetime:
@@ -121,15 +121,7 @@ def logged_places(path: Path | None) -> tuple[Places, bool]:
 
 
 def ask(path: Path | None, command: str, **arguments: Any) -> dict[str, Any]:
-    """Asks the daemon or, if there is none, a live simulation of it."""
-    places = places_of(path)
-    try:
-        return client.ask(places.socket, command, **arguments) | {"simulated": False}
-    except client.NoDaemonError as error:
-        try:
-            return client.ask(places.simulated().socket, command, **arguments) | {"simulated": True}
-        except client.NoDaemonError:
-            raise error from None
+    return places_of(path).ask(command, **arguments)
 
 
 def daemon_time(path: Path | None) -> datetime | None:
@@ -173,7 +165,8 @@ def hanging(head: str, body: str) -> str:
     """In a terminal, a long line wraps between words and stays in its column."""
     if not sys.stdout.isatty():
         return head + body
-    width, indent = shutil.get_terminal_size().columns, len(click.unstyle(head))
+    width = shutil.get_terminal_size().columns
+    indent = len(click.unstyle(head))
     return head + f"\n{' ' * indent}".join(textwrap.wrap(body, max(width - indent, 20)))
 
 

@@ -50,7 +50,7 @@ class Fit(NamedTuple):
     speed_deg_s: float
     ends_deg: tuple[float, float]
     forward_raises: bool
-    doubts: list[str]
+    warnings: list[str]
     present_deg: float | None = None  # where a timed or counted axis stands, if that is known
 
 
@@ -141,7 +141,7 @@ def _by_its_runs(
         speed_deg_s=abs(travel_deg) / sum(on_s for _, on_s in moves),
         ends_deg=(points[0][0], points[-1][0]),
         forward_raises=travel_deg > 0,
-        doubts=_uneven(points),
+        warnings=_uneven(points),
     )
 
 
@@ -200,7 +200,9 @@ def _timed(out: Sequence[Mark], back: Sequence[Mark], runs: Sequence[Run]) -> Fi
         # The actuator stopped at an unknown time. Assume the speed of the stretch before.
         out_s = min(out_s, interpolate(span_deg, travels_deg(out)[:-1], times_s(out)[:-1]))
     else:
-        raise MisfitError("The stroke was not timed, as Enter was not pressed at the far cutout.")
+        raise MisfitError(
+            "The stroke was not timed, because Enter was not pressed at the far cutout."
+        )
     shares = [(m.deg, s / out_s) for m, s in zip(out[1:-1], times_s(out)[1:-1], strict=True)]
     returns = list(zip(travels_deg(back), times_s(back), strict=True))
     part_way = [each for each in returns if _SAME_DEG < each[0] < span_deg - 5 * _SAME_DEG]
@@ -213,16 +215,19 @@ def _timed(out: Sequence[Mark], back: Sequence[Mark], runs: Sequence[Run]) -> Fi
         out_shares = [0.0, *(share for _, share in shares), 1.0]
         back_s = part_s / (1 - interpolate(travel_deg, travels_deg(out), out_shares))
     else:
-        raise TrackerError("The way back is not timed yet. Run part of it, and record the angle.")
+        raise TrackerError(
+            "The return stroke is not timed yet. "
+            "Run the axis part of the way back, and record the angle."
+        )
     up_s, down_s = (out_s, back_s) if out[-1].deg > out[0].deg else (back_s, out_s)
     keys = f"increase_s: {up_s:.1f}, decrease_s: {down_s:.1f}"
     found = _stroke("timed", keys, out, runs, shares, out_s)
     if max(up_s, down_s) <= _MOST_RATIO * min(up_s, down_s):
         return found
-    doubt = (
+    warning = (
         f"The stroke takes {out_s:.0f} s one way and {back_s:.0f} s the other, which is unusual."
     )
-    return found._replace(doubts=[*found.doubts, doubt])
+    return found._replace(warnings=[*found.warnings, warning])
 
 
 def _stroke(
@@ -249,5 +254,5 @@ def _stroke(
         speed_deg_s=(high - low) / stroke_s,
         ends_deg=(low, high),
         forward_raises=(runs[out[0].runs].direction > 0) == rising,
-        doubts=_uneven([(low, 0.0), *between, (high, 1.0)]),
+        warnings=_uneven([(low, 0.0), *between, (high, 1.0)]),
     )

@@ -26,11 +26,11 @@ def _with_flags(command: Any) -> Any:
 @click.command()
 @common.config_option
 @_with_flags
-@click.option("--sensor", type=questions.SENSOR, help="What gives every axis's angle.")
+@click.option("--sensor", type=questions.SENSOR, help="The kind of angle sensor on every axis.")
 @click.option("--ask", is_flag=True, help="Ask for whatever the flags leave out.")
-@click.option("--force", is_flag=True, help="Replace a config that exists, keeping a backup.")
+@click.option("--force", is_flag=True, help="Replace an existing config, and keep a backup of it.")
 def init(path: Path | None, ask: bool, force: bool, **given: Any) -> None:
-    """Write a short config. It asks questions, unless you give --lat and --lon.
+    """Write a short config. trackerd asks questions, unless you give --lat and --lon.
 
     Example: trackerd init --lat 22.99 --lon 120.2 --timezone Asia/Taipei --motor-level high
     """
@@ -57,7 +57,7 @@ def init(path: Path | None, ask: bool, force: bool, **given: Any) -> None:
     for line in _about_the_array(config):
         click.echo(line)
     click.echo(
-        "`trackerd simulate`, with the same --config, shows what the array would earn.\n"
+        "`trackerd simulate`, with the same --config, shows how much energy the array would give.\n"
         f"On the Pi, put these lines at the end of /boot/firmware/config.txt and reboot:\n{lines}\n"
         "Then run `sudo trackerd doctor`."
     )

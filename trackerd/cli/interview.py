@@ -23,7 +23,6 @@ from trackerd.config import coordinates, load, source, zones
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.physics import pv
 
-_SITE = ("lat", "lon", "timezone")
 _NEAR_KM = 2500
 
 
@@ -82,6 +81,7 @@ class Interview:
                 self._unchecked.setdefault(name, sensor)
         self._found: dict[str, Any] = {}
         self._listed: set[str] = set()  # the lines about choices that have been shown
+        self._kept_warnings: list[str] = []
 
     def run(self) -> Given:
         click.echo("Press Enter to take the answer in [brackets], or type ? for an explanation.")
@@ -101,18 +101,34 @@ class Interview:
             answer = self._unchecked.pop(name) if name in self._unchecked else self._ask(name)
             if name == "timezone":
                 answer = _zone(answer, self._found)
-            warnings = _check({**self._found, name: answer}, question.keys)
         except click.BadParameter as error:
             click.echo(f"Error: {error.message}")
             return
-        self._found[name] = answer
-        if not warnings or not at_a_terminal():  # piped answers cannot take an extra question
-            return
-        for warning in warnings:
+        if self._is_accepted({**self._found, name: answer}, question.keys):
+            self._found[name] = answer
+        else:
+            for each in question.depends_on:
+                self._found.pop(each, None)
+
+    def _is_accepted(self, answers: Given, keys: tuple[str, ...]) -> bool:
+        """Checks these keys of the config that the answers would give."""
+        if not keys:
+            return True
+        try:
+            found = load.validate(source.parse(config_text(answers), "")).warnings
+        except ConfigError as error:
+            click.echo(f"Error: {' '.join(map(_without_line_number, str(error).splitlines()))}")
+            return False
+        warnings = [each for each in map(_without_line_number, found) if each.startswith(keys)]
+        new = [each for each in warnings if each not in self._kept_warnings]
+        if not new or not at_a_terminal():  # piped answers cannot take an extra question
+            return True
+        for warning in new:
             common.warn(warning)
         if not click.confirm("Keep it anyway"):
-            for each in _SITE if name in _SITE else (name,):
-                del self._found[each]
+            return False
+        self._kept_warnings += new
+        return True
 
     def _ask(self, name: str) -> Any:
         question = QUESTIONS[name]
@@ -155,19 +171,6 @@ class Interview:
         if not flags:
             return ""
         return f" To go on from here, give `trackerd init` these too:\n--ask {' '.join(flags)}"
-
-
-def _check(answers: Given, keys: tuple[str, ...]) -> list[str]:
-    """Warnings about these keys of the config. Raises BadParameter if it would not load."""
-    if not keys:
-        return []
-    try:
-        warnings = load.validate(source.parse(config_text(answers), "")).warnings
-    except ConfigError as error:
-        raise click.BadParameter(
-            " ".join(map(_without_line_number, str(error).splitlines()))
-        ) from None
-    return [each for each in map(_without_line_number, warnings) if each.startswith(keys)]
 
 
 def _without_line_number(problem: str) -> str:

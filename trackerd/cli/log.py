@@ -37,9 +37,17 @@ _COLOURS = {"error": "red", "warning": "yellow"}
 @click.command()
 @common.config_option
 @click.argument("folder", required=False, type=click.Path(True, False, path_type=Path))
-@click.option("-n", "--lines", type=click.IntRange(1), metavar="N", help="How many [default: 20].")
-@click.option("--since", metavar="WHEN", help="A span such as 2h, or a time, a date or both.")
-@click.option("-f", "--follow", is_flag=True, help="Keep printing, until Ctrl-C.")
+@click.option(
+    "-n",
+    "--lines",
+    type=click.IntRange(1),
+    metavar="N",
+    help="How many lines to show [default: 20].",
+)
+@click.option(
+    "--since", metavar="WHEN", help="Start this long ago, such as 2h, or at a time or a date."
+)
+@click.option("-f", "--follow", is_flag=True, help="Print new lines as they come, until Ctrl-C.")
 @click.option("--events", is_flag=True, help="Show events in place of rows.")
 @click.option("--chart", "as_chart", is_flag=True, help="Chart a day's power and temperature.")
 @click.option(
@@ -50,7 +58,9 @@ _COLOURS = {"error": "red", "warning": "yellow"}
     metavar="[N]",
     help="Chart the minute before an axis's latest fault, or before the Nth latest.",
 )
-@click.option("--date", "day", type=common.DATE, help="One day [for --chart: the latest].")
+@click.option(
+    "--date", "day", type=common.DATE, help="Show only this day [default for --chart: the latest]."
+)
 @common.json_option
 def log(
     path: Path | None,
@@ -66,12 +76,12 @@ def log(
 ) -> None:
     """Show recent rows of the log, its events, or a chart.
 
-    FOLDER is a copy of the log, or a simulation's --out. By default it is the config's.
+    FOLDER is a copy of the log, or a simulation's --out. The default is the config's log.
 
     Example: trackerd log --events --since 2h
     """
     if as_chart and (events or follow or since or as_json):
-        raise click.UsageError("--chart takes no other option but --date.")
+        raise click.UsageError("--chart can be combined only with --date.")
     places, simulated = _places_in(folder) if folder else common.logged_places(path)
     if axis_fault:
         _axis_fault(Path(places.state_directory), axis_fault, as_json)

@@ -1,5 +1,4 @@
-"""The commands that stand in for a keypad. The daemon carries them out, so a dropped connection
-leaves nothing running unwatched."""
+"""The operator's commands. The daemon carries them out, so a lost connection stops no check."""
 
 from pathlib import Path
 
@@ -8,14 +7,17 @@ import click
 from trackerd.cli import common
 
 _for_option = click.option(
-    "--for", "for_s", type=common.DURATION, help="Go back to automatic after this, such as 30m."
+    "--for",
+    "for_s",
+    type=common.DURATION,
+    help="Return to automatic control after this time, such as 30m or 2d.",
 )
 
 
 @click.command()
 @common.config_option
 def stop(path: Path | None) -> None:
-    """Halt the motors and the pump until `resume`, across restarts too.
+    """Switch every motor and pump off until `trackerd resume`. A restart does not end the stop.
 
     A stopped array does not stow in wind. To make it safe for a storm, use `stow`.
 
@@ -27,7 +29,7 @@ def stop(path: Path | None) -> None:
 @click.command()
 @common.config_option
 def resume(path: Path | None) -> None:
-    """End a stop or a manual hold, and go back to automatic.
+    """End a stop or a manual hold, and return to automatic control.
 
     Example: trackerd resume
     """
@@ -38,11 +40,15 @@ def resume(path: Path | None) -> None:
 @common.config_option
 @click.option("--azimuth", type=common.number(), help="Degrees clockwise from true north.")
 @click.option("--tilt", type=common.number(), help="Degrees from horizontal.")
-@click.option("--rotation", type=common.number(), help="Degrees, on a single_axis mount.")
-@click.option("--roll", type=common.number(), help="Degrees, on a tilt_roll mount.")
+@click.option(
+    "--rotation", type=common.number(), help="Degrees from level, on a single_axis mount."
+)
+@click.option(
+    "--roll", type=common.number(), help="Degrees from the frame's plane, on a tilt_roll mount."
+)
 @_for_option
 def move(path: Path | None, for_s: float | None, **angles: float | None) -> None:
-    """Go to a pose and hold it. Wind still stows the array.
+    """Move to a position and stay there. With an anemometer, a strong wind still stows the array.
 
     Example: trackerd move --azimuth 180 --tilt 30 --for 30m
     """
@@ -58,7 +64,7 @@ def move(path: Path | None, for_s: float | None, **angles: float | None) -> None
 @click.argument("degrees", type=common.number())
 @_for_option
 def jog(path: Path | None, axis: str, degrees: float, for_s: float | None) -> None:
-    """Turn one axis by some degrees, and hold.
+    """Turn one axis by some degrees, and stay there until `trackerd resume`.
 
     Example: trackerd jog tilt -5
     """
@@ -68,9 +74,13 @@ def jog(path: Path | None, axis: str, degrees: float, for_s: float | None) -> No
 @click.command()
 @common.config_option
 @_for_option
-@click.option("--steep", is_flag=True, help="The steepest pose instead, for snow or hail.")
+@click.option(
+    "--steep", is_flag=True, help="Move to the steepest position instead, for snow or hail."
+)
 def stow(path: Path | None, for_s: float | None, steep: bool) -> None:
-    """Go to the storm pose and hold it. An axis that has a fault is tried all the same.
+    """Move to the stow position, for a storm, and stay there until `trackerd resume`.
+
+    trackerd tries to stow an axis even if that axis has a fault.
 
     Example: trackerd stow --for 2d
     """
@@ -80,7 +90,9 @@ def stow(path: Path | None, for_s: float | None, steep: bool) -> None:
 @click.command()
 @common.config_option
 def wash(path: Path | None) -> None:
-    """Tilt to drain, spray, and go back. Refused near freezing, in wind, or past the day's water.
+    """Tilt the panel so that water drains, spray it, and return.
+
+    A wash is refused near freezing, in wind, or when the day's water has been used.
 
     Example: trackerd wash
     """
@@ -90,7 +102,7 @@ def wash(path: Path | None) -> None:
 @click.command()
 @common.config_option
 def clear(path: Path | None) -> None:
-    """Clear latched faults, once their cause is mended. The motors may start at once.
+    """Clear latched faults, after you have fixed their cause. The motors may start at once.
 
     Example: trackerd clear
     """
@@ -100,7 +112,7 @@ def clear(path: Path | None) -> None:
 @click.command()
 @common.config_option
 def reload(path: Path | None) -> None:
-    """Have the daemon read its config again. A bad one is refused, and the old one stays.
+    """Make the daemon read its config again. If the new config is invalid, the old one stays.
 
     Example: trackerd reload
     """

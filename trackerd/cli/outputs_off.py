@@ -19,9 +19,9 @@ from trackerd.storage import paths
 @click.command("outputs-off")
 @config_option
 def outputs_off(path: Path | None) -> None:
-    """Drive every output to off. A running daemon is told to stop instead.
+    """Switch every output off. If the daemon is running, this does the same as `trackerd stop`.
 
-    It goes by the wiring that the daemon last used, so a broken config does not hinder it.
+    The command can use the pins that the daemon last used, so it works with a broken config.
 
     Example: sudo trackerd outputs-off
     """
@@ -68,7 +68,9 @@ def _configured(file: Path, state_directory: Path) -> Wiring:
         return Wiring.of(load.load(file).config)
     except ConfigError as error:
         if old := _recorded(state_directory):
-            why = f"going by the last wiring that ran, since the config is bad:\n{error}"
+            why = (
+                f"using the pins that the daemon last used, because the config is invalid:\n{error}"
+            )
             click.echo(f"warning: {why}", err=True)
             return old
         raise

@@ -25,6 +25,7 @@ class Question(NamedTuple):
     default: str | Callable[[Given], str] | None = None
     applies: Callable[[Given], bool] = lambda given: True
     keys: tuple[str, ...] = ()  # the parts of the config that are checked after this answer
+    depends_on: tuple[str, ...] = ()  # the questions that are asked again if that check fails
 
     def default_for(self, given: Given) -> str | None:
         return self.default(given) if callable(self.default) else self.default
@@ -56,6 +57,12 @@ def _module(given: str) -> pv.DataSheet:
     return pv.DataSheet(v_oc, i_sc, v_mp, i_mp, round(cells))
 
 
+def _battery_v(given: str) -> float:
+    return (
+        0.0 if given.strip().lower() in ("no", "n", "none", "0.0") else _figure(given, 3, 200, "V")
+    )
+
+
 def _has_motors(given: Given) -> bool:
     return bool(given["mount"] != "fixed")
 
@@ -82,8 +89,9 @@ def _sensor_question(axis: str) -> Question:
         del meanings["inclinometer"]
     return Question(
         Choice(meanings),
-        f"What gives the {axis} axis's angle",
-        "Count the motor's wires: two alone mean `timed`. docs/wiring.md compares the sensors.",
+        f"The {axis} axis's angle sensor",
+        "If the motor has only two wires and there is no other sensor, answer `timed`. "
+        "docs/wiring.md compares the sensors.",
         default="potentiometer" if axis == "azimuth" else _first_sensor,
         applies=lambda given: axis in template.travel(given["mount"]),
     )
@@ -121,7 +129,7 @@ LAST_QUESTIONS = {
     "service_switch": Question(
         _YES_OR_NO,
         "Is there a service switch",
-        "This optional switch at the array keeps the motors and the pump off while you work.",
+        "This optional switch at the array keeps every output off while you work.",
         default="no",
     ),
     "buttons": Question(
@@ -137,6 +145,16 @@ LAST_QUESTIONS = {
         "An optional character LCD on I2C shows the status. Give its columns and rows.",
         default="none",
     ),
+    "battery_side_v": Question(
+        common.Parsed("volts", _battery_v),
+        "The battery's nominal volts, if the power sensor is on the battery's side",
+        "Answer `no` if the sensor is between the panels and the charge controller. Between the "
+        "controller and the battery, the current can be larger and may need a smaller shunt.",
+        default="no",
+        applies=lambda given: given["power"] != "none",
+        keys=("power",),
+        depends_on=("power", "shunt_ohm", "divider_ratio", "current_v_per_a"),
+    ),
 }
 QUESTIONS = {
     "lat": Question(LATITUDE, "Latitude, north positive", _ON_A_MAP),
@@ -146,6 +164,7 @@ QUESTIONS = {
         "Time zone",
         "Give a name such as Australia/Sydney, or a large city in your zone.",
         keys=("site",),
+        depends_on=("lat", "lon"),
     ),
     "mount": Question(
         Choice(choices.MOUNTS),
@@ -169,7 +188,7 @@ QUESTIONS = {
     ),
     "module": Question(
         common.Parsed("figures", _module),
-        "Module's Voc Isc Vmp Imp cells",
+        "One module's Voc (V), Isc (A), Vmp (V), Imp (A) and number of cells",
         "Copy four figures from the label on the back of one panel, and add its number of cells: "
         "for example, 22 5 17.4 4.6 36. Count two half-cut cells as one.",
         default="reference-80w",
@@ -202,7 +221,7 @@ QUESTIONS = {
     "power": Question(
         Choice(choices.POWER_SENSORS),
         "Power sensor",
-        "It measures the array's voltage and current. The array tracks without one.",
+        "This sensor measures the array's voltage and current. The array tracks without one.",
         default="none",
         keys=("power.sensor",),
     ),
@@ -243,7 +262,7 @@ QUESTIONS = {
     **LAST_QUESTIONS,
 }
 # For a question that has no default and is still to come, a value that passes every check.
-_STAND_INS = {
+_PLACEHOLDERS = {
     "motor_level": "high",
     "shunt_ohm": 1e-9,
     "divider_ratio": 1e6,
@@ -253,7 +272,7 @@ _STAND_INS = {
 
 def config_text(answered: Given) -> str:
     """The config that the answers so far would give. They must include the site."""
-    given = {**_STAND_INS, **answered}
+    given = {**_PLACEHOLDERS, **answered}
     for name, question in QUESTIONS.items():
         if name not in given:
             given[name] = question.kind(question.default_for(given))
@@ -271,6 +290,7 @@ def config_text(answered: Given) -> str:
         divider_ratio=given["divider_ratio"],
         current_v_per_a=given["current_v_per_a"],
         current_zero_v=given["current_zero_v"],
+        battery_side_v=given["battery_side_v"],
     )
     answers = template.Answers(
         latitude_deg=given["lat"],

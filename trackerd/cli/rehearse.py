@@ -17,18 +17,20 @@ _SHOWN_AFTER_S = 1.8  # the daemon's longest sleep, and the display's refresh
 @click.command()
 @common.config_option
 @click.argument("action", type=click.Choice(["show", "open", "close", *_PRESS_S]), default="show")
-@click.option("--hold", type=common.number(0, 60), metavar="SECONDS", help="How long to press.")
+@click.option(
+    "--hold", type=common.number(0, 60), metavar="SECONDS", help="How long to press the button."
+)
 @common.json_option
 def rehearse(path: Path | None, action: str, hold: float | None, as_json: bool) -> None:
-    """Work the controls of `trackerd run --simulate`, and show its display.
+    """Operate the controls of `trackerd run --simulate`, and show its display.
 
-    `open` and `close` work the service switch. `stow`, `axis`, `increase` and `decrease` each
+    `open` and `close` set the service switch. `stow`, `axis`, `increase` and `decrease` each
     press that button. This command cannot reach a real array.
 
     Example: trackerd rehearse open
     """
     if hold is not None and action not in _PRESS_S:
-        raise click.UsageError("--hold goes with a button.")
+        raise click.UsageError("--hold applies only to a button.")
     home = paths.simulation_directory(common.places_of(path).socket)
     socket = str(home / paths.REHEARSAL_NAME)
     for_s = _PRESS_S.get(action, 0.0) if hold is None else hold

@@ -32,8 +32,8 @@ def run(
 ) -> None:
     """Run the daemon until Ctrl-C or SIGTERM. On a Pi, systemd does this for you.
 
-    With --simulate it touches no pin, and keeps its socket, log and state apart from a real
-    installation's. The other commands find it by themselves.
+    With --simulate the daemon uses no pin, and keeps its socket, log and state apart from those
+    of a real installation. The other commands find the simulation automatically.
 
     Example: trackerd run --simulate --at 10:00
     """
@@ -43,7 +43,7 @@ def run(
         _simulated(None if unconfigured else reread, at, fresh, asked)
         return
     if at or fresh or asked != scenario.Scenario():
-        raise click.UsageError("--at, --fresh, --weather, --fault and --flaws go with --simulate.")
+        raise click.UsageError("--at, --fresh, --weather, --fault and --flaws need --simulate.")
     try:
         loaded = reread()
     except ConfigError as error:
@@ -90,7 +90,7 @@ def _simulated(
     live.stand_as_it_was_left(host, loaded.config)
     with ExitStack() as cleanup:
         if real.controls:
-            click.echo("`trackerd rehearse` works its switch and buttons.", err=True)
+            click.echo("`trackerd rehearse` operates the simulated switch and buttons.", err=True)
             server = cleanup.enter_context(closing(Server(home / paths.REHEARSAL_NAME)))
             server.start(partial(rehearsal.answer, host))
         daemon.serve(loaded, reread, host)

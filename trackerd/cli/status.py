@@ -27,7 +27,7 @@ _SOURCES = {
 @click.command()
 @common.config_option
 @common.json_option
-@click.option("--watch", is_flag=True, help="Keep it live, until Ctrl-C.")
+@click.option("--watch", is_flag=True, help="Update the status each second, until Ctrl-C.")
 def status(path: Path | None, as_json: bool, watch: bool) -> None:
     """Show what the daemon is doing, and why.
 
@@ -78,7 +78,7 @@ def render(found: Status) -> str:
         lines = [(f"Last row{mark}", _time(row["time"]) if row else "nothing has been logged")]
         if row:
             pose = ", ".join(f"{n} {figure(row[f'{n}_deg'], 1, '°')}" for n in ("azimuth", "tilt"))
-            lines += [("Mode", row["mode"]), ("Pose", pose), *_readings(row)]
+            lines += [("Mode", row["mode"]), ("Position", pose), *_readings(row)]
         return f"{common.paint(found['verdict'], 'red')}\n{common.printable(common.aligned(lines))}"
     verdict = common.paint(found["verdict"] + mark, "red" if _is_bad(found) else "green")
     return f"{verdict}\n{common.aligned(list(_lines(found)))}"
@@ -89,10 +89,11 @@ def _time(stamp: str) -> str:
 
 
 def _readings(found: Status) -> Iterator[tuple[str, str]]:
-    temp_c, power_w = found["panel_temp_c"], found["power_w"]
+    temp_c = found["panel_temp_c"]
+    power_w = found["power_w"]
     yield "Panel", "no reading" if temp_c is None else f"{temp_c:.1f} °C"
     parts = f"{figure(found['voltage_v'], 1)} V, {figure(found['current_a'], 2)} A"
-    held = "; held back by the charge controller" if found.get("curtailed") else ""
+    held = "; limited by the charge controller" if found.get("curtailed") else ""
     yield "Power", "no reading" if power_w is None else f"{power_w:z.0f} W ({parts}){held}"
     if found["battery_v"] is not None:
         yield "Battery", f"{found['battery_v']:.2f} V"
@@ -137,7 +138,7 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
         speed = "no reading" if found["wind_m_s"] is None else f"{found['wind_m_s']:.1f} m/s"
         yield "Wind", f"{speed}; {found['wind']['reason']}"
     elif found["axes"]:
-        yield "Wind", "no sensor, so it will not stow by itself"
+        yield "Wind", "no anemometer, so the array will not stow by itself"
     if bridge := found.get("bridge"):
         yield "Bridge", "; ".join(bridge["problems"]) or bridge["summary"]
     yield (

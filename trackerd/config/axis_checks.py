@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from trackerd.config import header, schema
 from trackerd.config.mounts import Axis, Mount
-from trackerd.config.position import TOP_PULSE_RATE_HZ, Inclinometer
+from trackerd.config.position import CHIP_ADDRESSES, TOP_PULSE_RATE_HZ, Inclinometer
 from trackerd.config.source import Key, Problem
 from trackerd.physics import gravity
 
@@ -13,7 +13,7 @@ RAIL_MARGIN_V = 0.03
 OPEN_WIPER_V = 0.13  # an open wiper with a 1 MΩ pull-down rests at 95 mV
 # Of the supply, for each degree: a ten-turn track geared down twice, and a whole track in 10°.
 _SLOPES = (1 / 7200, 1 / 10)
-_CHIP_ADDRESSES = {"mpu6050": (0x68, 0x69), "adxl345": (0x1D, 0x53)}
+
 _RTC_ADDRESS = 0x68
 
 
@@ -24,12 +24,22 @@ def impossible_slope(points: Sequence[tuple[float, float]], supply_v: float) -> 
         if not _SLOPES[0] <= slope_v_deg / supply_v <= _SLOPES[1]:
             return (
                 f"from {low_deg:g}° to {high_deg:g}° it changes by {1000 * slope_v_deg:.3g} mV "
-                "a degree, as no potentiometer does"
+                "a degree, which no potentiometer does"
             )
     return None
 
 
 def why_uncalibrated(config: schema.Config, name: str) -> str | None:
+    """The cause, and then the remedy as a second sentence."""
+    if name == "roll" and _calibration_problem(config, "tilt"):
+        remedy = "Run `trackerd calibrate tilt` first, because roll is measured on a flat frame"
+    else:
+        remedy = f"Run `trackerd calibrate {name}`"
+    cause = _calibration_problem(config, name)
+    return cause and f"{cause}. {remedy}"
+
+
+def _calibration_problem(config: schema.Config, name: str) -> str | None:
     axis = config.mount.axes[name]
     unknown = "its angle is unknown"
     if axis.potentiometer:
@@ -39,8 +49,8 @@ def why_uncalibrated(config: schema.Config, name: str) -> str | None:
         return None if axis.timed.increase_s and axis.timed.decrease_s else unknown
     if axis.pulses:
         return None if axis.pulses.counts else unknown
-    if name == "roll" and shares_its_chip(config) and why_uncalibrated(config, "tilt"):
-        return "it shares a chip with tilt, so run `trackerd calibrate tilt` first"
+    if name == "roll" and shares_its_chip(config) and _calibration_problem(config, "tilt"):
+        return "its chip also measures tilt, which has no calibration"
     directions = gravity_points(axis.inclinometer)
     return gravity.misfit(directions, level=name == "tilt") if len(directions) > 1 else unknown
 
@@ -60,7 +70,7 @@ def errors(mount: Mount, analog: schema.Analog) -> Iterator[Problem]:
         key = ("mount", name)
         for end in ("min_deg", "max_deg"):
             if name != "azimuth" and abs(getattr(axis, end)) > 90:
-                yield Problem((*key, end), "must be from -90 to 90. 0 is flat.")
+                yield Problem((*key, end), "must be from -90° to 90°, where 0° is flat.")
             if axis.potentiometer and axis.potentiometer.calibration:
                 volts = axis.potentiometer.volts_at(getattr(axis, end))
                 if not -1e-6 <= volts <= analog.supply_v + 1e-6:
@@ -70,10 +80,13 @@ def errors(mount: Mount, analog: schema.Analog) -> Iterator[Problem]:
                         "Narrow the limits, or calibrate again.",
                     )
         if axis.duty and axis.duty.max_on_s < (least_s := 2 * axis.stall_window_s + 2):
-            message = f"is too short to tell a stall at this speed. Use {least_s:.0f} or more."
+            message = f"is too short to detect a stall at this speed. Use {least_s:.0f} s or more."
             yield Problem((*key, "duty", "max_on_s"), message)
         if axis.current and axis.current.max_a * axis.current.sense_ohm >= analog.supply_v:
-            message = "is more than the input can read, so it would never trip. Lower sense_ohm."
+            message = (
+                "is more than the input can read, so an overcurrent would never be seen. "
+                "Lower sense_ohm."
+            )
             yield Problem((*key, "current", "max_a"), message)
         yield from _stroke(key, axis)
 
@@ -105,9 +118,9 @@ def inclinometers(mount: Mount, clock: schema.Clock, i2c: schema.I2c) -> Iterato
         key = ("mount", name, "inclinometer")
         place = chip.place(i2c.bus)
         if name == "azimuth":
-            message = "cannot serve an azimuth: gravity does not change as the post turns."
+            message = "cannot measure an azimuth: gravity does not change as the post turns."
             yield Problem(key, f"{message} Use a potentiometer, pulses or timed.")
-        if chip.i2c_address not in (usual := _CHIP_ADDRESSES[chip.chip]):
+        if chip.i2c_address not in (usual := CHIP_ADDRESSES[chip.chip]):
             yield Problem((*key, "address"), f"must be {usual[0]:#x} or {usual[1]:#x}.")
         elif place == (i2c.bus, _RTC_ADDRESS) and clock.rtc != "none":
             advice = "Tie AD0 to 3.3 V and use 0x69, or give it a bus of its own."
@@ -134,7 +147,7 @@ def _limits_beyond_cutouts(name: str, axis: Axis) -> Iterator[Problem]:
     for end, way in (("min_deg", -1), ("max_deg", 1)):
         cutout_deg = getattr(axis.cutouts, end)
         if cutout_deg is not None and way * (getattr(axis, end) - cutout_deg) > 0:
-            message = f"cannot be reached, as the cutout stops the axis at {cutout_deg:g}°."
+            message = f"cannot be reached, because the cutout stops the axis at {cutout_deg:g}°."
             yield Problem(("mount", name, end), f"{message} Use {cutout_deg - way:g}.")
 
 
@@ -146,11 +159,12 @@ def warnings(config: schema.Config) -> Iterator[Problem]:
         yield from _limits_beyond_cutouts(name, axis)
         if axis.limit_switches and (axis.timed or axis.pulses):
             message = "will be driven past each time that the axis homes on its cutout."
-            yield Problem(("mount", name, "limit_switches"), f"{message} Leave them out.")
+            yield Problem(
+                ("mount", name, "limit_switches"), f"{message} Remove them from the config."
+            )
         key = ("mount", name, axis.sensor)
         if why := why_uncalibrated(config, name):
-            advice = f"Run `trackerd calibrate {name}`."
-            yield Problem(key, f"has no calibration ({why}), so it will not track. {advice}")
+            yield Problem(key, f"has no calibration, so the axis will not track: {why}.")
         elif axis.potentiometer:
             ends = [axis.potentiometer.volts_at(end) for end in (axis.min_deg, axis.max_deg)]
             if min(ends) < OPEN_WIPER_V or max(ends) > config.analog.supply_v - 2 * RAIL_MARGIN_V:

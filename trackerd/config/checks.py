@@ -70,7 +70,9 @@ def shared_wires(data: dict[str, Any]) -> Iterator[Problem]:
 
 def _clock(clock: schema.Clock) -> Iterator[Problem]:
     if clock.rtc == "none" and not clock.use_ntp:
-        yield Problem(("clock", "use_ntp"), "leaves no clock to trust. Name an rtc, or allow NTP.")
+        yield Problem(
+            ("clock", "use_ntp"), "leaves no source of time. Set clock.rtc, or allow NTP."
+        )
 
 
 def _sensor_range(
@@ -82,13 +84,17 @@ def _sensor_range(
         amps = max(amps, watts / power.battery_side_v)
         highest = "the battery reaches {:.1f} V while it charges"
     if isinstance(power, meters.AnalogPower):
-        most_v, place = power.voltage.ratio * analog.supply_v, (*key, "voltage", "ratio")
+        most_v = power.voltage.ratio * analog.supply_v
+        place = (*key, "voltage", "ratio")
         most_a = (analog.supply_v - power.current.zero_v) / power.current.v_per_a
-        advice, current_place = "Use a larger divider", (*key, "current", "v_per_a")
+        advice = "Use a larger divider"
+        current_place = (*key, "current", "v_per_a")
     else:
         most_v, shunt_v = CHIP_LIMITS_V[power.sensor]
-        most_a, place = shunt_v / power.shunt_ohm, (*key, "sensor")
-        advice, current_place = "Use `sensor: analog`", (*key, "shunt_ohm")
+        most_a = shunt_v / power.shunt_ohm
+        place = (*key, "sensor")
+        advice = "Use `sensor: analog`"
+        current_place = (*key, "shunt_ohm")
         if volts <= CHIP_LIMITS_V["ina228"][0]:
             advice = "Use an ina228 (85 V) or `sensor: analog`"
     if volts > most_v:
@@ -96,7 +102,8 @@ def _sensor_range(
     if amps > most_a:
         yield Problem(
             current_place,
-            f"measures {most_a:.3g} A at most, but the panels give {amps:.3g} A. Lower it.",
+            f"measures {most_a:.3g} A at most, but the panels give {amps:.3g} A. "
+            "Use a lower value.",
         )
 
 
@@ -114,7 +121,8 @@ def _power(
             ("power",), power, volts * series, amps * parallel, array.rated_w, analog
         )
     if reference_panel:
-        key, amps = ("reference_panel", "power"), amps * reference_panel.modules
+        key = ("reference_panel", "power")
+        amps = amps * reference_panel.modules
         watts = amps * array.module.v_mp_v
         yield from _sensor_range(key, reference_panel.power, volts, amps, watts, analog)
 
@@ -123,7 +131,9 @@ def _wind(wind: meters.Wind | None, analog: schema.Analog, mqtt: Mqtt | None) ->
     if wind and isinstance(wind.anemometer, meters.TopicAnemometer) and not mqtt:
         yield Problem(("wind", "anemometer", "topic"), "needs a broker. Add an `mqtt` section.")
     if wind and mqtt and getattr(wind.anemometer, "topic", None) == f"{mqtt.topic}/wind":
-        message = "is this tracker's own. Name that of the one with the anemometer."
+        message = (
+            "is this tracker's own topic. Give the topic of the tracker that has the anemometer."
+        )
         yield Problem(("wind", "anemometer", "topic"), message)
     if wind and isinstance(meter := wind.anemometer, meters.AnalogAnemometer):
         most_m_s = (analog.supply_v - meter.zero_v) * meter.m_s_per_v
@@ -143,7 +153,7 @@ def _cooling(cooling: water.Cooling | None) -> Iterator[Problem]:
     if cooling.wash and not cooling.pump:
         yield Problem(("cooling", "wash"), "needs water. Add `cooling.pump`.")
     if cooling.valve and not cooling.pump:
-        message = "goes with a pump. For a valve alone, give its pin as `cooling.pump`."
+        message = "needs a pump. If there is only a valve, give its pin as `cooling.pump`."
         yield Problem(("cooling", "valve"), message)
     if cooling.not_before and cooling.not_after and cooling.not_before >= cooling.not_after:
         yield Problem(("cooling", "not_after"), "must be later than not_before.")
@@ -169,7 +179,9 @@ def _concentrator(
     accept_deg = concentrator.acceptance_deg
     low, high = trough.mirror_angle_range_deg(accept_deg)
     if not low <= concentrator.mirror_angle_deg <= high:
-        message = f"must be from {low:g} to {high:g} to light the panel evenly at ±{accept_deg:g}°."
+        message = (
+            f"must be from {low:g}° to {high:g}° to light the panel evenly at ±{accept_deg:g}°."
+        )
         yield Problem(("concentrator", "mirror_angle_deg"), message)
     if mount.type in ("fixed", "azimuth_only") or (
         isinstance(mount, SingleAxis) and mount.backtracking
@@ -180,7 +192,7 @@ def _concentrator(
     dead_band_deg = max(axis.dead_band_deg for axis in mount.axes.values())
     most_deg = accept_deg / sqrt(len(mount.axes)) - dead_band_deg
     if tracking.tolerance_deg > most_deg:
-        advice = f"Use {most_deg - 0.005:.2f} or less" if most_deg > 0.1 else "Lower dead_band_deg"
+        advice = f"Use {most_deg - 0.005:.2f}° or less" if most_deg > 0.1 else "Lower dead_band_deg"
         yield Problem(
             ("tracking", "tolerance_deg"),
             f"lets the sun out of the concentrator's ±{accept_deg:g}°, with the axes' "
@@ -190,7 +202,7 @@ def _concentrator(
         yield Problem(
             ("tracking", "interval_s"),
             "lets the sun out of the concentrator between moves. "
-            f"Use {tracking.tolerance_deg / _SUN_DEG_S:.0f} or less.",
+            f"Use {tracking.tolerance_deg / _SUN_DEG_S:.0f} s or less.",
         )
 
 
@@ -211,9 +223,13 @@ ERRORS: tuple[Callable[..., Iterator[Problem]], ...] = (
 def warnings(config: schema.Config) -> Iterator[Problem]:
     yield from axis_checks.warnings(config)
     if config.tracking.snow_below_c is not None and not config.wind:
-        message = "leaves the panel up all night, and with no `wind` section nothing will stow it."
+        message = (
+            "keeps the panel steep all night, and with no `wind` section nothing will stow it."
+        )
         yield Problem(("tracking", "snow_below_c"), message)
     if (cooling := config.cooling) and cooling.pump and cooling.spray_s < cooling.pump.priming_s:
-        yield Problem(("cooling", "spray_s"), "is over before the water arrives (pump.priming_s).")
+        yield Problem(("cooling", "spray_s"), "ends before the water arrives (pump.priming_s).")
     if config.concentrator and not config.cooling:
-        yield Problem(("concentrator",), "has no `cooling.thermistor`, so overheating goes unseen.")
+        yield Problem(
+            ("concentrator",), "has no `cooling.thermistor`, so trackerd cannot detect overheating."
+        )

@@ -11,20 +11,20 @@ class ServiceSwitch(Section):
     """A switch that stops the array for someone who works on it. It is not an isolator."""
 
     pin: Pin
-    """GPIO of a contact to GND, closed to run. An open contact or a cut wire stops everything."""
+    """The GPIO of a contact to GND. An open contact or a cut wire switches every output off."""
 
 
 class Buttons(Section):
     """Push buttons. Each is a contact that closes to GND."""
 
     stow_pin: Pin | None = None
-    """GPIO of the button that stows the array, and that resumes when pressed again."""
+    """The GPIO of the button that stows the array. A second press ends the stow."""
     axis_pin: Pin | None = None
-    """GPIO of the button that chooses which axis to move, in service mode."""
+    """The GPIO of the button that chooses which axis to move, in service mode."""
     increase_pin: Pin | None = None
-    """GPIO of the button that raises that axis's angle while it is held, in service mode."""
+    """The GPIO of the button that raises that axis's angle while held, in service mode."""
     decrease_pin: Pin | None = None
-    """GPIO of the button that lowers that axis's angle while it is held, in service mode."""
+    """The GPIO of the button that lowers that axis's angle while held, in service mode."""
 
     @property
     def pins(self) -> dict[str, int]:
@@ -36,11 +36,11 @@ class Display(Section):
     """An HD44780 character LCD behind a PCF8574."""
 
     address: Annotated[Whole, address_between(0x20, 0x3F)] = 0x27
-    """Its I2C address: usually 0x27, or 0x3F for a PCF8574A."""
+    """The display's I2C address: usually 0x27, or 0x3F for a PCF8574A."""
     columns: Whole = 16
-    """Characters in a row: 16 or 20."""
+    """The number of characters in a row: 16 or 20."""
     rows: Whole = 2
-    """2 with 16 columns, or 4 with 20."""
+    """The number of rows: 2 with 16 columns, or 4 with 20 columns."""
     bus: Whole | None = Field(None, ge=0, le=255)
     """The N of /dev/i2c-N, if the display has its own bus. By default it is `i2c.bus`."""
 
@@ -58,11 +58,11 @@ class Controls(Section):
     """The controls at the array."""
 
     service_switch: ServiceSwitch | None = None
-    """Stops the motors and the pump, whatever else is asked of them."""
+    """A switch that keeps every motor and pump off while you work on the array."""
     buttons: Buttons | None = None
-    """Stow, resume, and move an axis by hand."""
+    """Push buttons that stow the array, end the stow, and move an axis."""
     display: Display | None = None
-    """Shows the verdict, the angles and the power."""
+    """A display that shows the status, the angles and the power."""
 
     @property
     def pins(self) -> list[int]:

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from trackerd import text
-from trackerd.config import checks, doubts, source
+from trackerd.config import checks, likely_mistakes, source
 from trackerd.config.schema import Config
 from trackerd.config.source import Key, Problem, Source
 from trackerd.config.values import Section, choice, sections_in
@@ -52,7 +52,7 @@ _Kind = TypeVar("_Kind", bound=Section)
 
 
 class Loaded(NamedTuple):
-    """A valid config, and the doubts about it."""
+    """A valid config, and the warnings about it."""
 
     config: Config
     warnings: list[str]
@@ -84,7 +84,7 @@ def validate(given: Source) -> Loaded:
             problems += check(*(sections[name] for name in names))
     if problems or config is None:
         raise given.error(problems)
-    warnings = [*doubts.warnings(config), *checks.warnings(config)]
+    warnings = [*likely_mistakes.warnings(config), *checks.warnings(config)]
     return Loaded(config, [given.describe(found) for found in warnings])
 
 
@@ -160,7 +160,8 @@ def _is_named(section: type[Section], tag: str) -> bool:
 
 def _problem(error: ErrorDetails, given: Source, root: type[Section]) -> Iterator[Problem]:
     key, parents = _locate(error["loc"], root)
-    kind, context = error["type"], error.get("ctx", {})
+    kind = error["type"]
+    context = error.get("ctx", {})
     if key[:2] == ("wind", "anemometer"):
         meter = given.value(key[:2])
         given_keys = meter if isinstance(meter, dict) else {}
@@ -194,8 +195,11 @@ def _unknown_key(name: str, value: Any, section: type[Section]) -> str:
     for child, field in section.model_fields.items():
         kinds = get_args(field.annotation) or (field.annotation,)
         if any(name in getattr(kind, "model_fields", ()) for kind in kinds):
-            return f"is not a known key here. It goes under {child}"
+            return f"is not a known key here. It belongs under {child}"
     near = get_close_matches(name.lower(), section.model_fields, 1, 0.55)
     if near:
         return f"is not a known key. Did you mean {near[0]}?"
-    return f"is not a known key. Check its indentation; here go {', '.join(section.model_fields)}"
+    return (
+        "is not a known key. Check its indentation. "
+        f"The keys here are {', '.join(section.model_fields)}"
+    )

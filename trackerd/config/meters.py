@@ -12,7 +12,7 @@ class VoltageDivider(Section):
     """Two resistors that scale a voltage down."""
 
     input: Input
-    """Where the divider's middle is wired."""
+    """The ADS1115 input that is wired to the middle of the divider."""
     ratio: Number = Field(ge=1)
     """The array's volts for each volt at the input."""
 
@@ -21,24 +21,24 @@ class CurrentSensor(Section):
     """A sensor that gives a voltage for a current."""
 
     input: Input
-    """Where the sensor's output is wired."""
+    """The ADS1115 input that is wired to the sensor's output."""
     zero_v: Number = Field(0, ge=0, le=5)
-    """Its output with no current."""
+    """The sensor's output with no current, in volts."""
     v_per_a: Number = Field(gt=0)
-    """Its sensitivity."""
+    """The rise in the sensor's output for each amp, in volts."""
 
 
 class PowerChip(Section):
     """A power monitor on the bus."""
 
     sensor: Literal["ina219", "ina226", "ina228"]
-    """A power monitor chip, good to 26, 36 and 85 V in that order."""
+    """The monitor chip. An INA219 measures up to 26 V, an INA226 36 V, and an INA228 85 V."""
     address: Annotated[Whole, address_between(0x40, 0x4F)] = 0x40
-    """Its I2C address."""
+    """The chip's I2C address."""
     shunt_ohm: Number = Field(gt=0, le=10)
-    """The shunt resistor."""
+    """The resistance of the shunt, in ohms."""
     battery_side_v: Number | None = Field(None, ge=3, le=200)
-    """The battery's nominal voltage, if the sensor is between it and the charge controller."""
+    """The battery's nominal volts, if the sensor is between battery and charge controller."""
 
 
 class AnalogPower(Section):
@@ -47,11 +47,11 @@ class AnalogPower(Section):
     sensor: Literal["analog"]
     """A divider and a current sensor on ADS1115 inputs, for higher voltages."""
     voltage: VoltageDivider
-    """The divider."""
+    """The voltage divider."""
     current: CurrentSensor
     """The current sensor."""
     battery_side_v: Number | None = Field(None, ge=3, le=200)
-    """The battery's nominal voltage, if the sensor is between it and the charge controller."""
+    """The battery's nominal volts, if the sensor is between battery and charge controller."""
 
 
 Power = Annotated[PowerChip | AnalogPower, Field(discriminator="sensor")]
@@ -61,18 +61,18 @@ class ReferencePanel(Section):
     """A fixed panel to compare with."""
 
     power: Power
-    """Its own power sensor."""
+    """The reference panel's own power sensor."""
     modules: Whole = Field(1, ge=1, le=1000)
-    """How many of the array's modules it has, in parallel."""
+    """The number of modules in parallel. They must be of the same type as the array's."""
 
 
 class PulseAnemometer(Section):
     """An anemometer with a contact."""
 
     pin: Pin
-    """GPIO of a contact that closes to ground."""
+    """The GPIO of the anemometer's contact, which closes to GND."""
     m_s_per_hz: Number = Field(ge=0.01, le=10)
-    """Wind speed for one pulse a second."""
+    """The wind speed that gives one pulse a second, in m/s."""
 
     @property
     def debounce_s(self) -> float:
@@ -84,11 +84,11 @@ class AnalogAnemometer(Section):
     """An anemometer that gives a voltage."""
 
     input: Input
-    """Where its output is wired."""
+    """The ADS1115 input that is wired to the anemometer's output."""
     m_s_per_v: Number = Field(gt=0)
-    """Wind speed for each volt over `zero_v`."""
+    """The wind speed for each volt over `zero_v`, in m/s."""
     zero_v: Number = Field(0.4, ge=0, le=3)
-    """Its output in still air. Under half of this, the anemometer counts as lost."""
+    """The output in still air, in volts. Under half of this, the anemometer counts as lost."""
 
 
 class TopicAnemometer(Section):
@@ -97,11 +97,11 @@ class TopicAnemometer(Section):
     topic: str = Field(pattern=r"^[^+#]+$")
     """The MQTT topic on which another tracker or a weather station publishes the wind."""
     field: str | None = Field(None, max_length=100)
-    """The key that holds the speed, if a message has several values. Choose the gust's."""
+    """The key that holds the speed, if a message has several values. Choose the gust speed."""
     unit: Literal["m/s", "km/h", "mph", "knots"] = "m/s"
     """The unit of the published speed."""
     timeout_s: Number = Field(120, ge=1, le=3600)
-    """With no new value for this long, the array stows."""
+    """If no new value comes for this many seconds, the array stows."""
 
 
 Anemometer = PulseAnemometer | AnalogAnemometer | TopicAnemometer
@@ -111,13 +111,13 @@ class WindLimit(Section):
     """Keeps the array near its stow position in a wind that is too weak for a stow."""
 
     above_m_s: Number = Field(10, gt=0, le=60)
-    """The limit begins when a 3 s mean is over this."""
+    """The limit begins when the mean wind over 3 s is above this speed, in m/s."""
     max_deg: Number = Field(30, ge=0, le=180)
-    """How far each axis may then go from its stow angle."""
+    """How far each axis may then go from its stow angle, in degrees."""
     release_m_s: Annotated[Number, Field(gt=0), must_be("under", "above_m_s")] | None = None
-    """The limit ends once the wind has stayed under this. By default, 80% of `above_m_s`."""
+    """The limit ends once the wind stays under this, in m/s. By default, 80% of `above_m_s`."""
     hold_s: Number = Field(600, ge=1, le=86_400)
-    """How long the wind must stay under `release_m_s`."""
+    """How long the wind must stay under `release_m_s`, in seconds."""
 
 
 class Wind(Section):
@@ -126,17 +126,17 @@ class Wind(Section):
     anemometer: Anemometer
     """Give `pin` for a pulse type, `input` for an analogue one, or `topic` for a shared one."""
     stow_m_s: Number = Field(15, gt=0, le=60)
-    """Stow when a 3 s mean is over this."""
+    """The array stows when the mean wind over 3 s is above this speed, in m/s."""
     release_m_s: Annotated[Number, Field(gt=0), must_be("under", "stow_m_s")] = 10
-    """The stow ends once the wind has stayed under this for `hold_s`."""
+    """The stow ends once the wind has stayed under this speed, in m/s, for `hold_s`."""
     hold_s: Number = Field(600, ge=1, le=86_400)
-    """How long the wind must stay under `release_m_s`."""
+    """How long the wind must stay under `release_m_s`, in seconds."""
     steep_m_s: Annotated[Number, Field(le=60), must_be("at least", "stow_m_s")] | None = None
-    """The wind up to which `stow --steep` holds, for hail. By default, `stow_m_s`."""
+    """After `stow --steep`, the array stays steep up to this, in m/s. By default `stow_m_s`."""
     stow_if_stuck: bool = False
-    """Stow when the reading has not changed for hours. Otherwise that is only a warning."""
+    """If true, a reading that is unchanged for hours stows the array. If false, it warns."""
     limit: WindLimit | None = None
-    """Off unless it is given."""
+    """Keeps the array near its stow position in a moderate wind. By default it is off."""
 
     @model_validator(mode="after")
     def _limits_before_it_stows(self) -> Self:
@@ -149,9 +149,9 @@ class Irradiance(Section):
     """A sunlight sensor."""
 
     input: Input
-    """Where the sensor is wired."""
+    """The ADS1115 input that is wired to the sensor."""
     w_m2_per_v: Number = Field(gt=0)
-    """Its scale."""
+    """The sunlight for each volt from the sensor, in W/m²."""
     plane: Literal["horizontal", "panel"] = "horizontal"
     """Whether the sensor is level, or is mounted on the moving panel."""
 
@@ -160,10 +160,10 @@ class Battery(Section):
     """The battery that feeds the motors."""
 
     input: Input
-    """Where the divider's middle is wired."""
+    """The ADS1115 input that is wired to the middle of the voltage divider."""
     ratio: Number = Field(ge=1)
     """The battery's volts for each volt at the input."""
     low_v: Number = Field(gt=0, le=200)
-    """Under this, with the motors at rest, the array stows and the pump stops."""
+    """Under this voltage, with the motors at rest, the array stows and any pump stops."""
     resume_v: Annotated[Number, must_be("over", "low_v")]
-    """Tracking resumes once the battery has stayed at this for five minutes."""
+    """Tracking resumes once the battery has stayed at or over this voltage for 5 minutes."""

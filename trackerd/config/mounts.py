@@ -52,7 +52,7 @@ class _Drive(Section):
     """What both kinds of drive share."""
 
     active_low: bool = False
-    """True if a low pin switches on, as on most relay boards."""
+    """True if 0 V on a pin switches the motor on, as on most relay boards."""
     reversed: bool = False
     """True if the motor is wired backwards. `trackerd calibrate` sets it."""
 
@@ -63,9 +63,9 @@ class HBridge(_Drive):
     type: Literal["h_bridge"]
     """One pin for each direction: an H-bridge, or a pair of relays."""
     increase_pin: Pin
-    """GPIO that raises the angle."""
+    """The GPIO that raises the angle."""
     decrease_pin: Pin
-    """GPIO that lowers the angle."""
+    """The GPIO that lowers the angle."""
 
 
 class DirectionEnable(_Drive):
@@ -74,79 +74,79 @@ class DirectionEnable(_Drive):
     type: Literal["direction_enable"]
     """A reversing relay and a power switch."""
     direction_pin: Pin
-    """GPIO of the reversing relay. Active raises the angle."""
+    """The GPIO of the reversing relay. While this pin is active, the motor raises the angle."""
     enable_pin: Pin
-    """GPIO of the power switch."""
+    """The GPIO of the power switch."""
 
 
 class LimitSwitches(Section):
     """Switches that the daemon reads."""
 
     min_pin: Pin | None = None
-    """GPIO of the switch just beyond `min_deg`. Its other side goes to ground."""
+    """The GPIO of the switch just beyond `min_deg`. The switch's other side goes to GND."""
     max_pin: Pin | None = None
-    """GPIO of the switch just beyond `max_deg`."""
+    """The GPIO of the switch just beyond `max_deg`."""
     normally_closed: bool = True
-    """True if pressing opens it, so that a broken wire also stops the motor."""
+    """True if the switch opens when pressed, so that a broken wire also stops the motor."""
 
 
 class MotorCurrent(Section):
     """A sense resistor in the motor's return."""
 
     input: Input
-    """Where the sense resistor is wired."""
+    """The ADS1115 input that is wired to the sense resistor."""
     sense_ohm: Number = Field(0.2, gt=0)
-    """The resistor between the motor's switch and ground."""
+    """The resistor between the motor's switch and GND, in ohms."""
     max_a: Number = Field(gt=0)
-    """The motor is switched off above this, once its inrush has passed."""
+    """The motor is switched off above this current, in amps, once its inrush has passed."""
 
 
 class Duty(Section):
     """A motor's rating."""
 
     max_on_s: Number = Field(ge=10)
-    """The most running time in one period. A wind stow ignores it."""
+    """The longest running time in one period, in seconds. A wind stow ignores this limit."""
     period_s: Annotated[Number, must_be("over", "max_on_s")]
-    """The period, such as 1200 for a rating of 2 minutes on and 18 off."""
+    """The period in seconds, such as 1200 for a rating of 2 minutes on and 18 minutes off."""
 
 
 class Axis(Section):
     """One axis: its limits, its motor and its sensors."""
 
     min_deg: Angle
-    """The lower soft limit."""
+    """The lower soft limit, in degrees."""
     max_deg: Annotated[Angle, must_be("over", "min_deg")]
-    """The upper soft limit, on an unbroken scale: through north is -120 to 120."""
+    """The upper soft limit, in degrees. For travel through north, use -120 to 120 or similar."""
     park_deg: Annotated[Angle, must_be("at least", "min_deg"), must_be("at most", "max_deg")]
-    """Where it waits at night."""
+    """The angle at which the axis waits at night."""
     stow_deg: StowAngles | None = None
-    """Where it goes in wind; of a list, the nearest. By default flat, and an azimuth stays put."""
+    """The angle for a storm; of a list, the nearest. By default flat, with azimuth unmoved."""
     speed_deg_s: Number = Field(ge=0.01, le=20)
-    """Roughly how fast it turns. It learns the true speed in each direction."""
+    """The rough speed, in degrees a second. trackerd measures the true speed each way."""
     dead_band_deg: Number = Field(0.5, ge=0.05, le=5)
-    """This close to its target, it has arrived."""
+    """The axis has arrived when it is within this many degrees of its target."""
     reverse_pause_s: Number = Field(1.0, ge=0.1, le=30)
-    """The rest between one direction and the other."""
+    """How long the motor rests before it changes direction, in seconds."""
     power_w: Number = Field(20, ge=0)
-    """The motor's draw, for the estimate of own use."""
+    """The motor's power in watts, for the estimate of the tracker's own energy use."""
     drive: Annotated[HBridge | DirectionEnable, Field(discriminator="type")]
     """How the motor is switched."""
     potentiometer: Potentiometer | None = None
-    """The usual angle sensor. Give it, or one of the next three."""
+    """A potentiometer on the axis. Give this, `timed`, `pulses` or `inclinometer`."""
     timed: Timed | None = None
-    """No sensor: the angle follows from the running time. Needs both `cutouts`."""
+    """With no sensor, the angle follows from the running time. This needs both `cutouts`."""
     pulses: Pulses | None = None
-    """The actuator's own reed or Hall sensor. Needs both `cutouts`."""
+    """The actuator's own reed or Hall sensor. This needs both `cutouts`."""
     inclinometer: Inclinometer | None = None
-    """An accelerometer on the panel. It cannot serve an azimuth."""
+    """An accelerometer on the panel. It cannot measure an azimuth."""
     cutouts: Cutouts = Field(default_factory=Cutouts)
-    """The actuator's own end switches."""
+    """The actuator's own end switches, which open the motor's circuit."""
     limit_switches: LimitSwitches | None = None
-    """Switches that the daemon reads, at the ends of travel."""
+    """Switches at the ends of travel, which the Pi reads."""
     current: MotorCurrent | None = None
-    """Measures the motor's current."""
+    """A sense resistor that measures the motor's current."""
     duty: Duty | None = None
-    """Rests a motor that is not rated to run without a break."""
+    """The motor's duty rating, if the motor may not run without a break."""
 
     @model_validator(mode="after")
     def _has_one_sensor(self) -> Self:
@@ -179,9 +179,9 @@ class MasterRelay(Section):
     """A relay in the supply to all motors."""
 
     pin: Pin
-    """Its GPIO."""
+    """The relay's GPIO."""
     active_low: bool = False
-    """True if a low pin closes it."""
+    """True if 0 V on the pin closes the relay."""
 
 
 class _Mount(Section):
@@ -193,9 +193,9 @@ class _Mount(Section):
     master_relay: MasterRelay | None = None
     """A relay in the motors' supply, which can stop a motor whose own relay has welded."""
     blind_stow: bool = True
-    """An axis that has lost its sensor may still move, by its learnt speed."""
+    """If true, an axis that has lost its sensor may still stow, by its measured speed."""
     north_offset_deg: Number = Field(0, ge=-180, le=180)
-    """How far clockwise the whole mount stands from where the config says. It moves no limit."""
+    """How many degrees clockwise the mount stands from where the config says. No limit moves."""
 
     @property
     def axes(self) -> dict[str, Axis]:
@@ -209,9 +209,9 @@ class AzimuthTilt(_Mount):
     type: Literal["azimuth_tilt"]
     """A tilting panel on a turning post."""
     azimuth: Axis
-    """The way the panel faces, clockwise from true north."""
+    """The axis that turns the post. Its angle runs clockwise from true north."""
     tilt: Axis
-    """The panel's angle from horizontal."""
+    """The axis that tilts the panel. Its angle is measured from horizontal."""
 
 
 class AzimuthOnly(_Mount):
@@ -221,16 +221,16 @@ class AzimuthOnly(_Mount):
     type: Literal["azimuth_only"]
     """A turning post, with the tilt set by hand."""
     azimuth: Axis
-    """The way the panel faces, clockwise from true north."""
+    """The axis that turns the post. Its angle runs clockwise from true north."""
     tilt_deg: Number = Field(ge=0, le=90)
-    """The tilt it is set to."""
+    """The panel's fixed tilt, in degrees from horizontal."""
 
 
 class Backtracking(Section):
     """How close the rows stand."""
 
     ground_cover_ratio: Number = Field(gt=0, le=1)
-    """A row's width over the distance between rows."""
+    """A row's width divided by the distance between rows."""
 
 
 class SingleAxis(_Mount):
@@ -240,13 +240,13 @@ class SingleAxis(_Mount):
     type: Literal["single_axis"]
     """A row that rolls about a horizontal or tilted axis."""
     rotation: Axis
-    """0 is level. Positive leans toward `axis_azimuth_deg` + 90: west, for an axis facing south."""
+    """At 0° the row is level. A positive angle faces `axis_azimuth_deg` + 90°: usually west."""
     axis_tilt_deg: Number = Field(0, ge=0, le=89)
-    """The axis's slope."""
+    """The axis's slope, in degrees from horizontal."""
     axis_azimuth_deg: Number = Field(180, ge=0, le=360)
-    """The way the axis points, toward its lower end."""
+    """The direction of the axis's lower end, in degrees clockwise from true north."""
     backtracking: Backtracking | None = None
-    """Turns back at low sun, so that rows do not shade each other."""
+    """Turns the row back at low sun, so that rows do not shade each other."""
 
 
 class TiltRoll(_Mount):
@@ -256,22 +256,22 @@ class TiltRoll(_Mount):
     type: Literal["tilt_roll"]
     """A frame that one actuator tilts, carrying a panel that another rolls."""
     tilt: Axis
-    """The frame's angle from horizontal, toward `facing_deg`."""
+    """The axis that tilts the frame toward `facing_deg`. At 0° the frame is flat."""
     roll: Axis
-    """0 is in the frame's plane. Positive leans toward `facing_deg` + 90."""
+    """At 0° the panel is in the frame's plane. A positive angle faces `facing_deg` + 90°."""
     facing_deg: Number | None = Field(None, ge=0, le=360)
-    """The way the frame tilts. By default toward the equator."""
+    """The direction that the frame faces, in degrees from north. By default, the equator."""
 
 
 class Fixed(_Mount):
     """No axis."""
 
     type: Literal["fixed"]
-    """No motors: it only cools, washes and logs."""
+    """A mount with no motors. trackerd only cools, washes and logs."""
     tilt_deg: Number | None = Field(None, ge=0, le=90)
-    """The panel's tilt. By default the latitude."""
+    """The panel's tilt, in degrees from horizontal. By default it equals the latitude."""
     azimuth_deg: Number | None = Field(None, ge=0, le=360)
-    """The way it faces. By default toward the equator."""
+    """The direction that the panel faces, in degrees from north. By default, the equator."""
 
 
 Mount = Annotated[

@@ -47,19 +47,19 @@ class Mqtt(_NoSecrets):
     """The broker, and what may come from it."""
 
     host: Annotated[str, AfterValidator(_host)]
-    """The name or address of a broker that speaks MQTT 5."""
+    """The name or address of a broker that supports MQTT 5."""
     port: Whole | None = Field(None, ge=1, le=65535)
-    """By default 1883, or 8883 with `tls`."""
+    """The broker's port. By default it is 1883, or 8883 with `tls`."""
     topic: Topic = "trackerd"
-    """What this tracker's topics begin with, and its name. Each tracker needs its own."""
+    """This tracker's name, with which all its topics begin. Each tracker needs its own."""
     commands: bool = False
-    """Take commands from the broker, and give Home Assistant buttons."""
+    """If true, the bridge accepts commands from the broker, and Home Assistant has buttons."""
     username: str | None = None
-    """For a broker that wants a login."""
+    """The user name, if the broker needs a login."""
     password_file: FullPath | None = None
-    """A file whose one line is the password."""
+    """A file that holds only the password."""
     tls: bool = False
-    """Encrypt, and check the broker's certificate against `host`."""
+    """If true, the bridge encrypts, and checks the broker's certificate against `host`."""
     ca_file: FullPath | None = None
     """The PEM certificate of your own authority, to trust in place of the system's."""
 
@@ -78,4 +78,4 @@ class Alerts(_NoSecrets):
     urls_file: FullPath
     """A file of Apprise URLs, one on each line."""
     after_s: Number = Field(300, ge=1, le=86_400)
-    """How long a fault must be active before you are alerted. A latched fault is sent at once."""
+    """How many seconds a fault must last before its alert. A latched fault is sent at once."""

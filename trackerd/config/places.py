@@ -1,12 +1,14 @@
 """Finds an installation's files. It needs no valid config, so `stop` always works."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from trackerd import text
 from trackerd.config import source
 from trackerd.errors import ConfigError
+from trackerd.service import client
 from trackerd.storage import paths
 
 
@@ -20,6 +22,16 @@ class Places(NamedTuple):
     def simulated(self) -> "Places":
         """The same for `trackerd run --simulate`."""
         return Places.under(paths.simulation_directory(self.socket))
+
+    def ask(self, command: str, **arguments: Any) -> dict[str, Any]:
+        """Asks the daemon or, if there is none, a live simulation of it."""
+        try:
+            return client.ask(self.socket, command, **arguments) | {"simulated": False}
+        except client.NoDaemonError:
+            with suppress(client.NoDaemonError):
+                socket = self.simulated().socket
+                return client.ask(socket, command, **arguments) | {"simulated": True}
+            raise
 
     @classmethod
     def under(cls, directory: Path) -> "Places":

@@ -10,6 +10,8 @@ from trackerd.physics.geometry import interpolate
 
 Angle = Annotated[Number, Field(ge=-360, le=720)]
 TOP_PULSE_RATE_HZ = 100
+# The second of each is the default, because 0x68 is also the RTC's address.
+CHIP_ADDRESSES = {"mpu6050": (0x68, 0x69), "adxl345": (0x1D, 0x53)}
 
 
 class Input(Section):
@@ -18,7 +20,7 @@ class Input(Section):
     address: Annotated[Whole, address_between(0x48, 0x4B)] = 0x48
     """The ADS1115's I2C address."""
     channel: Whole = Field(ge=0, le=3)
-    """Its input, A0 to A3."""
+    """The ADS1115's input: 0 to 3 for A0 to A3."""
 
 
 class CalibrationPoint(Section):
@@ -27,14 +29,14 @@ class CalibrationPoint(Section):
     volts: Number = Field(ge=0, le=5.5)
     """The wiper's voltage, with the supply at `analog.supply_v`."""
     deg: Angle
-    """The angle measured there."""
+    """The angle that was measured at that voltage, in degrees."""
 
 
 class Potentiometer(Section):
     """A potentiometer on the axis."""
 
     input: Input
-    """Where the wiper is wired."""
+    """The ADS1115 input that is wired to the potentiometer's wiper."""
     calibration: tuple[CalibrationPoint, ...] | None = None
     """Two or more points. Without them the axis moves only for `trackerd calibrate`."""
 
@@ -66,9 +68,9 @@ class Cutouts(Section):
     """An actuator's own end switches."""
 
     min_deg: Angle | None = None
-    """Where the actuator's own switch stops it on the way down. Driving into it is safe."""
+    """The angle at which the lower cutout stops the motor. Driving into a cutout is safe."""
     max_deg: Annotated[Angle, must_be("over", "min_deg")] | None = None
-    """The same, on the way up."""
+    """The angle at which the upper cutout stops the motor."""
 
 
 class StrokePoint(Section):
@@ -77,7 +79,7 @@ class StrokePoint(Section):
     share: Number = Field(gt=0, lt=1)
     """How far along the stroke, from 0 at the lower cutout to 1 at the upper."""
     deg: Angle
-    """The angle measured there."""
+    """The angle that was measured at that point, in degrees."""
 
 
 def _in_order(points: tuple[StrokePoint, ...]) -> tuple[StrokePoint, ...]:
@@ -94,22 +96,22 @@ class Timed(Section):
     """An actuator with no sensor."""
 
     increase_s: Number | None = Field(None, ge=1, le=36_000)
-    """The run from the lower cutout to the upper. `trackerd calibrate` measures it."""
+    """The seconds from the lower cutout to the upper. `trackerd calibrate` measures them."""
     decrease_s: Number | None = Field(None, ge=1, le=36_000)
-    """The run back."""
+    """The seconds from the upper cutout to the lower."""
     points: StrokePoints = ()
-    """Angles between the cutouts, since an actuator's are not linear in its stroke."""
+    """Angles between the cutouts, because the angle is not proportional to the stroke."""
 
 
 class Pulses(Section):
     """An actuator with a reed or a Hall sensor."""
 
     pin: Pin
-    """GPIO of a reed or Hall sensor that closes to ground, at 100 Hz at most."""
+    """The GPIO of a reed or Hall sensor that closes to GND, at 100 Hz at most."""
     counts: Whole | None = Field(None, ge=20, le=1_000_000)
-    """Closures from one cutout to the other. `trackerd calibrate` counts them."""
+    """The number of pulses from one cutout to the other. `trackerd calibrate` counts them."""
     points: StrokePoints = ()
-    """Angles between the cutouts, since an actuator's are not linear in its stroke."""
+    """Angles between the cutouts, because the angle is not proportional to the stroke."""
 
 
 def _gravity(g: tuple[float, ...]) -> tuple[float, ...]:
@@ -124,24 +126,24 @@ class GravityPoint(Section):
     g: Annotated[tuple[Number, ...], AfterValidator(_gravity)]
     """The chip's x, y and z, in g."""
     deg: Angle
-    """The angle measured there."""
+    """The angle that was measured at that reading, in degrees."""
 
 
 class Inclinometer(Section):
     """An accelerometer on the panel."""
 
     chip: Literal["mpu6050", "adxl345"]
-    """The accelerometer, glued on any way round."""
+    """The accelerometer's chip. The board may be fixed to the panel in any orientation."""
     address: Annotated[Whole, address_between(0x1D, 0x69)] | None = None
-    """Its I2C address: by default 0x69 for an MPU-6050, and 0x53 for an ADXL345."""
+    """The chip's I2C address: by default 0x69 for an MPU-6050, and 0x53 for an ADXL345."""
     bus: Whole | None = Field(None, ge=0, le=255)
-    """A bus of its own, so that its long lead cannot take down the others. By default `i2c.bus`."""
+    """The N of a separate /dev/i2c-N, so a bad cable stops no other chip. By default `i2c.bus`."""
     calibration: tuple[GravityPoint, ...] | None = None
     """Two or more points; three on a sloping axis. `trackerd calibrate` records them."""
 
     @property
     def i2c_address(self) -> int:
-        return self.address or {"mpu6050": 0x69, "adxl345": 0x53}[self.chip]
+        return self.address or CHIP_ADDRESSES[self.chip][1]
 
     def place(self, usual_bus: int) -> tuple[int, int]:
         """Its bus and address."""

@@ -28,16 +28,16 @@ class Clock(Section):
     """The sources of time."""
 
     rtc: Literal["ds3231", "ds3232", "kernel", "none"] = "none"
-    """The real-time clock. Use `kernel` if an overlay has claimed the chip."""
+    """The real-time clock (RTC). Use `kernel` if Linux drives the chip through an overlay."""
     use_ntp: bool = True
-    """Trust synchronised NTP time first, and keep the RTC set from it."""
+    """If true, trackerd prefers synchronised network time (NTP), and sets the RTC from it."""
 
 
 class Gpio(Section):
     """The header's pins."""
 
     chip: Chip = "auto"
-    """The header's GPIO chip: `auto` finds it by label."""
+    """The N of the header's /dev/gpiochipN. `auto` finds the chip by its label."""
 
 
 class I2c(Section):
@@ -51,26 +51,26 @@ class Analog(Section):
     """The analogue sensors' supply."""
 
     supply_v: Number = Field(3.3, ge=2, le=5.5)
-    """What feeds the potentiometers and the thermistor."""
+    """The voltage that feeds the potentiometers and the thermistor."""
     supply_input: Input | None = None
-    """Measures that supply, so that its drift cancels."""
+    """An ADS1115 input that measures that supply, so that its drift does not affect readings."""
 
 
 class Module(Section):
     """One module's data sheet."""
 
     v_oc_v: Number = Field(gt=0, le=1000)
-    """Open-circuit voltage."""
+    """The open-circuit voltage (Voc), in volts."""
     i_sc_a: Number = Field(gt=0, le=100)
-    """Short-circuit current."""
+    """The short-circuit current (Isc), in amps."""
     v_mp_v: Annotated[Number, Field(gt=0), must_be("under", "v_oc_v")]
-    """Voltage at maximum power."""
+    """The voltage at maximum power (Vmp), in volts."""
     i_mp_a: Annotated[Number, Field(gt=0), must_be("under", "i_sc_a")]
-    """Current at maximum power."""
+    """The current at maximum power (Imp), in amps."""
     cells_in_series: Whole = Field(ge=1, le=1000)
-    """For half-cut cells, half the count on the data sheet."""
+    """The number of cells in series. For half-cut cells, give half the data sheet's number."""
     noct_c: Number = Field(45, ge=30, le=70)
-    """Nominal operating cell temperature."""
+    """The nominal operating cell temperature (NOCT), in °C."""
 
     @property
     def sheet(self) -> pv.DataSheet:
@@ -95,9 +95,9 @@ class Array(Section):
     """The modules, and how they are joined."""
 
     modules_in_series: Whole = Field(1, ge=1, le=100)
-    """Modules in each string."""
+    """The number of modules in each string."""
     strings_in_parallel: Whole = Field(1, ge=1, le=1000)
-    """Strings side by side."""
+    """The number of strings in parallel."""
     module: Module
     """One module's data sheet, at 1000 W/m² and 25 °C."""
 
@@ -118,26 +118,26 @@ class Tracking(Section):
     """When to move."""
 
     interval_s: Number = Field(60, ge=0.2, le=3600)
-    """How often the sun is computed and a move considered."""
+    """How often trackerd computes the sun's position and considers a move, in seconds."""
     tolerance_deg: Number = Field(1.5, ge=0.1, le=30)
-    """How far the panel may trail or lead the sun on one axis."""
+    """How many degrees the panel may be behind or ahead of the sun on one axis."""
     overcast: bool = False
-    """Lie flat under heavy cloud. Needs `irradiance`."""
+    """If true, the panel goes flat under heavy cloud. This needs `irradiance`."""
     snow_below_c: Number | None = Field(None, ge=-20, le=15)
-    """Park steep for the night once the panel is this cold, such as 2. Needs the thermistor."""
+    """At this panel temperature, such as 2 °C, the array parks steep. It needs a thermistor."""
     check_aim: bool = True
-    """Swing each axis now and then, to check that the panel faces the sun. Needs `power`."""
+    """If true, each axis sometimes swings to check the aim at the sun. This needs `power`."""
 
 
 class Concentrator(Section):
     """V-trough mirrors."""
 
     mirror_angle_deg: Number = Field(30, ge=22.5, le=45)
-    """Between each mirror and the panel's normal."""
+    """The angle between each mirror and a line at right angles to the panel, in degrees."""
     acceptance_deg: Number = Field(3, ge=0.2, le=15)
-    """The largest pointing error that still lights the panel evenly."""
+    """The largest pointing error that still lights the panel evenly, in degrees."""
     reflectance: Number = Field(0.7, gt=0, le=1)
-    """The mirrors' reflectance. Stainless steel is about 0.7."""
+    """The share of light that the mirrors reflect. For stainless steel it is about 0.7."""
 
     @property
     def trough(self) -> Trough:
@@ -148,26 +148,26 @@ class Log(Section):
     """The CSV log."""
 
     directory: FullPath = paths.LOG_DIRECTORY
-    """Where the daily CSV files go."""
+    """The folder for the daily CSV files."""
     interval_s: Number = Field(60, ge=1, le=3600)
-    """The time between rows."""
+    """The time between rows, in seconds."""
     flush_interval_s: Number = Field(0, ge=0, le=3600)
-    """Gather rows for this long, to spare the card. A power cut loses them. 0 writes each row."""
+    """Rows wait this many seconds in memory, to reduce card wear. A power cut loses them."""
     compress_after_days: Whole | None = Field(31, ge=1)
-    """Gzip files older than this. `null` never does."""
+    """Files older than this many days are compressed with gzip. With `null`, none is."""
     keep_days: Whole | None = Field(None, ge=1)
-    """Delete files older than this, but always keep this many. By default, none are deleted."""
+    """Files older than this many days are deleted, but this many stay. By default, all stay."""
 
 
 class Daemon(Section):
     """The service's files and its own draw."""
 
     state_directory: FullPath = paths.STATE_DIRECTORY
-    """Holds what must survive a restart, and the events."""
+    """The folder for the events, and for what trackerd must remember through a restart."""
     socket: Annotated[FullPath, Field(max_length=100)] = paths.SOCKET
-    """Where commands reach the daemon."""
+    """The Unix socket through which commands reach the daemon."""
     power_w: Number = Field(2, ge=0)
-    """The Pi's draw, for the estimate of own use."""
+    """The Pi's power in watts, for the estimate of the tracker's own energy use."""
 
 
 class Config(Section):
@@ -176,40 +176,52 @@ class Config(Section):
     site: Site
     """Where the array stands."""
     clock: Clock = Field(default_factory=Clock)
-    """Which clocks to trust."""
+    """The sources of time."""
     gpio: Gpio = Field(default_factory=Gpio)
-    """The pins. All pin numbers are GPIO (BCM) numbers."""
+    """The GPIO chip. All pin numbers are GPIO (BCM) numbers."""
     i2c: I2c = Field(default_factory=I2c)
-    """The bus."""
+    """The I2C bus."""
     analog: Analog = Field(default_factory=Analog)
     """The analogue sensors' supply."""
     array: Array
     """The panels."""
     tracking: Tracking = Field(default_factory=Tracking)
-    """When to move."""
+    """When the array moves."""
     mount: Mount
-    """The mechanics."""
+    """The type of mount, and its axes."""
     cooling: Cooling | None = None
     """The thermistor and the sprinkler."""
     power: Power | None = None
-    """Measures the array's output."""
+    """The sensor that measures the array's output."""
     reference_panel: ReferencePanel | None = None
     """A fixed panel, against which reports measure the gain from tracking."""
     wind: Wind | None = None
-    """Stows in strong wind. Without it, nothing does."""
+    """The anemometer and the stow speeds. Without this section, wind never stows the array."""
     battery: Battery | None = None
-    """Stows while the motors still can, when the battery runs low."""
+    """The battery's sensor. The array stows before the battery is too low to run the motors."""
     irradiance: Irradiance | None = None
     """A sunlight sensor, for overcast tracking and the performance ratio."""
     concentrator: Concentrator | None = None
-    """V-trough mirrors, running along the axis that the panel sits on."""
+    """V-trough mirrors, which run along the axis that carries the panel."""
     controls: Controls | None = None
     """A service switch, buttons and a display at the array."""
     mqtt: Mqtt | None = None
-    """A broker, for Home Assistant and for a shared anemometer."""
+    """An MQTT broker, for Home Assistant and for a shared anemometer."""
     alerts: Alerts | None = None
-    """Messages to the owner."""
+    """Messages that tell you of faults."""
     log: Log = Field(default_factory=Log)
     """The CSV log."""
     daemon: Daemon = Field(default_factory=Daemon)
-    """The service's files."""
+    """The daemon's files, and the Pi's own power."""
+
+    @property
+    def fitted(self) -> frozenset[str]:
+        """The names of the sections and the axes, and of the optional parts that the array has."""
+        optional = {
+            "motor": self.mount.axes,
+            "master_relay": self.mount.master_relay,
+            "blind_stow": self.mount.blind_stow,
+            "pump": self.cooling and self.cooling.pump,
+        }
+        present = dict(self) | self.mount.axes | optional
+        return frozenset(name for name, part in present.items() if part)

@@ -31,13 +31,13 @@ class Site(Section):
     """The array's place on Earth, and its local time."""
 
     latitude_deg: Annotated[float, BeforeValidator(_latitude)] = Field(ge=-90, le=90)
-    """North is positive. `33.87S` and `22°59'35"N` are read too."""
+    """The latitude in degrees. North is positive. `33.87S` and `22°59'35"N` also work."""
     longitude_deg: Annotated[float, BeforeValidator(_longitude)] = Field(ge=-180, le=180)
-    """East is positive. `105.18W` and `120°12'18"E` are read too."""
+    """The longitude in degrees. East is positive. `105.18W` and `120°12'18"E` also work."""
     timezone: Annotated[str, AfterValidator(_zone)]
-    """An IANA name. It sets the log's days and the times shown."""
+    """An IANA name, such as Asia/Taipei. It sets the log's days and the times shown."""
     coldest_c: Number = Field(-10, ge=-60, le=25)
-    """The coldest morning, which sets the array's highest voltage."""
+    """The temperature of the coldest morning, in °C. It sets the array's highest voltage."""
 
     @property
     def zone(self) -> ZoneInfo:
@@ -59,5 +59,6 @@ class Site(Section):
             if last in ("latitude_deg", "longitude_deg") and value is None and re.match(r"\d", key):
                 joined[last] = f"{joined[last]},{key}"
             else:
-                joined[key], last = value, key
+                joined[key] = value
+                last = key
         return joined

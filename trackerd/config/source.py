@@ -96,7 +96,9 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise ConfigError(f"{path}: cannot read it: {error.strerror}.") from None
     if len(data) > MAX_BYTES:
-        raise ConfigError(f"{path}: over 1 MB, so this is not a config. Check the file's name.")
+        raise ConfigError(
+            f"{path}: the file is over 1 MB, so it is not a config. Check the file's name."
+        )
     return data
 
 
@@ -118,7 +120,8 @@ def parse(content: str, name: str, *, may_be_empty: bool = False) -> Source:
     try:
         source.root = yaml.compose(clean, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
-        mark, start = error.problem_mark, error.context_mark
+        mark = error.problem_mark
+        start = error.context_mark
         since = f" ({error.context}, from line {start.line + 1})" if start else ""
         message = (
             f"not valid YAML: {error.problem}{since}. "

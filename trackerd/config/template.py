@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from trackerd.config.position import CHIP_ADDRESSES
 from trackerd.physics import pv
 
 # The installer's config starts with this, and `trackerd init` may replace it unasked.
@@ -11,7 +12,6 @@ STARTER_MARK = "# A placeholder that drives no pin. Replace it with `sudo tracke
 _MOTOR_PINS = {False: ((17, 27), (22, 23)), True: ((7, 8), (6, 4))}
 _PUMP_PINS = {False: 18, True: 5}
 _PULSE_PINS = (20, 21)
-_CHIP_ADDRESSES = {"mpu6050": 0x69, "adxl345": 0x53}  # 0x68 is the RTC's
 _BEYOND_LIMIT_DEG = 2
 _PIN_KEYS = {"h_bridge": ("increase", "decrease"), "direction_enable": ("direction", "enable")}
 FACING_KEYS = {"tilt_roll": "facing_deg", "single_axis": "axis_azimuth_deg", "fixed": "azimuth_deg"}
@@ -44,6 +44,7 @@ class Power(NamedTuple):
     divider_ratio: float
     current_v_per_a: float
     current_zero_v: float
+    battery_side_v: float  # 0 if the sensor is on the panels' side
 
 
 class Controls(NamedTuple):
@@ -152,7 +153,7 @@ def _sensor(kind: str, place: int, limits: Travel, chip: str) -> list[str]:
     if kind == "potentiometer":
         return [f"    potentiometer:  {note}", f"      input: {{address: 0x48, channel: {place}}}"]
     if kind == "inclinometer":
-        address = _CHIP_ADDRESSES[chip]
+        address = CHIP_ADDRESSES[chip][1]
         return [f"    inclinometer: {{chip: {chip}, address: {address:#x}}}  {note}"]
     settings = f"pin: {_PULSE_PINS[place]}" if kind == "pulses" else ""
     return [
@@ -192,10 +193,13 @@ def _controls(controls: Controls) -> list[str]:
 
 
 def _power(power: Power) -> list[str]:
+    lines = ["power:"]
+    if power.battery_side_v:
+        lines.append(f"  battery_side_v: {power.battery_side_v:g}")
     if power.sensor != "analog":
-        return ["power:", f"  sensor: {power.sensor}", f"  shunt_ohm: {power.shunt_ohm:g}"]
+        return [*lines, f"  sensor: {power.sensor}", f"  shunt_ohm: {power.shunt_ohm:g}"]
     return [
-        "power:",
+        *lines,
         "  sensor: analog  # on a second ADS1115",
         "  voltage:",
         "    input: {address: 0x49, channel: 2}",

@@ -73,7 +73,7 @@ def address_between(low: int, high: int) -> AfterValidator:
     return AfterValidator(check)
 
 
-def compare(value: float, info: ValidationInfo, relation: str, other: str) -> float:
+def _compare(value: float, info: ValidationInfo, relation: str, other: str) -> float:
     """Checks a field against an earlier one, if that one is itself valid."""
     bound = info.data.get(other)
     if bound is None:
@@ -90,7 +90,7 @@ def compare(value: float, info: ValidationInfo, relation: str, other: str) -> fl
 
 
 def must_be(relation: str, other: str) -> AfterValidator:
-    return AfterValidator(lambda value, info: compare(value, info, relation, other))
+    return AfterValidator(lambda value, info: _compare(value, info, relation, other))
 
 
 Number = Annotated[float, BeforeValidator(_number)]

@@ -1,4 +1,4 @@
-"""Who is in command. Pure: the situation in, each mode's claim on the axes out."""
+"""Which mode controls the axes. Pure: the situation in, each mode's order out."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -113,5 +113,5 @@ TABLE: dict[Mode, Callable[[Situation, Mode], Order | None]] = {
 
 
 def claims(now: Situation) -> dict[Mode, Order]:
-    """Every claim that stands. The first is in command."""
+    """The order of every mode that applies. The first controls the axes."""
     return {mode: order for mode, claim in TABLE.items() if (order := claim(now, mode))}

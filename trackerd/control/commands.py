@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from trackerd.config.meters import TopicAnemometer
-from trackerd.control import by_hand, remote
+from trackerd.config.mounts import Axis
+from trackerd.control import calibration, remote
 from trackerd.control.authority import Hold
 from trackerd.control.loop import ControlLoop
 from trackerd.control.requests import (
@@ -21,30 +22,38 @@ from trackerd.snapshot import Mode
 def _stop(loop: ControlLoop, request: Request) -> str:
     loop.parts.keeper.update(stopped=True)
     loop.parts.sprinkler.end_wash()
-    return (
-        "Stopped: motors and pump are off, and it will not stow in wind, until `trackerd resume`."
-    )
+    warning = " The array will not stow in wind." if loop.parts.axes.named else ""
+    return f"Stopped: every output is off until `trackerd resume`.{warning}"
 
 
 def _resume(loop: ControlLoop, request: Request) -> str:
     loop.parts.keeper.update(stopped=False)
-    loop.parts.holder.give_up()
+    loop.parts.manual_hold.release()
     loop.parts.sprinkler.end_wash()
     order = loop.parts.gate.claimed(Mode.WIND_STOW, Mode.LOW_BATTERY)
     if service := loop.parts.gate.claimed(Mode.SERVICE):
         return f"Back to automatic, but {service.reason}."
-    return f"Back to automatic. For now it is {order.reason}." if order else "Back to automatic."
+    return (
+        f"Back to automatic. For now the array is {order.reason}."
+        if order
+        else "Back to automatic."
+    )
+
+
+def _outside_limits(name: str, axis: Axis, angle_deg: float) -> TrackerError:
+    limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
+    return TrackerError(f"Refused: {name} {angle_deg:g}° is outside its limits, {limits}.")
 
 
 def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
     require_control(loop)
     for name, angle_deg in pose_deg.items():
-        axis, now = loop.config.mount.axes[name], loop.snapshot.axes[name]
+        axis = loop.config.mount.axes[name]
+        now = loop.snapshot.axes[name]
         turns = (0, -360, 360) if name == "azimuth" and 0 <= angle_deg <= 360 else (0,)
         within = [angle_deg + n for n in turns if axis.min_deg <= angle_deg + n <= axis.max_deg]
         if not within:
-            limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
-            raise TrackerError(f"Refused: {name} {angle_deg:g}° is outside its limits, {limits}.")
+            raise _outside_limits(name, axis, angle_deg)
         travel = loop.parts.axes.named[name].parts.locator.travel
         pose_deg[name] = travel.between_cutouts(within[0])
         if now.angle_deg is None and not now.must_home:
@@ -68,17 +77,18 @@ def _move(loop: ControlLoop, request: Request) -> str:
 
 
 def _jog(loop: ControlLoop, request: Request) -> str:
-    name, by_deg = axis_in(loop, request.get("axis")), number_in(request, "by_deg")
-    axis, now = loop.config.mount.axes[name], loop.snapshot.axes[name]
+    name = axis_in(loop, request.get("axis"))
+    by_deg = number_in(request, "by_deg")
+    axis = loop.config.mount.axes[name]
+    now = loop.snapshot.axes[name]
     if abs(by_deg) <= axis.dead_band_deg:
-        raise TrackerError(f"Refused: that is within the {axis.dead_band_deg:g}° dead band.")
+        raise TrackerError(f"Refused: that move is within the {axis.dead_band_deg:g}° dead band.")
     if now.angle_deg is None:
         require_control(loop)
         raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
     to_deg = (loop.parts.keeper.state.manual_deg or {}).get(name, now.angle_deg) + by_deg
     if not axis.min_deg <= to_deg <= axis.max_deg:
-        limits = f"{axis.min_deg:g}° to {axis.max_deg:g}°"
-        raise TrackerError(f"Refused: {name} {to_deg:.1f}° is outside its limits, {limits}.")
+        raise _outside_limits(name, axis, round(to_deg, 1))
     return _go(loop, {name: to_deg}, hold_s_in(request))
 
 
@@ -96,13 +106,13 @@ def _stow(loop: ControlLoop, request: Request) -> str:
     take_hold(loop, Hold(pose_deg, "stow", request.get("source")), hold_s_in(request))
     for name in pose_deg:
         parts.axes.named[name].try_again()
-        if why := _never_stows(loop, name):
-            raise TrackerError(f"Holding the stow, but cannot reach it yet: {why}.")
+        if why := _why_cannot_stow(loop, name):
+            raise TrackerError(f"The stow is requested, but the array cannot reach it yet: {why}.")
     return f"Stowing at {_listed(pose_deg)}."
 
 
-def _never_stows(loop: ControlLoop, name: str) -> str | None:
-    """Any other fault is tried all the same."""
+def _why_cannot_stow(loop: ControlLoop, name: str) -> str | None:
+    """With any other fault, the stow is still tried."""
     parts = loop.parts
     if service := parts.gate.claimed(Mode.SERVICE):
         return service.reason
@@ -110,7 +120,7 @@ def _never_stows(loop: ControlLoop, name: str) -> str | None:
     if held and held.name in ("runaway", "uncalibrated", "crash_loop"):
         return held.title
     if parts.gate.order.mode == Mode.OVERHEAT:
-        return f"it is {parts.gate.order.reason}"
+        return f"the array is {parts.gate.order.reason}"
     why = parts.axes.named[name].parts.why_still()
     return f"{name} has {why}" if why else None
 
@@ -122,7 +132,7 @@ def _stow_steep(loop: ControlLoop, request: Request) -> str:
     take_hold(loop, Hold(pose_deg, "steep", request.get("source")), hold_s_in(request))
     loop.refresh()  # the hold may outrank a wind stow
     if order := loop.parts.gate.above_operator():
-        return f"Holding steep, at {_listed(pose_deg)}, but for now it is {order.reason}."
+        return f"Holding steep, at {_listed(pose_deg)}, but for now the array is {order.reason}."
     wind = loop.config.wind
     stows = f" Wind over {wind.steep_m_s or wind.stow_m_s:g} m/s stows the array." if wind else ""
     return f"Going steep, to {_listed(pose_deg)}.{stows}"
@@ -134,11 +144,14 @@ def _listed(pose_deg: dict[str, float]) -> str:
 
 def _wash(loop: ControlLoop, request: Request) -> str:
     if loop.parts.gate.claimed(Mode.MANUAL) and not loop.parts.gate.above_operator():
-        raise TrackerError("Cannot wash under a manual hold. Run `trackerd resume` first.")
+        raise TrackerError(
+            "The array cannot be washed during a manual hold. Run `trackerd resume` first."
+        )
     loop.parts.sprinkler.wash(
         loop.geometry, loop.parts.host.monotonic_s(), "a wash, for the operator"
     )
-    return "Washing: it tilts to drain, sprays, and goes back."
+    tilts = " The panel tilts so that the water drains, and then returns."
+    return f"Washing.{tilts if loop.geometry.sloped(0.0) else ''}"
 
 
 def _check_aim(loop: ControlLoop, request: Request) -> str:
@@ -166,7 +179,10 @@ def _clear(loop: ControlLoop, request: Request) -> str:
         is_cleared = any(fault.subject == name for fault in lifted)
         if is_cleared or has_short_ends or axis.parts.locator.is_unresponsive:
             axis.note_repair()
-    lines += [f"Clears itself once mended: {fault.title}." for fault in loop.parts.faults.standing]
+    lines += [
+        f"Clears itself once its cause is fixed: {fault.title}."
+        for fault in loop.parts.faults.standing
+    ]
     return "\n".join(lines) or "There was no fault to clear."
 
 
@@ -181,7 +197,8 @@ def take_wind(loop: ControlLoop, request: Request) -> str:
     section = loop.config.wind
     if not section or not isinstance(section.anemometer, TopicAnemometer):
         raise TrackerError("Refused: wind.anemometer is not a topic.")
-    wind, now_s = loop.parts.sensors.wind, loop.parts.host.monotonic_s()
+    wind = loop.parts.sensors.wind
+    now_s = loop.parts.host.monotonic_s()
     if isinstance(problem := request.get("problem"), str):
         wind.anemometer.shared.receive_unusable(problem, now_s)
         return "Noted."
@@ -194,7 +211,8 @@ def take_wind(loop: ControlLoop, request: Request) -> str:
 
 
 def carry_out(loop: ControlLoop, request: Request) -> str:
-    name, source = request["command"], request.get("source")
+    name = request["command"]
+    source = request.get("source")
     if name not in TABLE:
         raise TrackerError(f"There is no command {name[:40]!r}.")
     if source is None:
@@ -203,7 +221,7 @@ def carry_out(loop: ControlLoop, request: Request) -> str:
         raise TrackerError("source must be a short name, such as mqtt.")
     asked = "steep" if request.get("steep") else name
     try:
-        remote.admit(name, source, loop.parts.keeper.state)
+        remote.require_allowed(name, source, loop.parts.keeper.state)
         message = TABLE[name](loop, request)
     except TrackerError as error:
         loop.parts.log.warning(f"{asked}, from {source}: {error}", source=source)
@@ -223,10 +241,10 @@ TABLE: dict[str, Callable[[ControlLoop, Request], str]] = {
     "take_shadow": _take_shadow,
     "clear": _clear,
     "set_rtc": _set_rtc,
-    "calibrate": by_hand.calibrate,
-    "pulse": by_hand.pulse,
-    "place": by_hand.place,
-    "end_pulse": by_hand.end_pulse,
+    "calibrate": calibration.calibrate,
+    "pulse": calibration.pulse,
+    "place": calibration.place,
+    "end_pulse": calibration.end_pulse,
 }
 # These answer only once the state is on the disk, so that a crash cannot undo them.
-LASTING = {"stop", "resume", "move", "jog", "stow", "clear", "calibrate"}
+SAVED_BEFORE_REPLY = {"stop", "resume", "move", "jog", "stow", "clear", "calibrate"}

@@ -16,7 +16,7 @@ from trackerd.logger import CsvLog
 _REFRESH_S = 0.5
 _RETRY_S = 5.0
 _RESET_S = 300.0  # a spike can garble the display with no error on the bus
-_CLOSE_PATIENCE_S = 0.5
+_CLOSE_TIMEOUT_S = 0.5
 
 
 class Display:
@@ -39,10 +39,11 @@ class Display:
 
     def close(self) -> None:
         self._closing.set()
-        self._thread.join(_CLOSE_PATIENCE_S)
+        self._thread.join(_CLOSE_TIMEOUT_S)
 
     def refresh(self) -> None:
-        now, now_s = self._loop.snapshot, self._host.monotonic_s()
+        now = self._loop.snapshot
+        now_s = self._host.monotonic_s()
         today = datetime.fromtimestamp(now_s + now.time.offset_s, now.config.site.zone).date()
         today_wh = self._csv.day_energy_wh(today.isoformat())
         request = self._loop.parts.controls.request

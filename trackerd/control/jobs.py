@@ -23,13 +23,16 @@ class Jobs:
         self._cloud = tracking.Cloud()
         self._snowed = False
         self._logging = threading.RLock()  # the last row is made on another thread
-        self._logged, self._row_s = loop.snapshot, 0.0
+        self._logged = loop.snapshot
+        self._row_s = 0.0
         self.cooling = cooling.Decision("starting")
         self.row: Row = {}
 
     def track(self) -> None:
-        loop, now_s = self._loop, self._now_s()
-        now, geometry = loop.snapshot, loop.geometry
+        loop = self._loop
+        now_s = self._now_s()
+        now = loop.snapshot
+        geometry = loop.geometry
         if not now.time.trusted:
             return
         unix_s = now_s + now.time.offset_s
@@ -64,9 +67,12 @@ class Jobs:
         return self._snowed or (panel_c is not None and panel_c <= below_c)
 
     def cool(self) -> None:
-        loop, now_s = self._loop, self._now_s()
+        loop = self._loop
+        now_s = self._now_s()
         now = loop.snapshot
-        config, readings, unix_s = now.config, now.readings, now_s + now.time.offset_s
+        config = now.config
+        readings = now.readings
+        unix_s = now_s + now.time.offset_s
         sun = tracking.sun_at(config, unix_s // 60 * 60)[0]
         before = self.cooling.memory
         self.cooling = cooling.decide(config, before, readings, now.pump, sun, unix_s, now_s)
@@ -81,7 +87,8 @@ class Jobs:
 
     def log(self) -> None:
         with self._logging:
-            now, now_s = self._loop.snapshot, self._now_s()
+            now = self._loop.snapshot
+            now_s = self._now_s()
             # When the trusted time is set back a little, the same minute comes round twice.
             least_s = now.config.log.interval_s / 2 if self.row.get("interval_s") else 0.6
             if not self.row or now_s - self._row_s > least_s:
@@ -99,7 +106,8 @@ class Jobs:
     def _add_row(self, now: Snapshot, now_s: float) -> None:
         unix_s = now_s + now.time.offset_s
         self.row = logger.make_row(now, self._logged, self._loop.geometry, unix_s)
-        self._logged, self._row_s = now, now_s
+        self._logged = now
+        self._row_s = now_s
         self._writer.csv.add(self.row)
 
     def _wash_at_dawn(self) -> None:

@@ -3,7 +3,7 @@
 from trackerd import mount
 from trackerd.config.schema import Config
 from trackerd.control import snapshots, timekeeping
-from trackerd.control.commander import Commander
+from trackerd.control.mode_selector import ModeSelector
 from trackerd.control.parts import Parts
 from trackerd.control.sampling import Sampler
 from trackerd.service.inbox import Inbox
@@ -23,13 +23,13 @@ class ControlLoop:
         self._scheduler = scheduler
         self._now_s = parts.host.monotonic_s
         self._sampler = Sampler(parts)
-        self._commander = Commander(parts)
-        self._thaw = timekeeping.Thaw(parts)
+        self._selector = ModeSelector(parts)
+        self._jam_retry = timekeeping.JamRetry(parts)
         self.configure(config)
         parts.clock.check(config.clock)
         parts.sprinkler.resume(self._now_s())
         parts.controls.on_service_end(parts.axes.note_moved_by_hand)
-        self._obey_controls(self._now_s())
+        self._poll_controls(self._now_s())
         parts.axes.step(self._now_s())
         self._sample(self._now_s())
         self.snapshot = snapshots.take(parts, config, self._sampler.sampled_s)
@@ -38,19 +38,21 @@ class ControlLoop:
         parts = self.parts
         if config.mount != self.config.mount:
             parts.axes.reconfigure(config)
-        self.config, self.geometry = config, mount.geometry(config)
+        self.config = config
+        self.geometry = mount.geometry(config)
         parts.sensors.configure(config)
         parts.sprinkler.configure(config)
         parts.aim.configure(config, self.geometry)
         parts.controls.configure(config)
         parts.clock.timer.set_at_once()
-        self._commander.configure(config, self.geometry)
+        self._selector.configure(config, self.geometry)
         self._sampler.timer.set_at_once()
 
     def step(self) -> float:
         """Does whatever is due. Returns the monotonic time at which something next is."""
-        parts, now_s = self.parts, self._now_s()
-        operated = self._obey_controls(now_s)
+        parts = self.parts
+        now_s = self._now_s()
+        operated = self._poll_controls(now_s)
         parts.gate.enforce(now_s)
         parts.axes.step(now_s)
         if timekeeping.follow_step(parts, self.config.clock, self._scheduler):
@@ -60,38 +62,38 @@ class ControlLoop:
             self._sample(now_s)
             parts.aim.watch(now_s)
         self._watch_wind(now_s)
-        had_mail = self.inbox.deliver()
+        had_requests = self.inbox.deliver()
         sprayed = self._step_sprinkler(now_s)
         if parts.aim.timer.is_due(now_s):
             parts.aim.step(now_s)
-        settled = self._commander.settle(now_s)
+        applied = self._selector.apply(now_s)
         due_s = min(
             parts.gate.enforce(self._now_s()),
             self._sampler.timer.due_s,
             parts.sensors.wind.timer.due_s,
             parts.sprinkler.timer.due_s,
-            parts.holder.timer.due_s,
+            parts.manual_hold.timer.due_s,
             parts.aim.timer.due_s,
             parts.axes.due_s,
             parts.controls.due_s,
         )
         unsaved = parts.keeper.revision != self.snapshot.state_revision
-        if sampled or had_mail or sprayed or settled or operated or unsaved:
+        if sampled or had_requests or sprayed or applied or operated or unsaved:
             self._publish()
         return due_s
 
     def follow(self, plan: Order) -> None:
-        self._commander.follow(plan)
+        self._selector.follow(plan)
 
     def refresh(self) -> None:
         """Brings the snapshot up to this moment, for a command."""
         now_s = self._now_s()
-        self._obey_controls(now_s)
+        self._poll_controls(now_s)
         self.parts.axes.step(now_s)
         if now_s - self._sampler.sampled_s > _FRESH_S:
-            self._sampler.want_everything()
+            self._sampler.request_full_sample()
             self._sample(now_s)
-        self._commander.settle(now_s)
+        self._selector.apply(now_s)
         self.parts.gate.enforce(self._now_s())
         self._publish()
 
@@ -106,18 +108,18 @@ class ControlLoop:
         self.parts.restarts.reset()
         self._publish()
 
-    def _obey_controls(self, now_s: float) -> bool:
+    def _poll_controls(self, now_s: float) -> bool:
         """Comes before any axis's turn, so that no motor starts with the service switch open."""
         changed = self.parts.controls.poll(now_s)
         if changed:
-            self._commander.settle(now_s)
+            self._selector.apply(now_s)
         return changed
 
     def _sample(self, now_s: float) -> None:
         timekeeping.keep_time(self.parts, self.config.clock, now_s)
-        self._thaw.check(self.config)
+        self._jam_retry.check(self.config)
         self._watch_wind(now_s)
-        self._commander.decide(now_s)
+        self._selector.decide(now_s)
         self._sampler.sample(self.config, now_s)
 
     def _watch_wind(self, now_s: float) -> None:
@@ -127,7 +129,8 @@ class ControlLoop:
 
     def _step_sprinkler(self, now_s: float) -> bool:
         """True if it did more than watch a pulse."""
-        sprinkler, pump = self.parts.sprinkler, self.parts.gate.pump
+        sprinkler = self.parts.sprinkler
+        pump = self.parts.gate.pump
         if not sprinkler.timer.is_due(now_s):
             return False
         was_on = pump.is_on
@@ -138,11 +141,9 @@ class ControlLoop:
         """Jobs are woken only after the new snapshot is out, or they might read the old one."""
         before = self.snapshot
         self.snapshot = snapshots.take(self.parts, self.config, self._sampler.sampled_s)
-        if self._commander.take_wish_for_a_plan():
+        if self._selector.take_plan_request():
             self._scheduler.run_soon("track")
-        news = (self.snapshot.faults, self.snapshot.order.mode) != (
-            before.faults,
-            before.order.mode,
-        )
-        if news or self.snapshot.state_revision != before.state_revision:
+        now = self.snapshot
+        has_changed = now.faults != before.faults or now.order.mode != before.order.mode
+        if has_changed or now.state_revision != before.state_revision:
             self._scheduler.run_soon("save")

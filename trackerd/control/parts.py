@@ -1,16 +1,15 @@
 """The parts that the control loop runs, and how they are joined."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from trackerd import cooling
+from trackerd import cooling, text
 from trackerd.axis.building import Builder
 from trackerd.config.schema import Config
 from trackerd.control.aim_check import AimCheck
 from trackerd.control.axes import Axes
-from trackerd.control.holding import Holder
+from trackerd.control.manual_hold import ManualHold
 from trackerd.control.sprinkler import Sprinkler
 from trackerd.controls.inputs import Inputs
 from trackerd.hardware.host import Host
@@ -41,14 +40,15 @@ class Parts:
     sprinkler: Sprinkler
     axes: Axes
     traces: TraceFile
-    holder: Holder
+    manual_hold: ManualHold
     aim: AimCheck
     bridge: LastBridgeReport
     controls: Inputs
 
 
 def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
-    now_s, keeper = host.monotonic_s, Keeper(state)
+    now_s = host.monotonic_s
+    keeper = Keeper(state)
     faults = Faults(keeper, now_s, log)
     faults.keep_only_axes(config.mount.axes)
     restarts = RestartGuard(keeper, faults, now_s())
@@ -56,7 +56,9 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
     sensors = Sensors(config, rig, keeper, faults, now_s, clock.unix_s, log)
     gate = Gate(config, rig.outputs, faults, now_s, partial(_pump_refusal, sensors, faults))
     traces = TraceFile(
-        Path(config.daemon.state_directory), host.disk, partial(_stamp, config, clock)
+        Path(config.daemon.state_directory),
+        host.disk,
+        lambda: text.stamp(clock.unix_s(), config.site.zone),
     )
     axes = Axes(config, Builder(host, rig, gate, sensors, faults, keeper, log), traces.add)
     return Parts(
@@ -71,20 +73,17 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         sprinkler=Sprinkler(gate, sensors, clock, keeper, log),
         axes=axes,
         traces=traces,
-        holder=Holder(keeper, clock, axes.named),
+        manual_hold=ManualHold(keeper, clock, axes.named),
         aim=AimCheck(axes, gate, sensors, clock, keeper, faults, log),
         bridge=LastBridgeReport(),
         controls=Inputs(config, rig, keeper, now_s()),
     )
 
 
-def _stamp(config: Config, clock: Clock) -> str:
-    return datetime.fromtimestamp(round(clock.unix_s()), config.site.zone).isoformat()
-
-
 def _pump_refusal(sensors: Sensors, faults: Faults) -> str | None:
     section = sensors.config.cooling
     if not section:
         return None
-    panel_c, gust_m_s = sensors.thermometer.panel_c, sensors.wind.gust_m_s
+    panel_c = sensors.thermometer.panel_c
+    gust_m_s = sensors.wind.gust_m_s
     return cooling.refusal(section, panel_c, gust_m_s, faults.has("tank_empty"))

@@ -6,11 +6,11 @@ from trackerd.storage.state import State
 _ALLOWED = ("stow", "resume", "wash", "clear")
 
 
-def admit(command: str, source: str, state: State) -> None:
+def require_allowed(command: str, source: str, state: State) -> None:
     """Raises unless a command from `source` may go on to the usual checks."""
     if command not in _ALLOWED:
-        raise TrackerError(f"Refused: {command} is not taken from {source}.")
+        raise TrackerError(f"Refused: {command} is not accepted from {source}.")
     if state.stopped:
-        raise TrackerError("Refused: it was stopped at the array, and must be resumed there.")
+        raise TrackerError("Refused: trackerd was stopped at the array, and must be resumed there.")
     if state.manual_deg is not None and state.manual_source is None:
-        raise TrackerError("Refused: it is under a hold made at the array, which must end there.")
+        raise TrackerError("Refused: a hold was made at the array, and must be ended there.")

@@ -36,7 +36,7 @@ def hold_s_in(request: Request) -> float:
 
 
 def take_hold(loop: ControlLoop, hold: Hold, for_s: float = inf) -> None:
-    loop.parts.holder.take(hold, loop.parts.host.monotonic_s(), for_s)
+    loop.parts.manual_hold.take(hold, loop.parts.host.monotonic_s(), for_s)
 
 
 def require_control(loop: ControlLoop) -> None:

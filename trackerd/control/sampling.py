@@ -21,7 +21,7 @@ class Sampler:
         self.timer = Timer(at_once=True)
         self.sampled_s = -inf
 
-    def want_everything(self) -> None:
+    def request_full_sample(self) -> None:
         """Has the next sample read what it would sometimes skip."""
         self._parts.sensors.analog.read_supply()
         self._idle_axes.set_at_once()

@@ -24,7 +24,9 @@ def take(parts: Parts, config: Config, sampled_s: float) -> Snapshot:
 
 
 def _totals(parts: Parts) -> Totals:
-    starts, on_s, energy_wh = 0, 0.0, 0.0
+    starts = 0
+    on_s = 0.0
+    energy_wh = 0.0
     for motor in parts.gate.motors.values():
         motor_s = motor.on_s
         starts += motor.starts

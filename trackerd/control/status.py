@@ -1,23 +1,20 @@
-"""The daemon's account of itself: a verdict, the latest sample, and each part's reasons."""
+"""The daemon's status: a verdict, the latest sample, and each part's reasons."""
 
 from math import inf
-from pathlib import Path
 from typing import Any
 
 from trackerd import __version__, logger
 from trackerd.axis.position import stow_results, worst
 from trackerd.config.meters import TopicAnemometer
 from trackerd.config.schema import Config
+from trackerd.control import warnings
 from trackerd.control.jobs import Jobs
 from trackerd.control.loop import ControlLoop
 from trackerd.control.verdict import unstowed, verdict
 from trackerd.control.writing import Writer
-from trackerd.faults import JAMS
-from trackerd.safety.notices import Notice
-from trackerd.sensing import spray, wear
-from trackerd.sensing.clock import OFFLINE_WARNING
-from trackerd.snapshot import Purpose, Stow, Time
-from trackerd.storage import columns, folder
+from trackerd.safety.switches import Motor
+from trackerd.snapshot import Snapshot, Time
+from trackerd.storage import columns
 from trackerd.storage.state import SavedAxis, State
 
 _PER_ROW = (
@@ -32,14 +29,16 @@ _PER_ROW = (
     "reference_energy_wh",
     "curtailed_s",
 )
-_STOPPED = "while it is stopped, it will not stow in wind"
 
 
 def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
     """Call it on the loop's thread."""
-    now, now_s, config = loop.snapshot, loop.parts.host.monotonic_s(), loop.config
-    row = logger.make_row(now, now, loop.geometry, loop.parts.clock.unix_s())
-    # With the date in doubt, a total may be yesterday's, which a dashboard would count twice.
+    parts = loop.parts
+    now = loop.snapshot
+    config = loop.config
+    now_s = parts.host.monotonic_s()
+    row = logger.make_row(now, now, loop.geometry, parts.clock.unix_s())
+    # If the date is uncertain, a total may be yesterday's, which a dashboard would count twice.
     row.update({name: jobs.row.get(name) if now.time.trusted else None for name in _PER_ROW})
     today_wh = None
     if config.power and now.time.trusted:
@@ -54,47 +53,47 @@ def describe(loop: ControlLoop, jobs: Jobs, writer: Writer) -> dict[str, Any]:
             {
                 "name": fault.name,
                 "subject": fault.subject,
-                "message": fault.message(now_s),
+                "message": fault.message(now_s, config.fitted),
                 "latched": fault.latched,
                 "age_s": round(now_s - fault.since_s),
                 "retry_in_s": _left_s(fault.retry_s, now_s),
             }
             for fault in now.faults
         ],
-        "warnings": _warnings(loop),
-        "notices": [notice.to_json() for notice in _notices(loop)],
-        "hold_left_s": _left_s(loop.parts.holder.timer.due_s, now_s),
+        "warnings": warnings.active(parts, now),
+        "notices": [notice.to_json() for notice in warnings.notices(parts)],
+        "hold_left_s": _left_s(parts.manual_hold.timer.due_s, now_s),
         "sample_age_s": round(now_s - now.sampled_s, 1),
         "today_energy_wh": _round(today_wh, 1),
-        "axes": {name: _axis(loop, name, now_s) for name in now.axes},
-        "aim_check": loop.parts.aim.describe(),
-        "pump": _pump(loop, jobs, now_s),
-        "wind": {"reason": loop.parts.sensors.wind.outlook(config.wind, now_s)}
-        if config.wind
-        else None,
-        "bridge": loop.parts.bridge.describe(now_s, expected=bool(config.mqtt or config.alerts)),
-        "controls": loop.parts.controls.to_json(),
+        "axes": {name: _axis(now, name, parts.gate.motors[name], now_s) for name in now.axes},
+        "aim_check": parts.aim.describe(),
+        "pump": _pump(now, jobs.cooling.reason, now_s),
+        "wind": {"reason": parts.sensors.wind.outlook(config.wind, now_s)} if config.wind else None,
+        "bridge": parts.bridge.describe(now_s, expected=bool(config.mqtt or config.alerts)),
+        "controls": parts.controls.to_json(),
         "clock": clock(config, now.time, now.state),
         "log": {"directory": config.log.directory, "last_row": jobs.row.get("time")},
-        "simulated_angles_deg": loop.parts.host.simulated_angles_deg(),
+        "simulated_angles_deg": parts.host.simulated_angles_deg(),
         "version": __version__,
     }
 
 
 def brief(loop: ControlLoop) -> dict[str, Any]:
     """What the bridge asks for often. It reads no sensor."""
-    now, wind = loop.snapshot, loop.parts.sensors.wind
+    parts = loop.parts
+    now = loop.snapshot
+    wind = parts.sensors.wind
     section = now.config.wind
     own = section is not None and not isinstance(section.anemometer, TopicAnemometer)
     return {
         "verdict": verdict(now),
         "mode": str(now.order.mode),
         "faults": [fault.name for fault in now.faults],
-        "notices": [notice.key for notice in _notices(loop)],
+        "notices": [notice.key for notice in warnings.notices(parts)],
         "unstowed": unstowed(now),
         "stow": worst(stow_results(now).values()),
         "wind_m_s": _round(wind.speed_m_s, 1) if own else None,
-        "wind_age_s": _round(wind.age_s(loop.parts.host.monotonic_s()), 2),
+        "wind_age_s": _round(wind.age_s(parts.host.monotonic_s()), 2),
     }
 
 
@@ -109,15 +108,6 @@ def clock(config: Config, time: Time, state: State) -> dict[str, Any]:
     }
 
 
-def wear_warnings(config: Config, state: State) -> list[str]:
-    return [
-        warning
-        for name, axis in config.mount.axes.items()
-        if name in state.axes
-        for warning in wear.warnings(name, axis, state.axes[name]).values()
-    ]
-
-
 def learnt(config: Config, state: State, name: str) -> dict[str, Any]:
     saved = state.axes.get(name) or SavedAxis("")
     return {
@@ -129,50 +119,6 @@ def learnt(config: Config, state: State, name: str) -> dict[str, Any]:
     }
 
 
-def _notices(loop: ControlLoop) -> list[Notice]:
-    """The warnings that the bridge sends as alerts. This must read no sensor."""
-    found: list[Notice] = []
-    found += loop.parts.sensors.wind.notices()
-    found += loop.parts.controls.notices(loop.parts.host.monotonic_s())
-    return found
-
-
-def _warnings(loop: ControlLoop) -> list[str]:
-    found = wear_warnings(loop.config, loop.snapshot.state)
-    found += [notice.message for notice in _notices(loop)]
-    if loop.snapshot.time.source == "system":
-        found.append(OFFLINE_WARNING)
-    if loop.parts.sprinkler.effect.failing:
-        found.append(spray.WARNING)
-    if loop.snapshot.state.battery_hold and (battery := loop.config.battery):
-        found.append(
-            f"the battery fell under {battery.low_v:g} V. The array stays stowed, and the pump "
-            f"off, until it has been at {battery.resume_v:g} V for 5 minutes"
-        )
-    if display_problem := loop.parts.controls.display_problem:
-        found.append(display_problem)
-    found += _storm_tries(loop)
-    state_directory = Path(loop.config.daemon.state_directory)
-    if warning := folder.forgetful_warning(state_directory, loop.parts.host.disk):
-        found.append(warning)
-    if loop.snapshot.state.stopped:
-        found.append(_STOPPED)
-    return found
-
-
-def _storm_tries(loop: ControlLoop) -> list[str]:
-    """A fault's own message gives only its usual retries."""
-    return [
-        f"while it must stow, {name} is tried again and again, even once its fault has latched"
-        for name, result in stow_results(loop.snapshot).items()
-        if result is Stow.FAILED
-        and (goal := loop.parts.axes.named[name].demand.goal)
-        and goal.purpose is Purpose.STOW
-        and (held := loop.parts.faults.on_axis(name))
-        and all(fault.name in JAMS for fault in held)
-    ]
-
-
 def _round(value: float | None, decimals: int) -> float | None:
     return None if value is None else round(value, decimals) + 0.0
 
@@ -181,8 +127,8 @@ def _left_s(until_s: float, now_s: float) -> int | None:
     return max(round(until_s - now_s), 0) if until_s < inf else None
 
 
-def _axis(loop: ControlLoop, name: str, now_s: float) -> dict[str, Any]:
-    axis, motor = loop.snapshot.axes[name], loop.parts.gate.motors[name]
+def _axis(now: Snapshot, name: str, motor: Motor, now_s: float) -> dict[str, Any]:
+    axis = now.axes[name]
     return {
         "angle_deg": _round(axis.angle_deg, 2),
         "reckoned_deg": _round(axis.position.deg, 2),
@@ -190,7 +136,7 @@ def _axis(loop: ControlLoop, name: str, now_s: float) -> dict[str, Any]:
         "high_deg": _round(axis.position.high_deg, 1),
         "homing_left_s": _round(axis.homing_left_s, 0),
         "doubt_deg": _round(axis.doubt_deg, 2),
-        **learnt(loop.config, loop.snapshot.state, name),
+        **learnt(now.config, now.state, name),
         "target_deg": _round(axis.target_deg, 2),
         "wiper_v": _round(axis.volts, 4),
         "direction": axis.direction,
@@ -202,12 +148,12 @@ def _axis(loop: ControlLoop, name: str, now_s: float) -> dict[str, Any]:
     }
 
 
-def _pump(loop: ControlLoop, jobs: Jobs, now_s: float) -> dict[str, Any] | None:
-    section, pump = loop.config.cooling, loop.snapshot.pump
+def _pump(now: Snapshot, reason: str, now_s: float) -> dict[str, Any] | None:
+    section = now.config.cooling
+    pump = now.pump
     if not section or not section.pump:
         return None
-    reason = jobs.cooling.reason
-    if loop.snapshot.order.mode == "wash":
+    if now.order.mode == "wash":
         reason = "washing" if pump.is_on else "tilting or draining, for a wash"
     # The state is charged for a whole pulse at its start.
     unspent_l = section.pump.water_l(max(pump.end_s - now_s, 0)) if pump.is_on else 0.0
@@ -215,7 +161,7 @@ def _pump(loop: ControlLoop, jobs: Jobs, now_s: float) -> dict[str, Any] | None:
     return {
         "on": pump.is_on,
         "reason": pump.refusal or reason,
-        "today_l": round(today_l, 2) if loop.snapshot.time.trusted else None,
+        "today_l": round(today_l, 2) if now.time.trusted else None,
         "max_daily_l": section.max_daily_l,
         "idle_s": round(now_s - pump.end_s) if -inf < pump.end_s <= now_s else None,
     }

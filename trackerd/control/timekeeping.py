@@ -17,14 +17,14 @@ def follow_step(parts: Parts, config: schema.Clock, scheduler: Scheduler) -> boo
 
 
 def keep_time(parts: Parts, config: schema.Clock, now_s: float) -> None:
-    """It rides on the samples, so it is done up to a second early, to save a wake-up."""
+    """This runs with a sample, and up to a second early, to save a wake-up."""
     if parts.clock.timer.is_due(now_s + 1):
         parts.clock.check(config)
         parts.faults.forgive()
         parts.restarts.check(now_s)
 
 
-class Thaw:
+class JamRetry:
     """Lets a latched jam be tried once at sunrise and once at noon, since it may have been ice."""
 
     def __init__(self, parts: Parts) -> None:
@@ -38,7 +38,8 @@ class Thaw:
             self._was = None
             return
         sun = tracking.sun_at(config, parts.clock.unix_s() // 60 * 60)[0]
-        was, self._was = self._was, (sun.is_up, sun.hour_angle_deg > 0)
+        was = self._was
+        self._was = (sun.is_up, sun.hour_angle_deg > 0)
         if was and was != self._was and sun.is_up:
             for fault in jammed:
                 parts.faults.allow_retry(fault)

@@ -126,7 +126,8 @@ class Inputs:
         if len(held) != 1 or self._axis is None:
             return Order(Mode.SERVICE, _OPEN, {})
         self._used_s = now_s
-        axis, direction = self._config.mount.axes[self._axis], _DIRECTIONS[held[0]]
+        axis = self._config.mount.axes[self._axis]
+        direction = _DIRECTIONS[held[0]]
         goal = Goal(axis.max_deg if direction > 0 else axis.min_deg, Purpose.HOLD)
         reason = f"the service switch is open, and the {held[0]} button is held for {self._axis}"
         return Order(Mode.SERVICE, reason, {self._axis: goal}, only_direction=direction)

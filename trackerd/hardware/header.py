@@ -50,8 +50,10 @@ def find_chip() -> int:
             if label in HEADER_LABELS:
                 return number
     if nodes and not any(os.access(node, os.W_OK) for node in nodes):
-        raise TrackerError("Not allowed to open /dev/gpiochip*. Join the gpio group, or use sudo.")
-    raise NoGpioError(f"Found no GPIO header, so this is not a Raspberry Pi. {_TRY_SIMULATING}")
+        raise TrackerError(
+            "This user is not allowed to open /dev/gpiochip*. Join the gpio group, or use sudo."
+        )
+    raise NoGpioError(f"There is no GPIO header, so this is not a Raspberry Pi. {_TRY_SIMULATING}")
 
 
 def chip_number(chip: int | str) -> int:

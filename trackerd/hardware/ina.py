@@ -10,6 +10,7 @@ from collections.abc import Callable
 from statistics import fmean
 from typing import NamedTuple
 
+from trackerd.config.checks import CHIP_LIMITS_V
 from trackerd.hardware.i2c import Bus
 
 _TEXAS_INSTRUMENTS = 0x5449
@@ -24,7 +25,6 @@ class _Register(NamedTuple):
     size: int
     shift: int
     step_v: float
-    full_scale_v: float
 
 
 class _Layout(NamedTuple):
@@ -32,6 +32,7 @@ class _Layout(NamedTuple):
 
     shunt: _Register
     bus: _Register
+    bus_full_scale_v: float  # of the register, which is more than the chip is rated for
     maker_register: int | None
     settings_register: int
     averaging: int  # the power-on settings, with the most samples in each result
@@ -39,22 +40,25 @@ class _Layout(NamedTuple):
 
 _LAYOUTS = {
     "ina219": _Layout(
-        shunt=_Register(1, size=2, shift=0, step_v=10e-6, full_scale_v=0.32),
-        bus=_Register(2, size=2, shift=3, step_v=4e-3, full_scale_v=32.0),
+        shunt=_Register(1, size=2, shift=0, step_v=10e-6),
+        bus=_Register(2, size=2, shift=3, step_v=4e-3),
+        bus_full_scale_v=32.0,
         maker_register=None,
         settings_register=0,
         averaging=0x3FFF,  # 128, over 68 ms
     ),
     "ina226": _Layout(
-        shunt=_Register(1, size=2, shift=0, step_v=2.5e-6, full_scale_v=0.08192),
-        bus=_Register(2, size=2, shift=0, step_v=1.25e-3, full_scale_v=40.96),
+        shunt=_Register(1, size=2, shift=0, step_v=2.5e-6),
+        bus=_Register(2, size=2, shift=0, step_v=1.25e-3),
+        bus_full_scale_v=40.96,
         maker_register=0xFE,
         settings_register=0,
         averaging=0x4F27,  # 1,024, over 2.3 s
     ),
     "ina228": _Layout(
-        shunt=_Register(4, size=3, shift=4, step_v=312.5e-9, full_scale_v=0.16384),
-        bus=_Register(5, size=3, shift=4, step_v=195.3125e-6, full_scale_v=102.4),
+        shunt=_Register(4, size=3, shift=4, step_v=312.5e-9),
+        bus=_Register(5, size=3, shift=4, step_v=195.3125e-6),
+        bus_full_scale_v=102.4,
         maker_register=0x3E,
         settings_register=1,
         averaging=0xFB6F,  # 1,024, over 3.2 s
@@ -92,10 +96,8 @@ class PowerMonitor:
 
     def is_at_full_scale(self, bus_v: float, shunt_v: float) -> bool:
         """The chip clips a reading at full scale, and sets no flag."""
-        layout = self._layout
-        return (
-            max(bus_v / layout.bus.full_scale_v, abs(shunt_v) / layout.shunt.full_scale_v) > 0.999
-        )
+        _, most_shunt_v = CHIP_LIMITS_V[self._model]
+        return max(bus_v / self._layout.bus_full_scale_v, abs(shunt_v) / most_shunt_v) > 0.999
 
     def _read(self, register: int, size: int, signed: bool = False) -> int:
         data = self._bus.read_i2c_block_data(self._address, register, size)

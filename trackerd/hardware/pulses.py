@@ -90,10 +90,12 @@ class PulseCounter:
 
     def rate_hz(self) -> float:
         """The mean since the last call. It goes by the stamps, so a slow rate is exact too."""
-        count, now_s = self.count(), self._now_s()
+        count = self.count()
+        now_s = self._now_s()
         before, closure_s, rated_s = self._rated
         span_s = self._closure_s - closure_s if self._turning else now_s - rated_s
-        self._rated, self._turning = (count, self._closure_s, now_s), count > before
+        self._rated = (count, self._closure_s, now_s)
+        self._turning = count > before
         # Or two closures, one on each side of a call, would read as a gale.
         return (count - before) / max(span_s, _SHORTEST_MEAN_S)
 
@@ -101,7 +103,8 @@ class PulseCounter:
         self._line.close()
 
     def _closures_in(self, edges: list[Edge]) -> int:
-        closures, (since_s, was_closed, _) = 0, self._edge
+        closures = 0
+        since_s, was_closed, _ = self._edge
         for at_s, closed, _ in edges:
             if not was_closed:
                 self._open_s += at_s - since_s
@@ -109,7 +112,8 @@ class PulseCounter:
                 self._open_s = 0.0  # the bounce of that closure is over
             if closed and self._open_s >= self._debounce_s:
                 closures += 1
-                self._open_s, self._closure_s = 0.0, at_s
+                self._open_s = 0.0
+                self._closure_s = at_s
             since_s, was_closed = at_s, closed
         self._edge = edges[-1]
         return closures

@@ -122,7 +122,9 @@ class Rig:
                 contact.close()
             for counter in self.counters.values():
                 counter.close()
-            self.outputs, self.contacts, self.counters = {}, {}, {}
+            self.outputs = {}
+            self.contacts = {}
+            self.counters = {}
             self._factory.close()
             for bus in self._buses.values():
                 bus.close()

@@ -17,7 +17,7 @@ _STOPPED_MESSAGE = "its oscillator has stopped, so its battery may be flat"
 
 
 class RtcError(Exception):
-    """There is no time to be had. The message says why."""
+    """The RTC gives no time. The message says why."""
 
 
 class NoAnswerError(RtcError):
@@ -51,7 +51,7 @@ def _from_bcd(byte: int) -> int:
 
 def _bus_error(error: OSError) -> RtcError:
     if error.errno == errno.EBUSY:
-        return RtcError("the kernel has claimed it; set clock.rtc to kernel")
+        return RtcError("a kernel driver uses the chip; set clock.rtc to kernel")
     return NoAnswerError(f"no answer at {ADDRESS:#x} ({error.strerror})")
 
 
@@ -116,6 +116,7 @@ class KernelRtc:
 
     def set(self, unix_s: float) -> None:
         raise RtcError(
-            "the kernel owns it. Set the system's time, then run `sudo hwclock -w -f /dev/rtc0`, "
+            "a kernel driver uses the chip. "
+            "Set the system's time, then run `sudo hwclock -w -f /dev/rtc0`, "
             "and on a Pi 5 the same for rtc1. hwclock is in util-linux-extra"
         )

@@ -22,7 +22,7 @@ class RestartGuard:
         short_runs = keeper.state.short_runs
         if (excess := short_runs - _TOLERATED) >= 0:
             self._wait_until_s += min(_FIRST_WAIT_S * 2 ** min(excess, 10), _LONGEST_WAIT_S)
-            faults.report("crash_loop", "", f"{short_runs} short runs in a row")
+            faults.report("crash_loop", "", f"{short_runs} runs in a row ended early")
         keeper.update(short_runs=short_runs + 1)  # until it proves otherwise
 
     def check(self, now_s: float) -> None:

@@ -69,11 +69,12 @@ class Analog:
         if source is None:
             return
         for _ in range(2):
-            volts, self._scale = self.volts(source), None
+            volts = self.volts(source)
+            self._scale = None
             if volts is None:
                 return
             if _SUPPLY_RANGE[0] < volts / self.supply_v < _SUPPLY_RANGE[1]:
                 if self._faults.recover("supply_lost"):
                     self._scale = self.supply_v / volts
                 return
-        self._faults.report("supply_lost", "", f"{volts:.2f} V, expected {self.supply_v:g}")
+        self._faults.report("supply_lost", "", f"{volts:.2f} V, expected {self.supply_v:g} V")

@@ -28,7 +28,7 @@ class BatteryGuard:
             return
         volts = self.volts = self._read_v(config)
         holding = self._keeper.state.battery_hold
-        # With no reading it is not held, or it would lie flat for good.
+        # With no reading the stow is not held, or the array would stay stowed for ever.
         crossed = holding if volts is None else _is_past(volts, config, holding=holding)
         if not crossed:
             self._crossed_s = None

@@ -21,7 +21,8 @@ _FAR_OUT_S = 600
 _HOLDOVER_S = 600
 _SET_EVERY_S = 3600
 OFFLINE_WARNING = (
-    "NTP is no longer synchronised, so the time is the system's own. It drifts by a few seconds "
+    "NTP is no longer synchronised, so trackerd uses the system's clock. "
+    "That drifts by a few seconds "
     "a day, and will not be trusted after a reboot"
 )
 _SOURCES = {"ntp": "NTP", "rtc": "the RTC", "system": "the system's clock"}
@@ -50,7 +51,8 @@ class Clock:
     def stepped(self) -> bool:
         """Whether the system's clock has jumped since the last call."""
         offset_s = self._host.system_time_s() - self._host.monotonic_s()
-        step_s, self._system_offset_s = offset_s - self._system_offset_s, offset_s
+        step_s = offset_s - self._system_offset_s
+        self._system_offset_s = offset_s
         if -_STEP_S < step_s < _STEP_S:
             return False
         way = "forward" if step_s > 0 else "back"
@@ -63,7 +65,7 @@ class Clock:
         now_s = self._host.monotonic_s()
         self.ahead_of_system_s = round(time.offset_s - (self._host.system_time_s() - now_s), 3)
         self.timer.set(now_s + (_CHECK_S if time.trusted else _RECHECK_S))
-        self._tell(config, before)
+        self._report(config, before)
         if time.source == "ntp" and not self._is_as_synchronised(time.offset_s):
             self._keeper.update(synchronised_offset_s=time.offset_s)
         if time.source == "ntp" and config.rtc.startswith("ds"):
@@ -71,14 +73,19 @@ class Clock:
 
     def judge(self, config: schema.Clock) -> Time:
         """Reads every source, and sets none."""
-        now_s, before = self._host.monotonic_s(), self.time
+        now_s = self._host.monotonic_s()
+        before = self.time
         system_s = self._host.system_time_s() - now_s
         synchronised = self._host.ntp_synchronised()
-        source, offset_s, error_s, problem = "none", system_s, None, None
+        source = "none"
+        offset_s = system_s
+        error_s = None
+        problem = None
         try:
             if self._rtc:
                 error_s = self._read_rtc_s(self._rtc) - now_s - system_s
-                self._rtc_read_s, source = now_s, "rtc"
+                self._rtc_read_s = now_s
+                source = "rtc"
                 # Keep to one choice while it holds, or the time would hop between the two.
                 apart = before.trusted and abs(before.offset_s - system_s) > _STEP_S
                 if apart and abs(system_s + error_s - before.offset_s) <= _AGREE_S:
@@ -119,7 +126,7 @@ class Clock:
             raise RtcError("it has been reset to the year 2000")
         return unix_s + 0.5
 
-    def _tell(self, config: schema.Clock, before: Time) -> None:
+    def _report(self, config: schema.Clock, before: Time) -> None:
         time = self.time
         if not time.trusted:
             ntp = "NTP is not synchronised" if config.use_ntp else "NTP is not allowed"
@@ -138,7 +145,9 @@ class Clock:
         right = error_s is not None and abs(error_s) <= _AGREE_S
         if right or not self._rtc or now_s - self._rtc_set_s < _SET_EVERY_S:
             return
-        self._rtc_set_s, unix_s, state = now_s, self.unix_s(), self._keeper.state
+        self._rtc_set_s = now_s
+        unix_s = self.unix_s()
+        state = self._keeper.state
         try:
             self._rtc.set(unix_s)
         except RtcError:

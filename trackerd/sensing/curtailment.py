@@ -39,10 +39,11 @@ class Curtailment:
             self.total_s += (now_s - self._at_s) * (1.0 if self.active == active else 0.5)
         if active != self.active:
             self._changed_s = now_s
-        self.active, self._at_s = active, now_s
+        self.active = active
+        self._at_s = now_s
         if active != self._logged and now_s - self._changed_s >= _LOGGED_AFTER_S:
             self._logged = active
-            what = "is holding the array back" if active else "no longer holds the array back"
+            what = "is limiting the array's power" if active else "no longer limits the power"
             self._log.info(f"curtailment: the charge controller {what}")
 
     def _is_off_its_peak(self, volts: float, amps: float, panel_c: float | None) -> bool:

@@ -133,7 +133,9 @@ class Meter:
         self._faults.recover("power_implausible", self._subject)
         volts, amps, _ = reading
         watts = max(volts * amps, 0.0)  # what a load draws from the battery is not the panels'
-        self.voltage_v, self.current_a, self.power_w = volts, amps, watts
+        self.voltage_v = volts
+        self.current_a = amps
+        self.power_w = watts
         if before_v is None or before_a is None or before_w is None or step_s > _LONGEST_GAP_S:
             return
         self.energy_wh += (watts + before_w) / 2 * step_s / 3600

@@ -58,7 +58,8 @@ class Sensors:
         self.thermometer.read()
         self.read_tank()
         if config.power:
-            array, panel_c = self.array, self.thermometer.panel_c
+            array = self.array
+            panel_c = self.thermometer.panel_c
             suns = config.concentrator.trough.geometric_ratio if config.concentrator else 1.0
             rating = _rating(
                 config, config.array.modules_in_series, config.array.strings_in_parallel * suns

@@ -25,13 +25,15 @@ class StuckWind:
             title = (
                 f"the wind reading has stayed at {self._value_m_s:.2f} m/s for {_FROZEN_H} hours"
             )
-            advice = "Check that the weather station still hears its anemometer"
+            advice = "Check that the weather station still receives readings from its anemometer"
         elif hours >= _CALM_H:
             title = f"the wind reading has stayed under {_CALM_M_S:g} m/s for a day"
             advice = "Check that the anemometer turns freely, and that its wire is not cut"
         else:
             return None
-        return Notice("wind_stuck", title, f"If it is stuck, a storm will not be seen. {advice}")
+        return Notice(
+            "wind_stuck", title, f"If the reading is stuck, trackerd cannot see a storm. {advice}"
+        )
 
     def judge(self, speed_m_s: float, now_s: float, *, shared: bool) -> None:
         """Only a shared value can freeze in a wind. A broken anemometer of our own reads calm."""

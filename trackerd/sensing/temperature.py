@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from trackerd.config import water
+from trackerd.faults import PANEL_COOLED_C
 from trackerd.physics.thermistor import divider_ohm
 from trackerd.safety.standing import Faults
 from trackerd.sensing.analog import Analog
@@ -10,7 +11,6 @@ from trackerd.sensing.analog import Analog
 _PANEL_RANGE_C = (-45.0, 130.0)
 _PANEL_STEP_C = 15.0
 _PANEL_DRIFT_C_S = 0.01
-_PANEL_COOLED_C = 10.0
 
 
 class Thermometer:
@@ -29,7 +29,8 @@ class Thermometer:
         self.forget()
 
     def read(self) -> None:
-        cooling, self.panel_c = self._cooling, None
+        cooling = self._cooling
+        self.panel_c = None
         if not cooling:
             return
         found = self._thermistor_c(cooling.thermistor, afresh=False)
@@ -42,9 +43,9 @@ class Thermometer:
             if self._faults.recover("thermistor"):
                 self.panel_c = found
             if found >= cooling.too_hot_c:
-                detail = f"{found:.1f} °C, where the limit is {cooling.too_hot_c:g}"
+                detail = f"{found:.1f} °C, where the limit is {cooling.too_hot_c:g} °C"
                 self._faults.report("panel_hot", "", detail)
-            elif found < cooling.too_hot_c - _PANEL_COOLED_C:
+            elif found < cooling.too_hot_c - PANEL_COOLED_C:
                 self._faults.recover("panel_hot")
 
     def _thermistor_c(self, thermistor: water.Thermistor, afresh: bool) -> float | str | None:
@@ -65,7 +66,7 @@ class Thermometer:
             # The allowance grows, since the real temperature moves on during a long fault.
             allowed_c = _PANEL_STEP_C + min(_PANEL_DRIFT_C_S * (self._now_s() - good_s), 45)
             if abs(temp_c - good_c) > allowed_c:
-                return f"it stepped from {good_c:.0f} to {temp_c:.0f} °C"
+                return f"it stepped from {good_c:.0f} °C to {temp_c:.0f} °C"
         return temp_c
 
     def forget(self) -> None:

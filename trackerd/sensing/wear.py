@@ -11,7 +11,8 @@ _LOST_SHARE = 0.03
 
 def warnings(name: str, axis: Axis, saved: SavedAxis) -> dict[str, str]:
     """By topic."""
-    now, first = saved.condition, saved.first or Condition()
+    now = saved.condition
+    first = saved.first or Condition()
     found = {
         "increase": _speed(axis, "up", now.increase_deg_s, first.increase_deg_s),
         "decrease": _speed(axis, "down", now.decrease_deg_s, first.decrease_deg_s),
@@ -23,8 +24,9 @@ def warnings(name: str, axis: Axis, saved: SavedAxis) -> dict[str, str]:
     for way, key, limit_deg in ((-1, "min_deg", axis.min_deg), (1, "max_deg", axis.max_deg)):
         if way in saved.ends_deg:
             found[key] = (
-                f"stops at {saved.ends_deg[way]:g}°, short of its {limit_deg:g}° limit. If that is "
-                f"its own switch, set cutouts.{key}; if not, look for something in its way"
+                f"stops at {saved.ends_deg[way]:g}°, short of its {limit_deg:g}° limit. "
+                "If a cutout "
+                f"stops it there, set cutouts.{key}. If not, look for an obstacle"
             )
     return {topic: f"{name} {words}" for topic, words in found.items() if words}
 
@@ -34,7 +36,9 @@ def _speed(axis: Axis, way: str, now: float | None, first: float | None) -> str 
     if now is not None and first is not None and now < _SLOWER_SHARE * first:
         return f"has slowed on the way {way}, from {first:.2g} to {now:.2g}°/s. {advice}"
     if now is not None and now < _SLOW_SHARE * axis.speed_deg_s:
-        return f"goes {way} at {now:.2g}°/s, where the config says {axis.speed_deg_s:g}. {advice}"
+        return (
+            f"goes {way} at {now:.2g}°/s, where the config says {axis.speed_deg_s:g}°/s. {advice}"
+        )
     return None
 
 
@@ -62,7 +66,7 @@ def _spots(saved: SavedAxis) -> str | None:
     if not saved.dead_spots_deg:
         return None
     where = " and ".join(f"{(low + high) / 2:.0f}°" for low, high in sorted(saved.dead_spots_deg))
-    return f"has a dead spot at {where}. Replace its potentiometer before that widens"
+    return f"has a dead spot at {where}. Replace its potentiometer before the dead spot widens"
 
 
 def _counts(axis: Axis, lost: int | None) -> str | None:

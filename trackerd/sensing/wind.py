@@ -154,8 +154,8 @@ class WindGuard:
         state = self._keeper.state
         self._steep_is_allowed = config.steep_m_s is not None and not state.wind_over_steep
         if state.wind_hold and not before.wind_hold:
-            self._cause = cause or f"wind of {speed_m_s:.1f} m/s, over {config.stow_m_s:g}"
+            self._cause = cause or f"wind of {speed_m_s:.1f} m/s, over {config.stow_m_s:g} m/s"
         elif state.wind_over_steep and not before.wind_over_steep and config.steep_m_s:
-            self._cause = cause or f"wind of {speed_m_s:.1f} m/s, over {config.steep_m_s:g}"
+            self._cause = cause or f"wind of {speed_m_s:.1f} m/s, over {config.steep_m_s:g} m/s"
         if state.wind_limited != before.wind_limited:
             self._log.info(f"the wind limit {'began' if state.wind_limited else 'ended'}")

@@ -28,11 +28,12 @@ def ask(path: str, command: str, **arguments: Any) -> dict[str, Any]:
         ) from None
     except PermissionError:
         raise TrackerError(
-            f"Not allowed to use {path}. Use sudo, or join the trackerd group and log in again."
+            f"This user is not allowed to use {path}. "
+            "Use sudo, or join the trackerd group and log in again."
         ) from None
     except (OSError, ValueError):
         raise TrackerError(
-            "The daemon did not answer. See `systemctl status trackerd`; "
+            "The daemon did not answer. See `systemctl status trackerd`. "
             "`sudo systemctl kill -s KILL trackerd` switches everything off and restarts it."
         ) from None
     if not reply.pop("ok"):

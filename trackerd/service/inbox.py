@@ -12,7 +12,7 @@ class Inbox:
 
     def __init__(self) -> None:
         self._actions: SimpleQueue[Callable[[], object]] = SimpleQueue()
-        self._bell: SimpleQueue[None] = SimpleQueue()  # an Event's lock could hang a handler
+        self._wakeups: SimpleQueue[None] = SimpleQueue()  # an Event's lock could hang a handler
 
     @property
     def has_mail(self) -> bool:
@@ -23,13 +23,13 @@ class Inbox:
         self.wake()
 
     def wake(self) -> None:
-        if self._bell.empty():
-            self._bell.put(None)
+        if self._wakeups.empty():
+            self._wakeups.put(None)
 
     def wait(self, timeout_s: float) -> None:
         if not self.has_mail:
             with suppress(Empty):
-                self._bell.get(timeout=max(timeout_s, 0.0))
+                self._wakeups.get(timeout=max(timeout_s, 0.0))
 
     def deliver(self) -> bool:
         """Runs what has been posted. True if there was anything."""

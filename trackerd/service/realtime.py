@@ -30,7 +30,9 @@ class Served(Protocol):
 
 
 def run(daemon: Served, stopping: Callable[[], bool]) -> None:
-    systemd, feed, told = Systemd(), Timer(at_once=True), ""
+    systemd = Systemd()
+    feed = Timer(at_once=True)
+    told = ""
     systemd.tell("READY=1")
     while not stopping():
         due_s = daemon.step()

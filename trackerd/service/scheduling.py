@@ -91,7 +91,8 @@ class ThreadedScheduler:
     def schedule(self, jobs: Sequence[Job]) -> None:
         for job in jobs:
             worker = self._workers.get(job.name) or _Worker(job)
-            worker.job, self._workers[job.name] = job, worker
+            worker.job = job
+            self._workers[job.name] = worker
             self._scheduler.add_job(worker.wake, job.trigger, id=job.name, replace_existing=True)
         if not self._scheduler.running:
             self._scheduler.start()

@@ -15,7 +15,7 @@ from typing import Any
 from trackerd.errors import TrackerError
 
 MOST_BYTES = 4096
-_PATIENCE_S = 2.0
+_TIMEOUT_S = 2.0
 _MOST_SILENT = 32
 _MOST_AT_WORK = 16
 
@@ -46,7 +46,7 @@ class Server:
             ) from None
         except OSError as error:
             raise TrackerError(
-                f"Cannot open the socket {path}: {error.strerror}. Start it as a service, "
+                f"Cannot open the socket {path}: {error.strerror}. Start trackerd as a service, "
                 "or point daemon.socket at a folder that this user may write to."
             ) from None
 
@@ -77,10 +77,11 @@ class Server:
             client, _ = self._listener.accept()
             client.setblocking(False)
             self._selector.register(client, selectors.EVENT_READ)
-            self._unread[client] = (bytearray(), time.monotonic() + _PATIENCE_S)
+            self._unread[client] = (bytearray(), time.monotonic() + _TIMEOUT_S)
 
     def _read(self, client: socket.socket) -> None:
-        data, more = self._unread[client][0], b""
+        data = self._unread[client][0]
+        more = b""
         with suppress(OSError):
             more = client.recv(MOST_BYTES + 1)
         data += more

@@ -9,7 +9,9 @@ _VOLATILE = {"tmpfs": "in RAM", "ramfs": "in RAM", "overlay": "on an overlay"}
 
 def volatile_kind(directory: Path, mounts: str) -> str | None:
     """How a folder loses its files at a reboot, if it does. `mounts` is as in /proc/mounts."""
-    place, deepest, kind = Path(os.path.realpath(directory)), -1, ""
+    place = Path(os.path.realpath(directory))
+    deepest = -1
+    kind = ""
     for line in mounts.splitlines():
         _, point, its_kind, *_ = line.split(" ")
         mounted = Path(point.replace("\\040", " "))

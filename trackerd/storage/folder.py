@@ -10,13 +10,13 @@ _MARK_NAME = "state.out-of-date"
 _PROBE_NAME = "state.probe"
 
 
-def forgetful_warning(directory: Path, disk: Disk) -> str | None:
+def volatile_warning(directory: Path, disk: Disk) -> str | None:
     kind = disk.volatile_kind(directory)
     if kind is None:
         return None
     return (
-        f"{directory} is {kind}, so a reboot forgets the stop, the holds, latched faults, the "
-        "day's water, and each axis's angle and speeds. Put daemon.state_directory on a disk"
+        f"{directory} is {kind}, so a reboot forgets every stop, hold and latched fault, and "
+        "all that trackerd has measured. Put daemon.state_directory on a disk"
     )
 
 

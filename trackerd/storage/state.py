@@ -144,13 +144,16 @@ def load(directory: Path, disk: Disk) -> tuple[State, str | None]:
     except (FileNotFoundError, NotADirectoryError):
         return State(), None
     except OSError as error:
-        return State(), f"Cannot read {path}: {error.strerror}. Starting with no holds or faults."
+        return (
+            State(),
+            f"Cannot read {path}: {error.strerror}. trackerd starts with no holds or faults.",
+        )
     try:
         return TypeAdapter(State).validate_json(data), None
     except ValueError:
         with suppress(OSError):
             disk.replace(path.with_suffix(".damaged"), data)
-        return State(), f"{path} is damaged. Starting with no holds or faults."
+        return State(), f"{path} is damaged. trackerd starts with no holds or faults."
 
 
 def peek(directory: Path) -> State:

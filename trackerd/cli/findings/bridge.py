@@ -12,5 +12,8 @@ def check(config: Config, status: dict[str, Any] | None) -> Iterator[Finding]:
         problems = " ".join(f"{each[:1].upper()}{each[1:]}." for each in bridge["problems"])
         yield judge("Bridge", bridge["summary"], problems)
     elif config.mqtt or config.alerts:
-        detail = "Not checked, as no daemon runs with this config. Start or reload the daemon."
+        detail = (
+            "The bridge is not checked, because no daemon runs with this config. "
+            "Start or reload the daemon."
+        )
         yield Finding("Bridge", "warn", detail)

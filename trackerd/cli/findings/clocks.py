@@ -14,16 +14,17 @@ from trackerd.storage.events import Stamper
 from trackerd.storage.state import Keeper, State
 from trackerd.text import figure
 
-_ADRIFT_S = 60
+_MOST_ERROR_S = 60
 _KERNEL_LIMIT = (
-    "The kernel does not say if it has been stopped, so a stale time would be trusted. "
+    "The kernel does not say whether the RTC has stopped, so a wrong time would be trusted. "
     "For a DS3231, remove its overlay and set clock.rtc to ds3231."
 )
 
 
 def read(config: Config, host: Host, rtc: Rtc | None) -> dict[str, Any]:
     """The `clock` part of the status, for when no daemon is running."""
-    keeper, log = Keeper(State()), Stamper().log
+    keeper = Keeper(State())
+    log = Stamper().log
     clock = Clock(host, rtc, keeper, Faults(keeper, host.monotonic_s, log), log)
     return status.clock(config, clock.judge(config.clock), keeper.state)
 
@@ -32,7 +33,7 @@ def check(clock: dict[str, Any]) -> Iterator[Finding]:
     if clock["rtc"] != "none":
         yield _rtc(clock)
     if clock["source"] == "none":
-        advice = "None can be trusted. Connect to a network, or fit and set an RTC."
+        advice = "No clock can be trusted. Connect the Pi to a network, or fit and set an RTC."
         yield Finding("Time", "FAIL", advice)
     elif clock["source"] == "system":
         yield Finding("Time", "warn", f"{OFFLINE_WARNING}.")
@@ -42,10 +43,10 @@ def check(clock: dict[str, Any]) -> Iterator[Finding]:
 
 def _rtc(clock: dict[str, Any]) -> Finding:
     if problem := clock["rtc_problem"]:
-        advice = "Mend that, then run `trackerd clock --set`."
-        return Finding("RTC", "FAIL", f"It fails: {problem}. {advice}")
+        advice = "Fix that, then run `trackerd clock --set`."
+        return Finding("RTC", "FAIL", f"The RTC fails: {problem}. {advice}")
     shown = f"{figure(clock['rtc_error_s'], 0)} s from the system's clock"
-    if clock["ntp_synchronised"] and abs(clock["rtc_error_s"]) > _ADRIFT_S:
+    if clock["ntp_synchronised"] and abs(clock["rtc_error_s"]) > _MOST_ERROR_S:
         return Finding("RTC", "warn", f"{shown}, which NTP has set. Run `trackerd clock --set`.")
     if clock["rtc"] == "kernel":
         return Finding("RTC", "warn", f"{shown}. {_KERNEL_LIMIT}")

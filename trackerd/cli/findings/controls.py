@@ -24,7 +24,7 @@ def read(config: Config, rig: Rig, host: Host) -> dict[str, Any] | None:
             with closing(host.open_bus(display.bus_number(config.i2c.bus))) as bus:
                 read_port(bus, display.address)
         except OSError:
-            inputs.note_display("It does not answer. Check its wires, and its address")
+            inputs.note_display("The display does not answer. Check its wires and its address")
         except TrackerError as error:
             inputs.note_display(str(error).removesuffix("."))
     return inputs.to_json()
@@ -35,10 +35,12 @@ def check(config: Config, found: dict[str, Any] | None) -> Iterator[Finding]:
     if not section:
         return
     if not found:
-        yield Finding("Controls", "warn", "The daemon started without them. Restart it.")
+        yield Finding(
+            "Controls", "warn", "The daemon started without the controls. Restart the daemon."
+        )
         return
     if section.service_switch:
-        problem = "It is open, or its wire is cut. The array will not track or stow."
+        problem = "The switch is open, or its wire is cut. The array will not track or stow."
         yield judge("Service switch", "closed", problem if found["switch_open"] else None, "warn")
     if section.buttons:
         closed = ", ".join(found["buttons_closed"])

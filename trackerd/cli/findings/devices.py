@@ -12,6 +12,7 @@ from trackerd.config import axis_checks
 from trackerd.config.meters import PowerChip
 from trackerd.config.schema import Config
 from trackerd.control import status as daemon_status
+from trackerd.control.warnings import about_wear
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig, analog_inputs
 from trackerd.safety.standing import Faults
@@ -47,9 +48,10 @@ def read(config: Config, host: Host) -> dict[str, Any]:
         sensors.wind.sample(config.wind, now_s())
         return {
             "faults": [
-                fault._asdict() | {"message": fault.message(0)} for fault in faults.standing
+                fault._asdict() | {"message": fault.message(0, config.fitted)}
+                for fault in faults.standing
             ],
-            "warnings": daemon_status.wear_warnings(config, saved),
+            "warnings": about_wear(config, saved),
             "axes": {n: axis | daemon_status.learnt(config, saved, n) for n, axis in axes.items()},
             "clock": clocks.read(config, host, rig.rtc),
             "controls": controls.read(config, rig, host),
@@ -84,7 +86,11 @@ def _shown(axis: dict[str, Any]) -> str:
         return f"{figure(axis['wiper_v'], 3)} V, {angle}"
     if axis["sensor"] == "inclinometer":
         return f"{angle}, by gravity"
-    where = "not homed, or no daemon" if axis["angle_deg"] is None else angle
+    where = (
+        "angle unknown (the axis has not homed, or the daemon is not running)"
+        if axis["angle_deg"] is None
+        else angle
+    )
     return f"{where}; by {'counting' if axis['sensor'] == 'pulses' else 'timing'}"
 
 
@@ -94,10 +100,13 @@ def _wear(config: Config, name: str, status: dict[str, Any]) -> Finding:
     shown = learnt_line(status["axes"][name])
     warnings = [f"{each}." for each in status["warnings"] if each.startswith(f"{name} ")]
     if axis.timed and not axis.current:
-        warnings.append("With no sensor or `current`, trackerd cannot see a stall. Fit a fuse.")
+        warnings.append(
+            "This axis has no angle sensor or `current` sensor, so trackerd cannot see a stall. "
+            "Fit a fuse."
+        )
     if warnings:
         return Finding(check, "warn", " ".join([f"{shown}.", *warnings] if shown else warnings))
-    return Finding(check, "ok", shown or "nothing learnt yet")
+    return Finding(check, "ok", shown or "nothing has been measured yet")
 
 
 def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
@@ -106,7 +115,7 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
     def sensor(check: str, value: float | None, shown: str, *keys: tuple[str, str]) -> Finding:
         problem = " ".join(faults.pop(key) for key in keys if key in faults)
         lost = (
-            "No reading. Repair the ADS1115 or the sensors' supply first."
+            "There is no reading. Repair the ADS1115 or the sensors' supply first."
             if value is None
             else None
         )
@@ -141,13 +150,20 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
             value = status[key]
             shown = figure(value, 1, unit)
             if value is None and config.wind and key == "wind_m_s" and not keys:
-                value, shown = 0, "no value has come yet"
+                value = 0
+                shown = "no value has come yet"
             if key == "battery_v" and config.battery and value and value < config.battery.low_v:
-                yield Finding(check, "warn", f"{shown}, under low_v, so the array stows.")
+                yield Finding(
+                    check,
+                    "warn",
+                    f"{shown} is under battery.low_v, so low-battery protection begins.",
+                )
             else:
                 yield sensor(check, value, shown, *keys)
     if config.mount.axes and not config.wind:
-        yield Finding("Wind", "warn", "No anemometer: run `trackerd stow` before each storm.")
+        yield Finding(
+            "Wind", "warn", "There is no anemometer. Run `trackerd stow` before each storm."
+        )
     yield from controls.check(config, status.get("controls"))
     for (name, _), message in faults.items():
         yield Finding(name, "FAIL", message)

@@ -23,7 +23,7 @@ _LEAST_FREE_MB = 100
 
 
 def boot_lines(config: Config) -> list[str]:
-    """For config.txt: the bus, outputs that let go with their process, and safe levels at boot."""
+    """For config.txt: the bus, outputs that a crash releases, and safe levels at boot."""
     lines = ["dtparam=i2c_arm=on", "dtparam=strict_gpiod"]
     if config.clock.rtc == "kernel":
         lines.append("dtoverlay=i2c-rtc,ds3231")
@@ -43,14 +43,18 @@ def check(config: Config, root: Path = Path("/")) -> Iterator[Finding]:
         yield Finding("GPIO chip", "FAIL", str(error))
     # A 64-bit kernel has both pinctrl drivers, and the setting clears only the board's own.
     kept = [p.read_text().strip() for p in root.glob("sys/module/pinctrl_*/*/persist_gpio_outputs")]
-    advice = f"Outputs may stay on after a crash. Add dtparam=strict_gpiod to {_BOOT_FILE}; reboot."
+    advice = (
+        f"Outputs may stay on after a crash. Add dtparam=strict_gpiod to {_BOOT_FILE}, then reboot."
+    )
     yield judge("strict_gpiod", "on", None if "N" in kept else advice)
     yield _boot_levels(config, root)
     yield watchdog.check(root)
     yield _supply(root)
     yield _space(Path(config.log.directory))
-    forgets = folder.forgetful_warning(Path(config.daemon.state_directory), Disk())
-    yield judge("State folder", "it outlasts a reboot", forgets and f"{forgets}.", "warn")
+    warning = folder.volatile_warning(Path(config.daemon.state_directory), Disk())
+    yield judge(
+        "State folder", "keeps its files through a reboot", warning and f"{warning}.", "warn"
+    )
 
 
 def _groups() -> Finding:
@@ -71,7 +75,11 @@ def _boot_levels(config: Config, root: Path) -> Finding:
         content = (root / _BOOT_FILE[1:]).read_text(errors="replace")
     wanted = [line for line in boot_lines(config) if line.startswith("gpio=")]
     missing = " and ".join(line for line in wanted if line not in content.split())
-    advice = f"Relays may click on at boot. Add {missing} to {_BOOT_FILE}." if missing else None
+    advice = (
+        f"Outputs may switch on while the Pi boots. Add {missing} to {_BOOT_FILE}."
+        if missing
+        else None
+    )
     return judge("Boot levels", "outputs are off from boot", advice, "warn")
 
 
@@ -86,15 +94,19 @@ def _supply(root: Path) -> Finding:
         flags = subprocess.run(command, capture_output=True, text=True, timeout=5).stdout
         alarms.append(bool(int(flags.partition("=")[2], 16) & 0x10001))  # now, or since boot
     if not alarms:
-        return Finding("Pi's supply", "warn", "Cannot be read here. Check it with a meter: 5.1 V.")
-    advice = "It has sagged. Give the Pi its own 5.1 V supply, apart from the motors'."
+        return Finding(
+            "Pi's supply",
+            "warn",
+            "This Pi does not report its supply. Check with a meter that the supply is 5.1 V.",
+        )
+    advice = "The voltage has been too low. Give the Pi a 5.1 V supply that feeds nothing else."
     return judge("Pi's supply", "no under-voltage", advice if any(alarms) else None)
 
 
 def _space(directory: Path) -> Finding:
     existing = next(path for path in (directory, *directory.parents) if os.path.exists(path))
     free_mb = shutil.disk_usage(existing).free // 1_000_000
-    advice = f"Only {free_mb} MB free for {directory}. Free some, or set log.keep_days."
+    advice = f"Only {free_mb} MB is free for {directory}. Delete some files, or set log.keep_days."
     if os.statvfs(existing).f_flag & os.ST_RDONLY:
         return Finding("Disk", "FAIL", f"{existing} is read-only. See `dmesg` for card errors.")
     return judge("Disk", f"{free_mb} MB free", advice if free_mb < _LEAST_FREE_MB else None)

@@ -17,12 +17,16 @@ def check(root: Path) -> Finding:
         state = (device / "state").read_text().strip()
         timeout_s = int((device / "timeout").read_text())
     except (OSError, ValueError):
-        advice = "The kernel reports no hardware watchdog. If the Pi freezes, a motor may stay on."
+        advice = (
+            "The kernel reports no hardware watchdog. If the Pi freezes, an output may stay on."
+        )
         return Finding(_CHECK, "warn", advice)
     if state != "active":
-        advice = f"The hardware watchdog is off. If the Pi freezes, a motor may stay on. {_REMEDY}"
+        advice = (
+            f"The hardware watchdog is off. If the Pi freezes, an output may stay on. {_REMEDY}"
+        )
         return Finding(_CHECK, "warn", advice)
     if timeout_s > _LONGEST_S:
-        advice = f"If the Pi freezes, a motor may stay on for {timeout_s} s. {_REMEDY}"
+        advice = f"If the Pi freezes, an output may stay on for {timeout_s} s. {_REMEDY}"
         return Finding(_CHECK, "warn", advice)
     return Finding(_CHECK, "ok", f"restarts the Pi if it is frozen for {timeout_s} s")

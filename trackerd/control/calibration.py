@@ -12,7 +12,8 @@ from trackerd.snapshot import Mode
 
 def calibrate(loop: ControlLoop, request: Request) -> str:
     """Holds every axis still, and readies one for pulses. A bad calibration can fake any fault."""
-    parts, name = loop.parts, axis_in(loop, request.get("axis"))
+    parts = loop.parts
+    name = axis_in(loop, request.get("axis"))
     if order := parts.gate.claimed(Mode.SERVICE, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.OVERHEAT):
         raise TrackerError(f"Refused: {order.reason}.")
     if parts.keeper.state.stopped and request.get("release_stop") is not True:
@@ -23,16 +24,19 @@ def calibrate(loop: ControlLoop, request: Request) -> str:
     parts.restarts.reset()
     parts.axes.end_pulses()
     parts.axes.named[name].note_repair()
-    return "Holding still."
+    return "The array stays still."
 
 
 def pulse(loop: ControlLoop, request: Request) -> str:
-    parts, axes = loop.parts, loop.parts.axes
+    parts = loop.parts
+    axes = loop.parts.axes
     require_control(loop)
     if parts.keeper.state.manual_deg != {}:
         raise TrackerError("Refused: another command has ended the calibration's hold.")
-    axis, lease_s = axes.named[axis_in(loop, request.get("axis"))], number_in(request, "lease_s")
-    direction, pulser = 1 if lease_s > 0 else -1, axes.pulser
+    axis = axes.named[axis_in(loop, request.get("axis"))]
+    lease_s = number_in(request, "lease_s")
+    direction = 1 if lease_s > 0 else -1
+    pulser = axes.pulser
     if not pulser or (pulser.axis, pulser.direction) != (axis, direction):
         if pulser and pulser.axis is not axis and pulser.timer.is_set:
             raise TrackerError(f"Refused: {pulser.axis.name} is being calibrated.")
@@ -68,7 +72,8 @@ def place(loop: ControlLoop, request: Request) -> str:
 def measure(loop: ControlLoop, request: Request) -> dict[str, Any]:
     """The sensor's raw signal, and how long the motor has run in all."""
     name = axis_in(loop, request.get("axis"))
-    source, motor = loop.parts.axes.named[name].parts.locator.source, loop.parts.gate.motors[name]
+    source = loop.parts.axes.named[name].parts.locator.source
+    motor = loop.parts.gate.motors[name]
     signal = source.signal() if source else ()
     if source and signal is None:
         raise TrackerError(f"{name}: {source.problem}. See `trackerd doctor`.")

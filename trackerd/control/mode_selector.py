@@ -1,4 +1,4 @@
-"""Gathers the situation, asks `authority` who is in command, and tells the gate and the axes."""
+"""Gathers the situation, asks `authority` which mode applies, and tells the gate and the axes."""
 
 from trackerd.config.schema import Config
 from trackerd.control import authority, wind_limit
@@ -10,15 +10,15 @@ from trackerd.snapshot import Mode, Order
 _LOGGED_IN_FULL = (Mode.SERVICE, Mode.MANUAL)
 
 
-class Commander:
+class ModeSelector:
     """Remembers the last situation, so that nothing is done until it changes."""
 
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
         self._situation: authority.Situation | None = None
         self._faults: tuple[Fault, ...] = ()
-        self._obeyed = parts.gate.order
-        self._axes_told = False
+        self._applied = parts.gate.order
+        self._is_applied = False
         self._plan: Order | None = None
         self._wants_plan = False
 
@@ -32,7 +32,7 @@ class Commander:
     def follow(self, plan: Order) -> None:
         self._plan = plan
 
-    def take_wish_for_a_plan(self) -> bool:
+    def take_plan_request(self) -> bool:
         """True once after each change that the track job should see."""
         wants_plan = self._wants_plan
         self._wants_plan = False
@@ -40,23 +40,27 @@ class Commander:
 
     def decide(self, now_s: float) -> None:
         """Brings the gate up to date."""
-        parts, before = self._parts, self._situation
+        parts = self._parts
+        before = self._situation
         now = self._gather(now_s)
         if now == before and parts.faults.standing == self._faults:
             return
         only_the_plan = before is not None and now == before._replace(plan=now.plan)
         if not only_the_plan or parts.faults.standing != self._faults:
             self._wants_plan = True
-        self._situation, self._faults, self._axes_told = now, parts.faults.standing, False
+        self._situation = now
+        self._faults = parts.faults.standing
+        self._is_applied = False
         parts.gate.obey(authority.claims(now))
 
-    def settle(self, now_s: float) -> bool:
+    def apply(self, now_s: float) -> bool:
         """Brings the axes up to date too. True if anything had changed."""
         self.decide(now_s)
-        if self._axes_told:
+        if self._is_applied:
             return False
-        order, before = self._parts.gate.order, self._obeyed
-        self._obeyed, self._axes_told = order, True
+        order, before = self._parts.gate.order, self._applied
+        self._applied = order
+        self._is_applied = True
         if order.mode != before.mode or (order.mode in _LOGGED_IN_FULL and order != before):
             self._parts.log.info(f"{order.mode}: {order.reason}", mode=str(order.mode))
             self._wants_plan = True
@@ -64,8 +68,9 @@ class Commander:
         return True
 
     def _gather(self, now_s: float) -> authority.Situation:
-        parts, state = self._parts, self._parts.keeper.state
-        hold = parts.holder.standing(now_s)  # first, since a steep hold may have just ended
+        parts = self._parts
+        state = self._parts.keeper.state
+        hold = parts.manual_hold.active(now_s)  # first, since a steep hold may have just ended
         stow_deg = self._stow_deg()
         ranges = wind_limit.ranges_deg(self._wind, state, stow_deg)
         angles_deg = parts.axes.reckoned_deg() if ranges else {}
@@ -90,7 +95,8 @@ class Commander:
         return self._geometry.stowed(self._parts.axes.reckoned_deg())
 
     def _stuck_for(self) -> str | None:
-        standing, gate = self._parts.faults.standing, self._parts.gate
+        standing = self._parts.faults.standing
+        gate = self._parts.gate
         axes = self._parts.axes.named.values()
         if standing and axes and all(a.parts.cannot_track or gate.faulted(a.name) for a in axes):
             return standing[0].title

@@ -38,7 +38,8 @@ def about_site(site: Site) -> Iterator[Problem]:
     apart_h = abs(sun.wrap_deg(site.longitude_deg - zone_deg)) / 15
     if apart_h <= _ZONE_WIDTH_H:
         return
-    apart, near = f"is {apart_h:.0f} hours from", zones.nearest(site.place)
+    apart = f"is {apart_h:.0f} hours from"
+    near = zones.nearest(site.place)
     if site.timezone.startswith("Etc/GMT") and zone_deg:
         advice = f"An Etc/GMT name has its sign reversed. Did you mean {near}?"
         yield Problem(("site", "timezone"), f"{apart} the site's sun. {advice}")
@@ -75,13 +76,17 @@ def _mirrored(site: Site) -> Problem | None:
 
 def _facing(config: schema.Config) -> Iterator[Problem]:
     """Travel copied from an example in the other hemisphere."""
-    axis, latitude_deg = config.mount.axes.get("azimuth"), config.site.latitude_deg
+    axis = config.mount.axes.get("azimuth")
+    latitude_deg = config.site.latitude_deg
     noon_deg = equator_azimuth_deg(latitude_deg)
     if not axis or abs(latitude_deg) < _TROPIC_DEG:
         return
     if (noon_deg - axis.min_deg) % 360 > axis.max_deg - axis.min_deg:
         usual = "45 to 315" if latitude_deg > 0 else "-135 to 135"
-        message = f"cannot face the noon sun, which is at {noon_deg:.0f}° here. Its usual travel is"
+        message = (
+            f"cannot face the noon sun, which is at {noon_deg:.0f}° here. "
+            "The usual travel, in degrees, is"
+        )
         yield Problem(("mount", "azimuth"), f"{message} {usual}.")
 
 
@@ -96,7 +101,7 @@ def _wind(config: schema.Config) -> Iterator[Problem]:
         if speed > _STORM_M_S:
             yield Problem(
                 key,
-                f"is {speed * 3.6:.0f} km/h, a storm that uproots trees. For {speed:g} km/h write "
+                f"is {speed * 3.6:.0f} km/h, which is a severe storm. For {speed:g} km/h write "
                 f"{speed / 3.6:.1f}; for {speed:g} mph, {speed * 0.44704:.1f}.",
             )
 
@@ -115,17 +120,22 @@ def _steep_stows(config: schema.Config) -> Iterator[Problem]:
         choices = axis.stow_deg if isinstance(axis.stow_deg, tuple) else ()
         slopes_deg = [abs(deg) for deg in choices]
         if name != "azimuth" and choices and max(slopes_deg) - min(slopes_deg) > _STEEPER_DEG:
-            message = "is a list, and a storm takes the nearest, so it may raise the panel to"
+            message = (
+                "is a list, and the axis stows at the nearest angle, so a storm may raise the "
+                "panel to"
+            )
             yield Problem(("mount", name, "stow_deg"), f"{message} {max(slopes_deg):g}°.")
 
 
 def _battery(battery: meters.Battery | None) -> Iterator[Problem]:
     if battery and battery.resume_v > 1.3 * battery.low_v:
-        message = "is far over low_v. If the battery never gets there, the array stays stowed."
+        message = (
+            "is far over low_v. If the battery never reaches it, low-battery protection never ends."
+        )
         yield Problem(("battery", "resume_v"), message)
     elif battery and battery.resume_v < 1.02 * battery.low_v:
-        message = "is so near low_v that a rested battery gets there with no charge."
-        yield Problem(("battery", "resume_v"), f"{message} Try {1.07 * battery.low_v:.1f}.")
+        message = "is so near low_v that a resting battery reaches it without being charged."
+        yield Problem(("battery", "resume_v"), f"{message} Try {1.07 * battery.low_v:.1f} V.")
 
 
 def brightest_a(array: schema.Array, strings: int, gain: float = 1.0) -> float:
@@ -134,9 +144,11 @@ def brightest_a(array: schema.Array, strings: int, gain: float = 1.0) -> float:
 
 
 def _full_scales(config: schema.Config) -> Iterator[Problem]:
-    array, supply_v = config.array, config.analog.supply_v
+    array = config.array
+    supply_v = config.analog.supply_v
     if config.power:
-        gain, why = 1.0, "in bright sun"
+        gain = 1.0
+        why = "in bright sun"
         if config.concentrator:
             gain = config.concentrator.trough.effective_ratio
             why = f"in bright sun, with the concentrator's {gain:.2f} suns"
@@ -147,22 +159,29 @@ def _full_scales(config: schema.Config) -> Iterator[Problem]:
             why += f", on the side of a {battery_v:g} V battery"
         yield from _current(("power",), config.power, supply_v, amps, why)
     if panel := config.reference_panel:
-        key, amps = ("reference_panel", "power"), brightest_a(array, panel.modules)
+        key = ("reference_panel", "power")
+        amps = brightest_a(array, panel.modules)
         yield from _current(key, panel.power, supply_v, amps, "in bright sun")
     if config.irradiance and (most := config.irradiance.w_m2_per_v * supply_v) < 1000:
-        message = f"reaches full scale at {most:.0f} W/m², and the sun passes 1000."
-        yield Problem(("irradiance", "w_m2_per_v"), f"{message} Check it, or divide the signal.")
+        message = f"reaches full scale at {most:.0f} W/m², and sunlight can exceed 1000 W/m²."
+        yield Problem(
+            ("irradiance", "w_m2_per_v"), f"{message} Check the value, or fit a voltage divider."
+        )
 
 
 def _current(
     key: Key, power: meters.Power, supply_v: float, amps: float, why: str
 ) -> Iterator[Problem]:
     if isinstance(power, meters.AnalogPower):
-        span_v, per_a = supply_v - power.current.zero_v, power.current.v_per_a
-        key, unit = (*key, "current", "v_per_a"), "V/A"
+        span_v = supply_v - power.current.zero_v
+        per_a = power.current.v_per_a
+        key = (*key, "current", "v_per_a")
+        unit = "V/A"
     else:
-        span_v, per_a = checks.CHIP_LIMITS_V[power.sensor][1], power.shunt_ohm
-        key, unit = (*key, "shunt_ohm"), "Ω"
+        span_v = checks.CHIP_LIMITS_V[power.sensor][1]
+        per_a = power.shunt_ohm
+        key = (*key, "shunt_ohm")
+        unit = "Ω"
     if amps * per_a > span_v:
         yield Problem(
             key,

@@ -37,7 +37,7 @@ class _Period:
     last_s: float
 
 
-class Watch:
+class AlertPolicy:
     """Turns a run of statuses into messages. `told` is all that must survive a restart."""
 
     def __init__(self, after_s: float, told: dict[str, str], now_s: float) -> None:
@@ -45,7 +45,7 @@ class Watch:
         self.told = told  # the title of each trouble that the owner has heard of
         self._periods = {key: _Period(now_s, now_s) for key in told}
 
-    def see(self, status: Status, now_s: float) -> list[Message]:
+    def update(self, status: Status, now_s: float) -> list[Message]:
         messages = []
         for message, after_s, age_s in self._troubles(status):
             period = self._periods.setdefault(message.key, _Period(now_s - age_s, now_s))

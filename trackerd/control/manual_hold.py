@@ -1,4 +1,4 @@
-"""The operator's hold on the axes, which may be timed, and which outlives a restart."""
+"""The operator's hold on the axes, which may be timed, and which lasts through a restart."""
 
 from collections.abc import Collection
 from math import inf
@@ -9,8 +9,8 @@ from trackerd.service.timer import Timer
 from trackerd.storage.state import Keeper
 
 
-class Holder:
-    """Takes, gives up and times out the hold."""
+class ManualHold:
+    """Starts, releases and times out the hold."""
 
     def __init__(self, keeper: Keeper, clock: Clock, axes: Collection[str]) -> None:
         self._keeper = keeper
@@ -28,19 +28,19 @@ class Holder:
             manual_until_unix_s=self._clock.unix_s() + for_s if for_s < inf else None,
         )
 
-    def give_up(self) -> None:
+    def release(self) -> None:
         self.timer.clear()
         self._keeper.update(
             manual_deg=None, manual_purpose="pose", manual_source=None, manual_until_unix_s=None
         )
 
-    def standing(self, now_s: float) -> Hold | None:
+    def active(self, now_s: float) -> Hold | None:
         until_unix_s = self._keeper.state.manual_until_unix_s
         # After a restart, its end can be timed only once the clock is trusted.
         if until_unix_s is not None and not self.timer.is_set and self._clock.time.trusted:
             self.timer.set(now_s + until_unix_s - self._clock.unix_s())
         if self.timer.is_due(now_s):
-            self.give_up()
+            self.release()
         state = self._keeper.state
         if state.manual_deg is None:
             return None

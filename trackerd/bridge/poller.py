@@ -1,13 +1,11 @@
 """Polls the daemon with the cheap `brief` request, and asks for the whole status only when due."""
 
-from contextlib import suppress
 from math import inf
 from typing import Any
 
-from trackerd.bridge.watch import Status
+from trackerd.bridge.alert_policy import Status
 from trackerd.config.places import Places
 from trackerd.errors import TrackerError
-from trackerd.service import client
 from trackerd.service.bridge_report import BridgeReport
 
 _POLL_S = 1.0
@@ -17,25 +15,16 @@ _JUST_AFTER_S = 0.1
 _PUBLISHED_AT_ONCE = ("mode", "faults", "notices", "stow")
 
 
-class Tracker:
+class Poller:
     """Polls the daemon or, if there is none, a live simulation of it."""
 
     def __init__(self, places: Places) -> None:
-        self._places = places
-        self._outline: tuple[Any, ...] = ()
+        self.ask = places.ask
+        self._summary: tuple[Any, ...] = ()
         self._status_due_s = -inf
         self._sampled_s = -inf
         self.status: Status = {}  # as `trackerd status --json` gives it; replaced, never changed
         self.due_s = -inf
-
-    def ask(self, command: str, **arguments: Any) -> dict[str, Any]:
-        try:
-            return client.ask(self._places.socket, command, **arguments) | {"simulated": False}
-        except client.NoDaemonError:
-            with suppress(client.NoDaemonError):
-                socket = self._places.simulated().socket
-                return client.ask(socket, command, **arguments) | {"simulated": True}
-            raise
 
     def poll_at_once(self) -> None:
         self.due_s = -inf
@@ -48,9 +37,9 @@ class Tracker:
         """Renews `status` if it has changed or is old. Returns each wind sample once, in m/s."""
         try:
             brief = self.ask("brief", bridge=report.model_dump())
-            outline = (*map(brief.get, _PUBLISHED_AT_ONCE), bool(brief["unstowed"]))
-            if self._is_stale(outline, now_s):
-                self._renew({"running": True, **self.ask("status")}, outline, now_s)
+            summary = (*map(brief.get, _PUBLISHED_AT_ONCE), bool(brief["unstowed"]))
+            if self._is_stale(summary, now_s):
+                self._renew({"running": True, **self.ask("status")}, summary, now_s)
             wind_m_s, age_s = brief["wind_m_s"], brief["wind_age_s"]
         except TrackerError as error:
             if self._is_stale((), now_s):
@@ -68,10 +57,10 @@ class Tracker:
         self._sampled_s = now_s - age_s
         return float(wind_m_s)
 
-    def _is_stale(self, outline: tuple[Any, ...], now_s: float) -> bool:
-        return outline != self._outline or now_s >= self._status_due_s
+    def _is_stale(self, summary: tuple[Any, ...], now_s: float) -> bool:
+        return summary != self._summary or now_s >= self._status_due_s
 
-    def _renew(self, status: Status, outline: tuple[Any, ...], now_s: float) -> None:
+    def _renew(self, status: Status, summary: tuple[Any, ...], now_s: float) -> None:
         self.status = status
-        self._outline = outline
+        self._summary = summary
         self._status_due_s = now_s + _STATUS_S
