@@ -58,7 +58,8 @@ def talk(array, tmp_path, monkeypatch):
         def ask(path, command, **arguments):
             owner.requests.append((command, arguments))
             if command == "reload":
-                reply = sim.daemon.reconfigure(relocated(load.load(file).config, tmp_path))
+                sim.config = relocated(load.load(file).config, tmp_path)  # for a restart too
+                reply = sim.daemon.reconfigure(sim.config)
                 return reply | {"simulated": True}
             return sim.command(command, **arguments)
 
