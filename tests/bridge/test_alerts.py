@@ -40,7 +40,7 @@ def test_a_fault_is_told_once_with_its_advice_across_restarts_and_once_when_over
     here.run(120).restart_bridge()
     here.run(60)
     assert phone.titles == ["thermistor has failed", "over: thermistor has failed"]
-    assert "Check its wires" in phone.messages[0]["message"]
+    assert "Check the thermistor's wires" in phone.messages[0]["message"]
     assert "At 10:11 on 2021-06-15" in phone.messages[0]["message"]
 
 

@@ -224,7 +224,7 @@ def test_the_duty_limit_cannot_hide_a_stall(array):
     sim.fail("stall", "tilt")
     assert sim.run(3 * 3600).command("status")["faults"][0]["latched"]
     assert sim.axes["tilt"].on_s < 400
-    with pytest.raises(ConfigError, match="42 or more"):
+    with pytest.raises(ConfigError, match="42 s or more"):
         array(mount__tilt__speed_deg_s=0.1, mount__tilt__duty=duty | {"max_on_s": 15})
 
 
