@@ -30,7 +30,9 @@ def move(pi, trackerd, pose_deg):
 
 
 def has_homed(status):
-    return all(axis["angle_deg"] is not None for axis in status["axes"].values())
+    """A pulse-counting axis has an angle from its first stop, before its homing has ended."""
+    axes = status["axes"].values()
+    return all(axis["angle_deg"] is not None and axis["homing_left_s"] is None for axis in axes)
 
 
 def shown(true_deg, pose_deg):
@@ -115,4 +117,6 @@ def test_actuators_home_and_then_steer_by_a_bouncing_reed_and_by_time(pi, tracke
         status = trackerd.status()
         assert reed.closures() > 100
     assert status["faults"] == []
+    for name, axis in status["axes"].items():
+        assert axis["low_deg"] <= true_deg[name] <= axis["high_deg"]
     assert status["axes"]["roll"]["angle_deg"] == approx(true_deg["roll"], abs=0.5)
