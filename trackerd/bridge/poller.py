@@ -31,7 +31,8 @@ class Poller:
 
     def renew_at_once(self) -> None:
         """Has the next poll come at once, and fetch the status even if nothing has changed."""
-        self.due_s = self._status_due_s = -inf
+        self.due_s = -inf
+        self._status_due_s = -inf
 
     def poll(self, report: BridgeReport, now_s: float) -> float | None:
         """Renews `status` if it has changed or is old. Returns each wind sample once, in m/s."""

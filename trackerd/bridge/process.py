@@ -86,7 +86,8 @@ class _FileWatcher:
         self._config_changed_ns = _changed_ns(config)
         self._named = settings.files_named(config)
         self._due_s = -inf
-        self._used = self._last = self._change_times()
+        self._last = self._change_times()
+        self._used = self._last
 
     def changed(self, now_s: float) -> bool:
         if now_s < self._due_s:

@@ -1,6 +1,7 @@
 """The control loop. It alone touches the bus and the pins, and it runs on the monotonic clock."""
 
 from trackerd import mount
+from trackerd.config.axis_checks import why_uncalibrated
 from trackerd.config.schema import Config
 from trackerd.control import snapshots, timekeeping
 from trackerd.control.mode_selector import ModeSelector
@@ -38,6 +39,7 @@ class ControlLoop:
         parts = self.parts
         if config.mount != self.config.mount:
             parts.axes.reconfigure(config)
+            self._update_calibration_faults(config)
         self.config = config
         self.geometry = mount.geometry(config)
         parts.sensors.configure(config)
@@ -107,6 +109,15 @@ class ControlLoop:
             axis.shut_down()
         self.parts.restarts.reset()
         self._publish()
+
+    def _update_calibration_faults(self, config: Config) -> None:
+        """Once tilt is calibrated, roll's fault has a new cause and a new remedy."""
+        faults = self.parts.faults
+        for fault in [each for each in faults.standing if each.name == "uncalibrated"]:
+            why = why_uncalibrated(config, fault.subject)
+            if why and why != fault.detail:
+                faults.lift(fault, "the cause has changed")
+                faults.report(fault.name, fault.subject, why)
 
     def _poll_controls(self, now_s: float) -> bool:
         """Comes before any axis's turn, so that no motor starts with the service switch open."""

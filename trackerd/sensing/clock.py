@@ -40,7 +40,8 @@ class Clock:
         self._faults = faults
         self._log = log
         self._system_offset_s = host.system_time_s() - host.monotonic_s()
-        self._rtc_read_s = self._rtc_set_s = -inf
+        self._rtc_read_s = -inf
+        self._rtc_set_s = -inf
         self.time = Time("none", self._system_offset_s)
         self.ahead_of_system_s = 0.0
         self.timer = Timer(at_once=True)

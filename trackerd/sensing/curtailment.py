@@ -19,7 +19,8 @@ class Curtailment:
 
     def __init__(self, log: Log) -> None:
         self._log = log
-        self._at_s = self._changed_s = 0.0
+        self._at_s = 0.0
+        self._changed_s = 0.0
         self._logged = False
         self.active = False
         self.total_s = 0.0

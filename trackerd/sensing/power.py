@@ -106,7 +106,10 @@ class Meter:
         self.voltage_v: float | None = None
         self.current_a: float | None = None
         self.power_w: float | None = None
-        self.energy_wh = self.volt_s = self.amp_s = self.metered_s = 0.0
+        self.energy_wh = 0.0
+        self.volt_s = 0.0
+        self.amp_s = 0.0
+        self.metered_s = 0.0
 
     def read(
         self,
@@ -118,7 +121,9 @@ class Meter:
         before_v, before_a, before_w = self.voltage_v, self.current_a, self.power_w
         step_s = now_s - self._at_s
         self._at_s = now_s
-        self.voltage_v = self.current_a = self.power_w = None
+        self.voltage_v = None
+        self.current_a = None
+        self.power_w = None
         if isinstance(power, meters.AnalogPower):
             reading = self._from_inputs(power, now_s)
         else:
