@@ -87,7 +87,9 @@ class Judge:
     def tracks(self, error_deg: float) -> bool:
         timed = any(axis.config.timed for axis in self._world.axes.values())
         most_deg = _TRACKS_BY_TIME_DEG if timed else _TRACKS_DEG
-        return error_deg <= most_deg and self._sim.daemon.verdict().startswith("OK")
+        # An axis at its soft limit may rest on its limit switch, and that is still tracking.
+        faults = {fault.name for fault in self._sim.daemon.loop.snapshot.faults} - {"limit_switch"}
+        return error_deg <= most_deg and not faults
 
     def on_the_next_morning(self, error_deg: float) -> None:
         if not self.tracks(error_deg):
