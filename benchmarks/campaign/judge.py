@@ -141,6 +141,7 @@ class Judge:
                     name, range_has_both_sides=self._range_has_both_sides(name)
                 )
                 self._miss("moves_away", name, detail, why)
+                self._nearest_deg[name] = off_deg  # so that the way back is not judged again
 
     def _range_has_both_sides(self, name: str) -> bool:
         position = self._sim.daemon.loop.parts.axes.named[name].state().position
