@@ -49,7 +49,7 @@ class Parts:
 def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
     now_s = host.monotonic_s
     keeper = Keeper(state)
-    faults = Faults(keeper, now_s, log)
+    faults = Faults(keeper, now_s, log, config.fitted)
     faults.keep_only_axes(config.mount.axes)
     restarts = RestartGuard(keeper, faults, now_s())
     clock = Clock(host, rig.rtc, keeper, faults, log)

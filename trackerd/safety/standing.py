@@ -16,11 +16,18 @@ _RELAPSE_S = 3600
 class Faults:
     """Raises, retries and lifts faults. Those that do not clear themselves survive a restart."""
 
-    def __init__(self, keeper: Keeper, monotonic_s: Callable[[], float], log: Log) -> None:
+    def __init__(
+        self,
+        keeper: Keeper,
+        monotonic_s: Callable[[], float],
+        log: Log,
+        fitted: Collection[str] = (),
+    ) -> None:
         self._keeper = keeper
         state = keeper.state
         self._now_s = monotonic_s
         self._log = log
+        self._fitted = fitted
         self._active: dict[tuple[str, str], Fault] = {}
         self._calm_since_s: dict[tuple[str, str], float] = {}
         self._relapses: dict[tuple[str, str], tuple[int, float]] = {}
@@ -152,7 +159,7 @@ class Faults:
             fault = fault._replace(retry_s=fault.since_s + BACK_OFF_S[strikes - 1])
         self._active[fault.name, fault.subject] = fault
         self._changed()
-        self._log.error(fault.message(fault.since_s), fault=fault.name)
+        self._log.error(fault.message(fault.since_s, self._fitted), fault=fault.name)
 
     def _changed(self) -> None:
         self.standing = tuple(self._active.values())
