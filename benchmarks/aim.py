@@ -149,8 +149,7 @@ def sound_arrays(days: int, folder: Path | None) -> Iterator[tuple[str, list[Any
 
     yield "morning shade", cases("", array_shade={"end": "10:00", "light_share": 0.3})
     yield "full battery", cases("reference", power={"cap": {"watts": 650}})
-    unseen = {"cap": {"watts": 230}, "sensor_on_battery_side": True}
-    yield "full battery, sensor on its side", cases("tilt-roll", power=unseen)
+    yield "full battery, no thermistor", cases("tilt-roll", power={"cap": {"watts": 230}})
     yield "V-trough", cases("v-trough")
     yield "backtracking", cases("single-axis")
     yield "overcast", cases("", Overcast)

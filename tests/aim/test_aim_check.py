@@ -79,6 +79,12 @@ def test_a_stuck_timed_axis_is_named_until_it_is_mended(array):
     assert (check(sim.run(600))["result"], sim.faults) == ("good", set())
 
 
+def test_a_full_battery_that_no_thermistor_reveals_is_not_a_stuck_axis(array):
+    sim = array(MORNING, flaws={"power": {"cap": {"watts": 750}}}, cooling=None).run(1200)
+    found = check(sim)
+    assert (found["result"], "charge controller" in found["message"]) == ("unknown", True)
+
+
 def test_a_reversed_roll_in_sydney_is_named_and_clear_ends_the_fault(array):
     sydney = {"latitude_deg": -33.87, "longitude_deg": 151.21, "timezone": "Australia/Sydney"}
     flaws = {"axes": {"roll": {"mirrored": True}}}

@@ -32,7 +32,7 @@ def light_w_m2(unix_s, azimuth_deg, tilt_deg):
     return float(parts["poa_direct"] * glass + parts["poa_diffuse"])
 
 
-def swung(name, unix_s, light, volts=17.0, shares=(1, 1, 1, 1, 1)):
+def swung(name, unix_s, light, volts=15.8, shares=(1, 1, 1, 1, 1)):
     here = sun_at(POST, unix_s)[0]
     angles = {"azimuth": here.azimuth_deg, "tilt": 90 - here.elevation_deg}
     stops = []
@@ -73,6 +73,7 @@ def test_unchanged_power_in_sun_is_no_response():
     [
         (lambda *_: 200, {}, "under cloud"),
         (lambda *_: 800, {"volts": 14.4}, "charge controller"),
+        (lambda *_: 800, {"volts": 18.0}, "charge controller"),
         (lambda *_: 0, {}, "too little power"),
         (light_w_m2, {"shares": (1, 1, 0.9, 1, 1)}, "light changed"),
         (light_w_m2, {"shares": (1, 0.8, 1, 0.9, 1)}, "shade"),

@@ -23,7 +23,9 @@ _LEAST_AMPLITUDE = 0.2
 _LEAST_NOISE_SHARE = 0.002
 _LEAST_BEAM_SHARE, _MOST_BEAM_SHARE = 0.55, 1.6
 _ALLOWED_DEG, _ALLOWED_TIMED_DEG = 6.0, 12.0
-_FULL_BATTERY_V = [(13.2 * count, 15.0 * count) for count in (1, 2, 4)]
+_BATTERY_V = [(12.0 * count, 15.0 * count) for count in (1, 2, 4)]
+_WARM_PEAK_SHARE = 0.93  # of the data sheet's voltage at maximum power
+_UNCHANGED_SHARE = 0.01
 
 
 class CannotTellError(TrackerError):
@@ -91,22 +93,22 @@ def sides_deg(
 def judge(config: Config, geometry: Geometry, swings: Sequence[Swing]) -> list[Finding]:
     """If one axis changed the power, a full battery does not explain why another did not."""
 
-    def finding(swing: Swing, *, battery_may_be_full: bool) -> Finding:
+    def finding(swing: Swing, *, may_be_limited: bool) -> Finding:
         try:
-            return _judge(config, geometry, swing, battery_may_be_full)
+            return _judge(config, geometry, swing, may_be_limited)
         except CannotTellError as error:
             return unknown(swing.name, str(error), swing.stops[2].unix_s)
 
-    findings = [finding(swing, battery_may_be_full=True) for swing in swings]
+    findings = [finding(swing, may_be_limited=True) for swing in swings]
     if any(each.error_deg is not None for each in findings):
-        findings = [finding(swing, battery_may_be_full=False) for swing in swings]
+        findings = [finding(swing, may_be_limited=False) for swing in swings]
     if [each.axis for each in findings if each.result == Result.NO_RESPONSE] == ["azimuth", "tilt"]:
         why = "the panel may be stuck flat, where its azimuth does not change the power"
         findings[0] = unknown("azimuth", why, findings[0].unix_s)
     return findings
 
 
-def _judge(config: Config, geometry: Geometry, swing: Swing, battery_may_be_full: bool) -> Finding:
+def _judge(config: Config, geometry: Geometry, swing: Swing, may_be_limited: bool) -> Finding:
     name, angles, stops = swing
     unix_s = stops[2].unix_s
     sun = sun_at(config, unix_s)[1]
@@ -121,10 +123,10 @@ def _judge(config: Config, geometry: Geometry, swing: Swing, battery_may_be_full
     amplitude = peak.expected(geometry, name, angles, sun).amplitude
     swing_deg = max(abs(deg - angles[name]) for deg in sides)
     expected_drop = amplitude * (1 - cos(radians(swing_deg)))
-    if max(abs(share - 1) for share in shares) + noise < expected_drop / 4:
+    if max(abs(share - 1) for share in shares) + noise < min(expected_drop / 4, _UNCHANGED_SHARE):
         if not light.is_sunny(stops[2].light_w_m2, sun):
             raise CannotTellError("the power is low and did not change, as under cloud")
-        if _voltage_made_up(stops) or (battery_may_be_full and _looks_like_a_full_battery(stops)):
+        if _voltage_made_up(stops) or (may_be_limited and not _takes_all(config, stops)):
             raise CannotTellError(
                 "the power did not change, but the charge controller may limit it"
             )
@@ -220,9 +222,16 @@ def _voltage_made_up(stops: Sequence[Stop]) -> bool:
     return max(abs(share - 1) for share in shares) > 0.01
 
 
-def _looks_like_a_full_battery(stops: Sequence[Stop]) -> bool:
-    """For a sensor on the battery's side. A full battery does not take more and more power."""
-    volts = stops[2].readings.voltage_v or 0.0
+def _takes_all(config: Config, stops: Sequence[Stop]) -> bool:
+    """Whether there is evidence that the charge controller takes all that the array gives."""
     first_w, middle_w, last_w = (stop.readings.power_w or 0.0 for stop in stops[::2])
-    rising = first_w < middle_w < last_w and last_w > 1.003 * first_w
-    return not rising and any(low_v <= volts <= high_v for low_v, high_v in _FULL_BATTERY_V)
+    if first_w < middle_w < last_w and last_w > 1.003 * first_w:
+        return True  # a full battery does not take more and more power
+    readings, array = stops[2].readings, config.array
+    volts = readings.voltage_v or 0.0
+    on_battery_side = config.power is not None and config.power.battery_side_v is not None
+    if on_battery_side or any(low_v <= volts <= high_v for low_v, high_v in _BATTERY_V):
+        return False
+    # With a thermistor, a limit would have been noticed. Without, only a low voltage rules it out.
+    warm_peak_v = _WARM_PEAK_SHARE * array.module.v_mp_v * array.modules_in_series
+    return readings.panel_temp_c is not None or volts < warm_peak_v

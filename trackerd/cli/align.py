@@ -146,9 +146,10 @@ def _wait_for_rest(path: Path | None) -> dict[str, Any]:
 
 
 def _end_own_hold(path: Path | None) -> None:
-    """A stop or a stow that someone has asked for meanwhile must stay."""
+    """A stop, a stow or a steep hold that someone has asked for meanwhile must stay."""
     status = common.ask(path, "status")
-    if status["mode"] == "manual" and status["hold_left_s"] is not None and not status.get("stow"):
+    is_a_jog = status["mode"] == "manual" and status["reason"].lower().startswith("holding")
+    if is_a_jog and status["hold_left_s"] is not None:
         common.ask(path, "resume")
 
 

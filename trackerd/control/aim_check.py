@@ -7,7 +7,7 @@ from dataclasses import replace
 from math import inf
 from typing import Any
 
-from trackerd.aim import cause, history, light, swing
+from trackerd.aim import cause, history, light, summary, swing
 from trackerd.aim.swing import CannotTellError, Stop, Swing
 from trackerd.config.schema import Config
 from trackerd.control.axes import Axes
@@ -19,7 +19,7 @@ from trackerd.sensing.clock import Clock
 from trackerd.sensing.sensors import Sensors
 from trackerd.service.timer import Timer
 from trackerd.snapshot import Goal, Mode, Order, Purpose
-from trackerd.storage.aim import AimRecord, Finding, Result
+from trackerd.storage.aim import AimRecord, Finding
 from trackerd.storage.events import Log
 from trackerd.storage.state import Keeper
 from trackerd.tracking import sun_at
@@ -137,19 +137,8 @@ class AimCheck:
         """For `status`."""
         if not self._geometry.axes:
             return None
-        record, latest = self._record, self._record.latest
-        return {
-            "automatic": self._config.tracking.check_aim and self._config.power is not None,
-            "running": self._sequence is not None,
-            "result": record.result,
-            "age_s": round(abs(self._clock.unix_s() - latest[-1].unix_s)) if latest else None,
-            "axes": {
-                each.axis: {"result": each.result, "error_deg": each.error_deg} for each in latest
-            },
-            "message": self._message(),
-            "causes": list(record.causes),
-            "north_offset_deg": record.north_offset_deg,
-        }
+        running = self._sequence is not None
+        return summary.describe(self._config, self._record, self._clock.unix_s(), running=running)
 
     # The sequence
 
@@ -281,7 +270,8 @@ class AimCheck:
 
     def _conclude(self, findings: list[Finding]) -> None:
         self._keep(history.with_check(self._config, self._record, findings))
-        self._log.info(f"aim check: {self._message()}", aim=str(self._record.result))
+        message = summary.message(self._config, self._record)
+        self._log.info(f"aim check: {message}", aim=str(self._record.result))
 
     def _keep(self, record: AimRecord) -> None:
         """`off_sun` follows from the record, so it outlives a restart."""
@@ -291,20 +281,6 @@ class AimCheck:
         if record.confirmed:
             detail = f"two checks of the aim were bad. {cause.explain(record.causes)}"
             self._faults.report("off_sun", "", detail)
-
-    def _message(self) -> str:
-        record = self._record
-        sentences = [each.reason for each in record.latest]
-        if not sentences:
-            flag = "--sun" if self._config.power else "--shadow"
-            return f"The aim has not been checked. `trackerd align {flag}` checks it now."
-        if record.result in (Result.OFF, Result.NO_RESPONSE):
-            sentences.append(f"{cause.explain(record.causes)}.")
-        elif record.result == Result.GOOD and history.is_near_noon(self._config, record.latest[0]):
-            sentences.append("A reversed sign does not show near noon, so check again later.")
-        if record.suspect and not record.confirmed:
-            sentences.append("One check was bad, and a second check has not yet confirmed it.")
-        return " ".join(sentences)
 
 
 class _InterruptedError(Exception):
