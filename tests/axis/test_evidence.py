@@ -8,7 +8,8 @@ from harness import PULSE_WIND, config_text, trackerd
 from pytest import approx
 from sensor_kinds import CURRENT, homings, tilt, tilt_by, whole
 
-from trackerd.axis.position import stow_result
+from trackerd.axis.position import stow_result, stow_results
+from trackerd.control import snapshots
 from trackerd.snapshot import AxisState, Position
 from trackerd.storage import disk, traces
 
@@ -156,3 +157,17 @@ def test_check_names_a_sensor_that_would_confirm_a_timed_stow(tmp_path, current)
 def test_the_log_shows_the_axes_that_the_mount_has(array, tmp_path):
     array(**whole("pulses")).run(900)
     assert trackerd("log", tmp_path).stdout.split()[:4] == ["Time", "Mode", "Rotation", "Panel"]
+
+
+def test_a_restart_in_a_stow_never_publishes_a_failed_stow(array, monkeypatch):
+    sim = array("2021-12-15T08:00", **whole("timed")).run(900)
+    sim.fail("storm")
+    sim.run(20).daemon.close()
+    seen, take = [], snapshots.take
+    monkeypatch.setattr(snapshots, "take", lambda *given: seen.append(take(*given)) or seen[-1])
+    sim.start()
+    sim.run(300)
+    assert {result for now in seen for result in stow_results(now).values()} == {
+        "moving",
+        "assumed",
+    }

@@ -33,6 +33,7 @@ class ControlLoop:
         self._poll_controls(self._now_s())
         parts.axes.step(self._now_s())
         self._sample(self._now_s())
+        self._selector.apply(self._now_s())  # or a stow would look failed before it had begun
         self.snapshot = snapshots.take(parts, config, self._sampler.sampled_s)
 
     def configure(self, config: Config) -> None:
@@ -92,7 +93,7 @@ class ControlLoop:
         now_s = self._now_s()
         self._poll_controls(now_s)
         self.parts.axes.step(now_s)
-        if now_s - self._sampler.sampled_s > _FRESH_S:
+        if now_s - self._sampler.axes_read_s > _FRESH_S:
             self._sampler.request_full_sample()
             self._sample(now_s)
         self._selector.apply(now_s)

@@ -20,6 +20,7 @@ class Sampler:
         self._idle_axes = Timer(at_once=True)
         self.timer = Timer(at_once=True)
         self.sampled_s = -inf
+        self.axes_read_s = -inf
 
     def request_full_sample(self) -> None:
         """Has the next sample read what it would sometimes skip."""
@@ -28,7 +29,8 @@ class Sampler:
 
     def sample(self, config: Config, now_s: float) -> None:
         parts = self._parts
-        if parts.faults.standing or self._idle_axes.is_due(now_s):
+        if parts.faults.standing or parts.gate.order.stows or self._idle_axes.is_due(now_s):
+            self.axes_read_s = now_s
             self._idle_axes.set(now_s + _IDLE_AXES_S)
             parts.axes.read_idle()
         parts.sensors.sample()

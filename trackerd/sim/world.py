@@ -9,7 +9,7 @@ from random import Random
 from trackerd import mount, sun
 from trackerd.config import meters, mounts, schema
 from trackerd.physics import heat, planning, sky
-from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, toward
+from trackerd.physics.geometry import Vector, equator_azimuth_deg, normal, tilt_and_azimuth, toward
 from trackerd.physics.weather import Weather
 from trackerd.sim.battery import SimBattery
 from trackerd.sim.controls import SimContacts
@@ -253,3 +253,4 @@ class World:
             panel.temperature.follow(measured_c, next_sky_unix_s - self.unix_s())
             if self.conditions.poa_w_m2 is not None:
                 panel.shine(self.conditions.poa_w_m2)
+                self.fixed_tilt_deg = round(tilt_and_azimuth(self.geometry.facing({}))[0])
