@@ -171,3 +171,14 @@ def test_a_restart_in_a_stow_never_publishes_a_failed_stow(array, monkeypatch):
         "moving",
         "assumed",
     }
+
+
+def test_an_angle_that_the_owner_has_measured_needs_no_homing_until_the_night(array):
+    sim = array(AFTERNOON, start=False, **tilt_by("timed"))
+    sim.axes["tilt"].place(-1)
+    sim.start()
+    sim.command("calibrate", axis="tilt")
+    sim.command("place", axis="tilt", angle_deg=-1)
+    sim.command("resume")
+    assert (sim.run(3600).error_deg < 3, homings(sim)) == (True, 0)
+    assert homings(sim.run(3 * 3600)) == 1

@@ -78,6 +78,8 @@ def run_into_cutout(axis: AxisParts, way: int, permit: Permit = NO_PERMIT) -> Pr
 
 def pays_by_day(locator: Locator, goal_deg: float) -> bool:
     """Whether the better aim soon wins back the sunlight that the trip to a cutout loses."""
+    if locator.was_measured:  # on the day of its calibration, its speeds are still right
+        return False
     travel = locator.travel
     model = locator.model
     doubt_deg = locator.estimate.doubt_deg

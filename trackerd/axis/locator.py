@@ -63,6 +63,7 @@ class Locator:
         self.reading_deg: float | None = None
         self.jam = saved.jam  # the direction and the angle of one that it has not got past
         self.unproven_deg = saved.unproven_deg  # the estimate's error, if a jam posed as a cutout
+        self.was_measured = saved.was_measured  # by the owner, since it last homed
         self.is_unresponsive = saved.is_unresponsive  # to the aim check
         # How far the motor has been driven while its sensor showed nothing. If the cause was a
         # jam, the axis is at the estimate. If it was a cut wire, the axis is this much further.
@@ -168,11 +169,13 @@ class Locator:
         self._stroke_timer.note_cutout(way, cutout_deg)
         self._draw = Draw.NORMAL
         self.needs_homing = False
+        self.was_measured = False
         self._place(cutout_deg)
 
     def assume_cutout(self, way: int) -> None:
         """Moves the estimate alone. With no sensor, homing can do no better than this."""
         self.needs_homing = self.needs_homing and not self.cannot_see_a_jam
+        self.was_measured = False
         self._stroke_timer.reset()
         self._place(self.travel.cutouts_deg[way])
 
@@ -225,6 +228,7 @@ class Locator:
         """The owner has just measured it."""
         self.range = Range.covering(deg)
         self.needs_homing = False
+        self.was_measured = True
         self._place(deg)
 
     def forget_angle(self) -> None:

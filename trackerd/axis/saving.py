@@ -136,6 +136,7 @@ class SavedPosition:
             silent_deg=round(locator.silent_deg, 1),
             unproven_deg=round(locator.unproven_deg, 1),
             jam=locator.jam,
+            was_measured=locator.was_measured,
             is_unresponsive=locator.is_unresponsive,
         )
 

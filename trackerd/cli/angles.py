@@ -13,7 +13,7 @@ _FAR_OUTSIDE_DEG = 15
 _VISIBLE_LEAN_DEG = 2
 MEANINGS = {
     "azimuth": "the bearing that the glass faces, clockwise from true north",
-    "tilt": "the slope from horizontal: 0° is flat",
+    "tilt": "the slope from horizontal: 0° is flat, and a slope past flat is negative",
     "rotation": "the slope to one side: 0° is level",
     "roll": "the slope to one side: 0° is level. Measure it with the frame as flat as possible",
 }

@@ -163,7 +163,10 @@ def _out_and_back(marks: Sequence[Mark], runs: Sequence[Run]) -> tuple[list[Mark
     in_order = all((b.deg - a.deg) * span_deg > 0 for a, b in pairwise(out))
     in_order &= all((b.deg - a.deg) * span_deg < 0 for a, b in pairwise(back))
     if not in_order or abs(back[-1].deg - out[-1].deg) > abs(span_deg) + _MEASURING_ERROR_DEG:
-        raise MisfitError("The angles are not in the order in which the axis passed them.")
+        raise MisfitError(
+            "The angles are not in the order in which the axis passed them. "
+            "Check the side or the sign of each."
+        )
     return out, back
 
 

@@ -156,7 +156,7 @@ def _axis(axis: Status) -> str:
         if axis["reckoned_deg"] is not None:
             where = f"about {axis['reckoned_deg']:z.0f}°"
     if axis["reckoned_deg"] is not None and axis["high_deg"] - axis["low_deg"] > _WIDE_DEG:
-        where += f" (between {axis['low_deg']:z.0f}° and {axis['high_deg']:z.0f}°)"
+        where += f" (at worst between {axis['low_deg']:z.0f}° and {axis['high_deg']:z.0f}°)"
     if axis["homing_left_s"] is not None:
         return f"{where}, homing; about {duration(axis['homing_left_s'])} left"
     if axis["direction"] and axis["target_deg"] is None:

@@ -5,6 +5,7 @@ from trackerd.snapshot import AxisState, Mode, Position, Snapshot, Stow
 from trackerd.text import duration
 
 _NARROW_DEG = 15.0  # a wider range is given as a range
+_STOW_VERBS = {Stow.CONFIRMED: "stowed", Stow.ASSUMED: "driven to stow"}
 
 
 def verdict(now: Snapshot) -> str:
@@ -18,7 +19,7 @@ def verdict(now: Snapshot) -> str:
     if moving := [name for name in results if results[name] is Stow.MOVING]:
         return f"{line}; not stowed yet, as {_where(moving[0], now.axes[moving[0]].position)}"
     if assumed := [name for name in results if results[name] is Stow.ASSUMED]:
-        ranges = " and ".join(f"{name} {_range(now.axes[name].position)}" for name in assumed)
+        ranges = "; ".join(_likely(name, now.axes[name].position) for name in assumed)
         return f"{line}; the stow is assumed, as no sensor confirms it ({ranges})"
     homing_s = {name: left_s for name, a in now.axes.items() if (left_s := a.homing_left_s)}
     if homing_s:
@@ -40,8 +41,9 @@ def unstowed(now: Snapshot) -> str | None:
 
 def _doing(now: Snapshot) -> str:
     order = now.order
-    if order.stows and worst(stow_results(now).values()) is Stow.CONFIRMED:
-        return order.reason.replace("stowing", "stowed", 1)
+    result = worst(stow_results(now).values())
+    if order.stows and result in _STOW_VERBS:
+        return order.reason.replace("stowing", _STOW_VERBS[result], 1)
     targets_deg = {
         name: deg for name, axis in now.axes.items() if (deg := axis.target_deg) is not None
     }
@@ -67,6 +69,10 @@ def _where(name: str, position: Position) -> str:
     if position.high_deg - position.low_deg <= _NARROW_DEG:
         return f"{name} is at {position.deg:z.0f}°"
     return f"{name} is somewhere {_range(position)}"
+
+
+def _likely(name: str, position: Position) -> str:
+    return f"{name} is probably at {position.deg or 0:z.0f}°, and at worst {_range(position)}"
 
 
 def _range(position: Position) -> str:

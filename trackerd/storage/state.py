@@ -52,6 +52,7 @@ class SavedAxis:
     slip_deg: float = 0.0
     unproven_deg: float = 0.0
     jam: tuple[int, float] | None = None
+    was_measured: bool = False
     is_unresponsive: bool = False
     unseen_deg: float = 0.0  # written by 0.1.0, which had no range
     speeds_deg_s: dict[int, tuple[float, float]] = field(default_factory=dict)  # by direction

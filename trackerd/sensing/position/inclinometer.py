@@ -42,7 +42,7 @@ class Inclinometer:
         self.problem = ""
         self.noise_deg = 0.0
         self.least_signal = 0.01
-        self.accuracy_deg = 3.5  # an MPU-6050's drift from 0 to 70 °C
+        self.accuracy_deg = 5.0  # from 0 to 70 °C, an ADXL345 can drift by 4.8°
 
     def read_deg(self, expected_deg: float | None, within_deg: float) -> float | Miss:
         g = self._read_g()
