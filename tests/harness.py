@@ -154,7 +154,7 @@ class Array(Simulation):
 
     @property
     def faults(self):
-        return {fault.name for fault in self.daemon.loop.parts.faults.standing}
+        return {fault.name for fault in self.daemon.loop.parts.faults.active}
 
     @property
     def raised(self):

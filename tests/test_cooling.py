@@ -217,7 +217,7 @@ def test_a_tracking_array_ignores_the_weather_files_module(array):
 
 def dirty(array, weather, **changes):
     sim = array("2021-01-15T04:00", weather, **(WASH | changes))
-    sim.daemon.loop.parts.keeper.update(clean_unix_s=sim.world.unix_s() - 2 * 86400)
+    sim.daemon.loop.parts.store.update(clean_unix_s=sim.world.unix_s() - 2 * 86400)
     return sim
 
 
@@ -240,7 +240,7 @@ def test_no_wash_near_freezing_or_after_rain(array, weather):
 
 def test_a_day_of_spraying_counts_as_a_wash(array):
     sim = array("2021-01-15T12:00", hot(), **WASH)
-    sim.daemon.loop.parts.keeper.update(clean_unix_s=sim.world.unix_s() - 9 * 86400)
+    sim.daemon.loop.parts.store.update(clean_unix_s=sim.world.unix_s() - 9 * 86400)
     sim.run(1800).weather.air_c = 10
     assert "wash" not in {row["mode"] for row in sim.run(20 * 3600).rows()}
 

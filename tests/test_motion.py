@@ -132,7 +132,7 @@ def test_a_jog_from_exactly_zero_counts_from_there(array):
     flat = loop.snapshot.axes["tilt"]._replace(angle_deg=0.0)
     loop.snapshot = loop.snapshot._replace(axes={"tilt": flat})
     commands.TABLE["jog"](loop, {"axis": "tilt", "by_deg": 10})
-    assert loop.parts.keeper.state.manual_deg == {"tilt": 10}
+    assert loop.parts.store.state.manual_deg == {"tilt": 10}
 
 
 def test_a_hold_expires_even_across_a_restart(array):

@@ -172,7 +172,7 @@ def test_a_slow_service_delays_no_other(site, phone, cleanup):
 def test_a_stuck_anemometer_is_told_once_across_a_restart_of_the_daemon(site, phone):
     here = site(wind=PULSE_WIND)
     here.array.fail("wind_sensor")
-    here.array.run(10).daemon.loop.parts.keeper.update(wind_unchanged_h=24, wind_unchanged_m_s=0)
+    here.array.run(10).daemon.loop.parts.store.update(wind_unchanged_h=24, wind_unchanged_m_s=0)
     here.run(60).array.restart()
     here.run(60)
     assert phone.titles == ["the wind reading has stayed under 1 m/s for a day"]

@@ -73,7 +73,7 @@ def test_a_passing_jam_is_retried_and_later_forgiven(array):
     sim.run(30).mend("stall", "tilt")
     assert not sim.run(200).faults
     sim.command("stop")
-    assert sim.run(13 * 3600).daemon.loop.parts.keeper.state.strikes == {}
+    assert sim.run(13 * 3600).daemon.loop.parts.store.state.strikes == {}
 
 
 def test_a_crash_loop_cannot_grind_a_motor(array):

@@ -5,7 +5,7 @@ from pytest import approx
 from trackerd.errors import TrackerError
 from trackerd.sensing.stuck_wind import StuckWind
 from trackerd.storage.events import Stamper
-from trackerd.storage.state import Keeper, State
+from trackerd.storage.state import State, StateStore
 
 
 def tilt(sim):
@@ -97,10 +97,10 @@ def test_no_spray_in_strong_wind(array):
 
 def stuck_after_h(speed_at, shared=True, restart_every_h=999):
     """The hour of the first notice in two days of readings, one each minute."""
-    keeper = Keeper(State())
+    store = StateStore(State())
     for minute in range(48 * 60):
         if minute % (restart_every_h * 60) == 0:
-            stuck = StuckWind(keeper, Stamper().log)
+            stuck = StuckWind(store, Stamper().log)
         stuck.judge(speed_at(minute), minute * 60, shared=shared)
         if stuck.notice:
             return minute / 60
@@ -126,7 +126,7 @@ def test_a_seized_anemometer_gives_a_notice_until_it_turns(array):
     sim = array(wind=PULSE_WIND)
     sim.fail("wind_sensor")
     sim.command("stop")
-    sim.run(10).daemon.loop.parts.keeper.update(wind_unchanged_h=23)
+    sim.run(10).daemon.loop.parts.store.update(wind_unchanged_h=23)
     assert "under 1 m/s for a day" in sim.run(3600).command("status")["warnings"][0]
     sim.mend("wind_sensor")
     assert sim.run(10).command("status")["notices"] == []

@@ -8,7 +8,7 @@ from trackerd.axis.locator import Locator, Sight
 from trackerd.axis.position import Range
 from trackerd.axis.travel import Travel
 from trackerd.axis.worn_track import WornTrack
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.switches import Motor
 from trackerd.sensing.position.guards import Guards
 from trackerd.sensing.position.source import AngleSource, Miss

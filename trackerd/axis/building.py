@@ -13,14 +13,14 @@ from trackerd.config import axis_checks
 from trackerd.config.schema import Config
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.gate import Gate
-from trackerd.safety.standing import Faults
 from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.guards import Guards
 from trackerd.sensing.position.opening import open_source
 from trackerd.sensing.sensors import Sensors
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Builder:
     gate: Gate
     sensors: Sensors
     faults: Faults
-    keeper: Keeper
+    store: StateStore
     log: Log
 
     def build(self, config: Config, name: str, stows_deg: tuple[float, ...]) -> AxisParts:
@@ -46,7 +46,7 @@ class Builder:
         else:
             faults.recover("uncalibrated", name)
         source = open_source(config, name, self.rig, self.sensors.analog, motor, self.host)
-        saved = saving.saved_for(name, axis, self.keeper)
+        saved = saving.saved_for(name, axis, self.store)
         travel = Travel(axis, stows_deg)
         guards = Guards(name, axis, self.sensors, faults)
         if source is None:
@@ -62,7 +62,7 @@ class Builder:
             locator=locator,
             motor=motor,
             guards=guards,
-            saved=saving.SavedPosition(name, axis, saved, locator, self.keeper, self.log),
+            saved=saving.SavedPosition(name, axis, saved, locator, self.store, self.log),
             faults=faults,
             log=self.log,
             now_s=now_s,

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from trackerd.axis.locator import Locator, Sight
 from trackerd.axis.travel import Travel
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.switches import Motor
 from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.guards import Draw, Guards

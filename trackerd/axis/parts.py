@@ -7,7 +7,7 @@ from trackerd.axis.locator import Locator
 from trackerd.axis.moves import Move
 from trackerd.axis.saving import SavedPosition
 from trackerd.config.mounts import Axis
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.switches import NO_PERMIT, Motor, Permit
 from trackerd.sensing.position.guards import Guards
 from trackerd.storage.events import Log

@@ -44,4 +44,4 @@ class Recorder:
             self._on_fault(axis.name, name, [p._replace(time_s=p.time_s - now_s) for p in recent])
 
     def _own_faults(self) -> set[str]:
-        return {f.name for f in self._axis.faults.standing if f.subject == self._axis.name}
+        return {f.name for f in self._axis.faults.active if f.subject == self._axis.name}

@@ -70,7 +70,7 @@ def retry_after_slip(axis: AxisParts) -> None:
         if isinstance(locator, AngleLocator) and locator.slip_deg:
             _report_slip(axis, locator)
         else:
-            axis.faults.lift(fault, "the reading has come back")
+            axis.faults.end(fault, "the reading has come back")
 
 
 def _report_slip(axis: AxisParts, locator: AngleLocator) -> None:

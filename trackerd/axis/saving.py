@@ -11,7 +11,7 @@ from trackerd.axis.moves import Move
 from trackerd.config.mounts import Axis
 from trackerd.sensing import wear
 from trackerd.storage.events import Log
-from trackerd.storage.state import Condition, Keeper, SavedAxis
+from trackerd.storage.state import Condition, SavedAxis, StateStore
 
 _KNOWN_BACKLASH_DEG = 0.35
 _FIRST_AFTER_RUNS = 100
@@ -19,9 +19,9 @@ _SENSED_STRETCH_DEG = 8.0
 _UNSENSED_STRETCH_DEG = 3.0
 
 
-def saved_for(name: str, axis: Axis, keeper: Keeper) -> SavedAxis:
+def saved_for(name: str, axis: Axis, store: StateStore) -> SavedAxis:
     """What is still true under this config."""
-    saved = keeper.state.axes.get(name)
+    saved = store.state.axes.get(name)
     fingerprint = _fingerprint(axis)
     if saved is None or saved.calibration.partition("-")[0] != fingerprint.partition("-")[0]:
         return SavedAxis(fingerprint)
@@ -59,12 +59,12 @@ class SavedPosition:
     """`running` stays true until a clean stop, since any save before that may be out of date."""
 
     def __init__(
-        self, name: str, axis: Axis, saved: SavedAxis, locator: Locator, keeper: Keeper, log: Log
+        self, name: str, axis: Axis, saved: SavedAxis, locator: Locator, store: StateStore, log: Log
     ) -> None:
         self._name = name
         self._axis = axis
         self._locator = locator
-        self._keeper = keeper
+        self._store = store
         self._log = log
         self._noted_deg: float | None = None  # where it was at the last save in this run
         self._warned = set(wear.warnings(name, axis, saved))
@@ -142,7 +142,7 @@ class SavedPosition:
 
     def _change(self, **changes: object) -> None:
         self.value = replace(self.value, **changes)  # type: ignore[arg-type]
-        self._keeper.update(axes=self._keeper.state.axes | {self._name: self.value})
+        self._store.update(axes=self._store.state.axes | {self._name: self.value})
 
     def _warn_of_wear(self) -> None:
         for topic, warning in wear.warnings(self._name, self._axis, self.value).items():

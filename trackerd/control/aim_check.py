@@ -13,15 +13,15 @@ from trackerd.config.schema import Config
 from trackerd.control.axes import Axes
 from trackerd.errors import TrackerError
 from trackerd.mount import Geometry
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.gate import Gate
-from trackerd.safety.standing import Faults
 from trackerd.sensing.clock import Clock
 from trackerd.sensing.sensors import Sensors
 from trackerd.service.timer import Timer
 from trackerd.snapshot import Goal, Mode, Order, Purpose
 from trackerd.storage.aim import AimRecord, Finding
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 from trackerd.tracking import sun_at
 
 _POLL_S = 1.5
@@ -47,7 +47,7 @@ class AimCheck:
         gate: Gate,
         sensors: Sensors,
         clock: Clock,
-        keeper: Keeper,
+        store: StateStore,
         faults: Faults,
         log: Log,
     ) -> None:
@@ -55,7 +55,7 @@ class AimCheck:
         self._gate = gate
         self._sensors = sensors
         self._clock = clock
-        self._keeper = keeper
+        self._store = store
         self._faults = faults
         self._log = log
         self._recent: deque[light.Sample] = deque()
@@ -66,7 +66,7 @@ class AimCheck:
 
     @property
     def _record(self) -> AimRecord:
-        return self._keeper.state.aim
+        return self._store.state.aim
 
     def configure(self, config: Config, geometry: Geometry) -> None:
         self._interrupt("the config was reloaded")
@@ -207,9 +207,9 @@ class AimCheck:
             return "the config has no power sensor; `trackerd align --shadow` needs none"
         if gate.order.mode not in (Mode.TRACKING, Mode.AIM_CHECK):
             return f"the array is in the mode `{gate.order.mode}` ({gate.order.reason})"
-        if not gate.claimed(Mode.TRACKING):
+        if not gate.order_for(Mode.TRACKING):
             return "the array has stopped following the sun"
-        if self._keeper.state.wind_limited:
+        if self._store.state.wind_limited:
             return "the wind limit is active"
         gust_m_s = sensors.wind.gust_m_s or 0.0
         if config.wind and gust_m_s >= min(_MOST_GUST_M_S, config.wind.release_m_s):
@@ -277,7 +277,7 @@ class AimCheck:
         """`off_sun` follows from the record, so it outlives a restart."""
         if not record.confirmed or record.causes != self._record.causes:
             self._faults.recover("off_sun")
-        self._keeper.update(aim=record)
+        self._store.update(aim=record)
         if record.confirmed:
             detail = f"two checks of the aim were bad. {cause.explain(record.causes)}"
             self._faults.report("off_sun", "", detail)

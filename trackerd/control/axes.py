@@ -41,7 +41,7 @@ class Axes:
         """Whether any is moving, or waiting to."""
         return not all(axis.is_idle for axis in self.named.values())
 
-    def reckoned_deg(self) -> dict[str, float]:
+    def estimated_deg(self) -> dict[str, float]:
         locators = {name: axis.parts.locator for name, axis in self.named.items()}
         return {
             name: locator.travel.angle_deg(locator.estimate.deg)

@@ -14,11 +14,11 @@ def calibrate(loop: ControlLoop, request: Request) -> str:
     """Holds every axis still, and readies one for pulses. A bad calibration can fake any fault."""
     parts = loop.parts
     name = axis_in(loop, request.get("axis"))
-    if order := parts.gate.claimed(Mode.SERVICE, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.OVERHEAT):
+    if order := parts.gate.order_for(Mode.SERVICE, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.OVERHEAT):
         raise TrackerError(f"Refused: {order.reason}.")
-    if parts.keeper.state.stopped and request.get("release_stop") is not True:
+    if parts.store.state.stopped and request.get("release_stop") is not True:
         require_control(loop)
-    parts.keeper.update(stopped=False)
+    parts.store.update(stopped=False)
     take_hold(loop, Hold({}, "calibrate"))
     parts.faults.clear(name)
     parts.restarts.reset()
@@ -31,7 +31,7 @@ def pulse(loop: ControlLoop, request: Request) -> str:
     parts = loop.parts
     axes = loop.parts.axes
     require_control(loop)
-    if parts.keeper.state.manual_deg != {}:
+    if parts.store.state.manual_deg != {}:
         raise TrackerError("Refused: another command has ended the calibration's hold.")
     axis = axes.named[axis_in(loop, request.get("axis"))]
     lease_s = number_in(request, "lease_s")
@@ -59,7 +59,7 @@ def place(loop: ControlLoop, request: Request) -> str:
     """Takes the angle that a calibration has just measured, so that no homing follows."""
     axis = loop.parts.axes.named[axis_in(loop, request.get("axis"))]
     angle_deg = number_in(request, "angle_deg")
-    if loop.parts.keeper.state.manual_deg != {}:
+    if loop.parts.store.state.manual_deg != {}:
         raise TrackerError("Refused: another command has ended the calibration's hold.")
     loop.parts.axes.end_pulses()
     locator = axis.parts.locator

@@ -20,18 +20,18 @@ from trackerd.snapshot import Mode
 
 
 def _stop(loop: ControlLoop, request: Request) -> str:
-    loop.parts.keeper.update(stopped=True)
+    loop.parts.store.update(stopped=True)
     loop.parts.sprinkler.end_wash()
     warning = " The array will not stow in wind." if loop.parts.axes.named else ""
     return f"Stopped: every output is off until `trackerd resume`.{warning}"
 
 
 def _resume(loop: ControlLoop, request: Request) -> str:
-    loop.parts.keeper.update(stopped=False)
+    loop.parts.store.update(stopped=False)
     loop.parts.manual_hold.release()
     loop.parts.sprinkler.end_wash()
-    order = loop.parts.gate.claimed(Mode.WIND_STOW, Mode.LOW_BATTERY)
-    if service := loop.parts.gate.claimed(Mode.SERVICE):
+    order = loop.parts.gate.order_for(Mode.WIND_STOW, Mode.LOW_BATTERY)
+    if service := loop.parts.gate.order_for(Mode.SERVICE):
         return f"Back to automatic, but {service.reason}."
     return (
         f"Back to automatic. For now the array is {order.reason}."
@@ -61,7 +61,7 @@ def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
         way = 0 if now.angle_deg is None else 1 if within[0] > now.angle_deg else -1
         if refusal := loop.parts.gate.motor_refusal(name, way):
             raise TrackerError(f"Refused: {refusal}. See `trackerd status`.")
-    take_hold(loop, Hold((loop.parts.keeper.state.manual_deg or {}) | pose_deg, "pose"), for_s)
+    take_hold(loop, Hold((loop.parts.store.state.manual_deg or {}) | pose_deg, "pose"), for_s)
     where = ", ".join(f"{name} {deg:z.1f}°" for name, deg in pose_deg.items())
     homes = any(loop.snapshot.axes[name].angle_deg is None for name in pose_deg)
     return f"Moving to {where}{', once it has homed on a cutout' if homes else ''}."
@@ -86,7 +86,7 @@ def _jog(loop: ControlLoop, request: Request) -> str:
     if now.angle_deg is None:
         require_control(loop)
         raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
-    to_deg = (loop.parts.keeper.state.manual_deg or {}).get(name, now.angle_deg) + by_deg
+    to_deg = (loop.parts.store.state.manual_deg or {}).get(name, now.angle_deg) + by_deg
     if not axis.min_deg <= to_deg <= axis.max_deg:
         raise _outside_limits(name, axis, round(to_deg, 1))
     return _go(loop, {name: to_deg}, hold_s_in(request))
@@ -96,13 +96,13 @@ def _stow(loop: ControlLoop, request: Request) -> str:
     parts = loop.parts
     if not parts.axes.named:
         raise TrackerError("This mount has no motors.")
-    if parts.keeper.state.stopped:
+    if parts.store.state.stopped:
         require_control(loop)
     if request.get("steep"):
-        if parts.gate.claimed(Mode.SERVICE):
+        if parts.gate.order_for(Mode.SERVICE):
             require_control(loop)
         return _stow_steep(loop, request)
-    pose_deg = loop.geometry.stowed(parts.axes.reckoned_deg())
+    pose_deg = loop.geometry.stowed(parts.axes.estimated_deg())
     take_hold(loop, Hold(pose_deg, "stow", request.get("source")), hold_s_in(request))
     for name in pose_deg:
         parts.axes.named[name].try_again()
@@ -114,7 +114,7 @@ def _stow(loop: ControlLoop, request: Request) -> str:
 def _why_cannot_stow(loop: ControlLoop, name: str) -> str | None:
     """With any other fault, the stow is still tried."""
     parts = loop.parts
-    if service := parts.gate.claimed(Mode.SERVICE):
+    if service := parts.gate.order_for(Mode.SERVICE):
         return service.reason
     held = parts.gate.faulted(name)
     if held and held.name in ("runaway", "uncalibrated", "crash_loop"):
@@ -126,7 +126,7 @@ def _why_cannot_stow(loop: ControlLoop, name: str) -> str | None:
 
 
 def _stow_steep(loop: ControlLoop, request: Request) -> str:
-    pose_deg = loop.geometry.steepest(loop.parts.axes.reckoned_deg())
+    pose_deg = loop.geometry.steepest(loop.parts.axes.estimated_deg())
     if not pose_deg:
         raise TrackerError("Refused: no axis of this mount changes the panel's slope.")
     take_hold(loop, Hold(pose_deg, "steep", request.get("source")), hold_s_in(request))
@@ -143,7 +143,7 @@ def _listed(pose_deg: dict[str, float]) -> str:
 
 
 def _wash(loop: ControlLoop, request: Request) -> str:
-    if loop.parts.gate.claimed(Mode.MANUAL) and not loop.parts.gate.above_operator():
+    if loop.parts.gate.order_for(Mode.MANUAL) and not loop.parts.gate.above_operator():
         raise TrackerError(
             "The array cannot be washed during a manual hold. Run `trackerd resume` first."
         )
@@ -156,7 +156,7 @@ def _wash(loop: ControlLoop, request: Request) -> str:
 
 def _check_aim(loop: ControlLoop, request: Request) -> str:
     loop.parts.aim.start()
-    return "Checking the aim. Each axis swings up to 20° each way."
+    return "Checking the aim. Each axis swings and comes back."
 
 
 def _take_shadow(loop: ControlLoop, request: Request) -> str:
@@ -165,23 +165,23 @@ def _take_shadow(loop: ControlLoop, request: Request) -> str:
 
 
 def _clear(loop: ControlLoop, request: Request) -> str:
-    lifted = loop.parts.faults.clear()
-    if off_sun := [fault for fault in loop.parts.faults.standing if fault.name == "off_sun"]:
+    cleared = loop.parts.faults.clear()
+    if off_sun := [fault for fault in loop.parts.faults.active if fault.name == "off_sun"]:
         loop.parts.aim.forget()
-        lifted += off_sun
+        cleared += off_sun
     loop.parts.restarts.reset()
     loop.parts.sensors.thermometer.forget()
-    lines = [f"Cleared: {fault.title}." for fault in lifted]
+    lines = [f"Cleared: {fault.title}." for fault in cleared]
     for name, axis in loop.parts.axes.named.items():
         has_short_ends = bool(axis.parts.saved.value.ends_deg)
         if has_short_ends:
             lines.append(f"Forgot where {name} stopped short of its limit.")
-        is_cleared = any(fault.subject == name for fault in lifted)
+        is_cleared = any(fault.subject == name for fault in cleared)
         if is_cleared or has_short_ends or axis.parts.locator.is_unresponsive:
             axis.note_repair()
     lines += [
         f"Clears itself once its cause is fixed: {fault.title}."
-        for fault in loop.parts.faults.standing
+        for fault in loop.parts.faults.active
     ]
     return "\n".join(lines) or "There was no fault to clear."
 
@@ -221,7 +221,7 @@ def carry_out(loop: ControlLoop, request: Request) -> str:
         raise TrackerError("source must be a short name, such as mqtt.")
     asked = "steep" if request.get("steep") else name
     try:
-        remote.require_allowed(name, source, loop.parts.keeper.state)
+        remote.require_allowed(name, source, loop.parts.store.state)
         message = TABLE[name](loop, request)
     except TrackerError as error:
         loop.parts.log.warning(f"{asked}, from {source}: {error}", source=source)

@@ -80,7 +80,7 @@ class ControlLoop:
             parts.axes.due_s,
             parts.controls.due_s,
         )
-        unsaved = parts.keeper.revision != self.snapshot.state_revision
+        unsaved = parts.store.revision != self.snapshot.state_revision
         if sampled or had_requests or sprayed or applied or operated or unsaved:
             self._publish()
         return due_s
@@ -114,10 +114,10 @@ class ControlLoop:
     def _update_calibration_faults(self, config: Config) -> None:
         """Once tilt is calibrated, roll's fault has a new cause and a new remedy."""
         faults = self.parts.faults
-        for fault in [each for each in faults.standing if each.name == "uncalibrated"]:
+        for fault in [each for each in faults.active if each.name == "uncalibrated"]:
             why = why_uncalibrated(config, fault.subject)
             if why and why != fault.detail:
-                faults.lift(fault, "the cause has changed")
+                faults.end(fault, "the cause has changed")
                 faults.report(fault.name, fault.subject, why)
 
     def _poll_controls(self, now_s: float) -> bool:

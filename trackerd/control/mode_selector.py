@@ -43,13 +43,13 @@ class ModeSelector:
         parts = self._parts
         before = self._situation
         now = self._gather(now_s)
-        if now == before and parts.faults.standing == self._faults:
+        if now == before and parts.faults.active == self._faults:
             return
         only_the_plan = before is not None and now == before._replace(plan=now.plan)
-        if not only_the_plan or parts.faults.standing != self._faults:
+        if not only_the_plan or parts.faults.active != self._faults:
             self._wants_plan = True
         self._situation = now
-        self._faults = parts.faults.standing
+        self._faults = parts.faults.active
         self._is_applied = False
         parts.gate.obey(authority.claims(now))
 
@@ -69,11 +69,11 @@ class ModeSelector:
 
     def _gather(self, now_s: float) -> authority.Situation:
         parts = self._parts
-        state = self._parts.keeper.state
+        state = self._parts.store.state
         hold = parts.manual_hold.active(now_s)  # first, since a steep hold may have just ended
         stow_deg = self._stow_deg()
         ranges = wind_limit.ranges_deg(self._wind, state, stow_deg)
-        angles_deg = parts.axes.reckoned_deg() if ranges else {}
+        angles_deg = parts.axes.estimated_deg() if ranges else {}
         return authority.Situation(
             stow_deg=stow_deg,
             service=parts.controls.request.order,
@@ -92,12 +92,12 @@ class ModeSelector:
         """Each axis keeps to its own side, so this does not change on the way there."""
         if not self._has_sides:
             return self._usual_stow_deg
-        return self._geometry.stowed(self._parts.axes.reckoned_deg())
+        return self._geometry.stowed(self._parts.axes.estimated_deg())
 
     def _stuck_for(self) -> str | None:
-        standing = self._parts.faults.standing
+        active = self._parts.faults.active
         gate = self._parts.gate
         axes = self._parts.axes.named.values()
-        if standing and axes and all(a.parts.cannot_track or gate.faulted(a.name) for a in axes):
-            return standing[0].title
+        if active and axes and all(a.parts.cannot_track or gate.faulted(a.name) for a in axes):
+            return active[0].title
         return None

@@ -14,14 +14,14 @@ from trackerd.control.sprinkler import Sprinkler
 from trackerd.controls.inputs import Inputs
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.gate import Gate
 from trackerd.safety.restarts import RestartGuard
-from trackerd.safety.standing import Faults
 from trackerd.sensing.clock import Clock
 from trackerd.sensing.sensors import Sensors
 from trackerd.service.bridge_report import LastBridgeReport
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper, State
+from trackerd.storage.state import State, StateStore
 from trackerd.storage.traces import TraceFile
 
 
@@ -31,7 +31,7 @@ class Parts:
 
     host: Host
     log: Log
-    keeper: Keeper
+    store: StateStore
     faults: Faults
     restarts: RestartGuard
     clock: Clock
@@ -48,35 +48,35 @@ class Parts:
 
 def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
     now_s = host.monotonic_s
-    keeper = Keeper(state)
-    faults = Faults(keeper, now_s, log, config.fitted)
+    store = StateStore(state)
+    faults = Faults(store, now_s, log, config.fitted)
     faults.keep_only_axes(config.mount.axes)
-    restarts = RestartGuard(keeper, faults, now_s())
-    clock = Clock(host, rig.rtc, keeper, faults, log)
-    sensors = Sensors(config, rig, keeper, faults, now_s, clock.unix_s, log)
+    restarts = RestartGuard(store, faults, now_s())
+    clock = Clock(host, rig.rtc, store, faults, log)
+    sensors = Sensors(config, rig, store, faults, now_s, clock.unix_s, log)
     gate = Gate(config, rig.outputs, faults, now_s, partial(_pump_refusal, sensors, faults))
     traces = TraceFile(
         Path(config.daemon.state_directory),
         host.disk,
         lambda: text.stamp(clock.unix_s(), config.site.zone),
     )
-    axes = Axes(config, Builder(host, rig, gate, sensors, faults, keeper, log), traces.add)
+    axes = Axes(config, Builder(host, rig, gate, sensors, faults, store, log), traces.add)
     return Parts(
         host=host,
         log=log,
-        keeper=keeper,
+        store=store,
         faults=faults,
         restarts=restarts,
         clock=clock,
         sensors=sensors,
         gate=gate,
-        sprinkler=Sprinkler(gate, sensors, clock, keeper, log),
+        sprinkler=Sprinkler(gate, sensors, clock, store, log),
         axes=axes,
         traces=traces,
-        manual_hold=ManualHold(keeper, clock, axes.named),
-        aim=AimCheck(axes, gate, sensors, clock, keeper, faults, log),
+        manual_hold=ManualHold(store, clock, axes.named),
+        aim=AimCheck(axes, gate, sensors, clock, store, faults, log),
         bridge=LastBridgeReport(),
-        controls=Inputs(config, rig, keeper, now_s()),
+        controls=Inputs(config, rig, store, now_s()),
     )
 
 

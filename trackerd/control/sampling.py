@@ -29,7 +29,7 @@ class Sampler:
 
     def sample(self, config: Config, now_s: float) -> None:
         parts = self._parts
-        if parts.faults.standing or parts.gate.order.stows or self._idle_axes.is_due(now_s):
+        if parts.faults.active or parts.gate.order.stows or self._idle_axes.is_due(now_s):
             self.axes_read_s = now_s
             self._idle_axes.set(now_s + _IDLE_AXES_S)
             parts.axes.read_idle()
@@ -43,6 +43,6 @@ class Sampler:
         self.timer.set(parts.host.monotonic_s() + every_s - phase_s + 0.001)
 
     def _usual_interval_s(self) -> float:
-        if self._parts.faults.standing:
+        if self._parts.faults.active:
             return _FAULT_S
-        return _NIGHT_S if self._parts.gate.claimed(Mode.NIGHT, Mode.SNOW) else _DAY_S
+        return _NIGHT_S if self._parts.gate.order_for(Mode.NIGHT, Mode.SNOW) else _DAY_S

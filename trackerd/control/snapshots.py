@@ -17,9 +17,9 @@ def take(parts: Parts, config: Config, sampled_s: float) -> Snapshot:
         readings=parts.sensors.readings(),
         totals=_totals(parts),
         pump=parts.sprinkler.state(),
-        faults=parts.faults.standing,
-        state=parts.keeper.state,
-        state_revision=parts.keeper.revision,
+        faults=parts.faults.active,
+        state=parts.store.state,
+        state_revision=parts.store.revision,
     )
 
 

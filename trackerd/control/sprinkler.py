@@ -16,7 +16,7 @@ from trackerd.sensing.spray import SprayEffect
 from trackerd.service.timer import Timer
 from trackerd.snapshot import Goal, Mode, Order, PumpState
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 
 _WATCH_S = 2.0
 _DRAIN_S = 120.0
@@ -37,19 +37,19 @@ class Sprinkler:
     """Runs the pump for the cool job and for washes."""
 
     def __init__(
-        self, gate: Gate, sensors: Sensors, clock: Clock, keeper: Keeper, log: Log
+        self, gate: Gate, sensors: Sensors, clock: Clock, store: StateStore, log: Log
     ) -> None:
         self._gate = gate
         self._pump = gate.pump
         self._sensors = sensors
         self._clock = clock
-        self._keeper = keeper
+        self._store = store
         self._log = log
         self._pending: cooling.Spray | None = None
         self._wash: _Wash | None = None
         self._end_s = -inf
         self._counted_ahead = False  # the running spray's water has been counted in full
-        self._record = WaterRecord(sensors, clock, keeper)
+        self._record = WaterRecord(sensors, clock, store)
         self.pauses = TrialPauses()
         self.effect = SprayEffect(log)
         self.timer = Timer()
@@ -65,7 +65,7 @@ class Sprinkler:
 
     def resume(self, now_s: float) -> None:
         """Carries the rest between two pulses across a restart."""
-        end_unix_s = self._keeper.state.spray_end_unix_s
+        end_unix_s = self._store.state.spray_end_unix_s
         if end_unix_s is not None and self._config.cooling:
             self._end_s = now_s + min(end_unix_s - self._clock.unix_s(), 0.0)
 
@@ -74,8 +74,8 @@ class Sprinkler:
             is_on=self._pump.is_on,
             end_s=self._end_s,
             refusal=self._gate.pump_refusal(),
-            water_l=self._keeper.state.water_l,
-            clean_unix_s=self._keeper.state.clean_unix_s,
+            water_l=self._store.state.water_l,
+            clean_unix_s=self._store.state.clean_unix_s,
             coldest_c=self._record.coldest_c,
             trial_end_s=self.pauses.end_s,
         )
@@ -104,11 +104,11 @@ class Sprinkler:
     ) -> str | None:
         if refusal := self._start_refusal():
             return refusal
-        if overheat := self._gate.claimed(Mode.OVERHEAT):
+        if overheat := self._gate.order_for(Mode.OVERHEAT):
             return overheat.reason
         if (coldest_c := self._record.coldest_c) < wash.min_c:
             return f"the glass has lately been at {coldest_c:.1f} °C, under {wash.min_c:g} °C"
-        if cooling.water_left_s(section, pump, self._keeper.state.water_l) < wash.spray_s:
+        if cooling.water_left_s(section, pump, self._store.state.water_l) < wash.spray_s:
             return f"the wash would pass today's limit of {section.max_daily_l:g} L"
         return "a wash is under way" if self._wash else None
 
@@ -198,7 +198,7 @@ class Sprinkler:
         section = self._config.cooling
         if not section or not section.pump or self._start_refusal():
             return inf
-        left_s = cooling.water_left_s(section, section.pump, self._keeper.state.water_l)
+        left_s = cooling.water_left_s(section, section.pump, self._store.state.water_l)
         for_s = min(for_s, left_s)
         if wait_s := self._gate.run_pump(for_s) if for_s > 0 else inf:
             return wait_s
@@ -206,8 +206,8 @@ class Sprinkler:
         self._counted_ahead = True
         self._end_s = self._pump.deadline_s
         self._record.count(for_s, section.pump)
-        self._keeper.update(spray_end_unix_s=round(self._clock.unix_s() + for_s))
-        water_l = self._keeper.state.water_l
+        self._store.update(spray_end_unix_s=round(self._clock.unix_s() + for_s))
+        water_l = self._store.state.water_l
         if section.wash and water_l >= section.pump.water_l(section.wash.spray_s):
             self._record.note_clean()
         if left_s - for_s < 0.5:

@@ -6,7 +6,7 @@ from trackerd.errors import TrackerError
 
 
 def press(loop: ControlLoop) -> None:
-    state = loop.parts.keeper.state
+    state = loop.parts.store.state
     holds_a_stow = state.manual_deg is not None and state.manual_purpose == "stow"
     # `resume` would end a `stop` too, and `stow` is refused during one.
     name = "resume" if holds_a_stow and not state.stopped else "stow"

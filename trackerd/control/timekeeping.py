@@ -20,7 +20,7 @@ def keep_time(parts: Parts, config: schema.Clock, now_s: float) -> None:
     """This runs with a sample, and up to a second early, to save a wake-up."""
     if parts.clock.timer.is_due(now_s + 1):
         parts.clock.check(config)
-        parts.faults.forgive()
+        parts.faults.expire_retry_counts()
         parts.restarts.check(now_s)
 
 
@@ -33,7 +33,7 @@ class JamRetry:
 
     def check(self, config: schema.Config) -> None:
         parts = self._parts
-        jammed = [f for f in parts.faults.standing if f.latched and f.name in JAMS]
+        jammed = [f for f in parts.faults.active if f.latched and f.name in JAMS]
         if not jammed or not parts.clock.time.trusted:
             self._was = None
             return

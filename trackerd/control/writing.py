@@ -93,7 +93,7 @@ class Writer:
             detail = f"{error.strerror} ({error.filename})" if error.filename else error.strerror
             self._report(subject, str(detail))
         else:
-            # Not by the standing faults: a report may still be on its way to the loop.
+            # Not by the active faults: a report may still be on its way to the loop.
             if subject in self._reported:
                 self._reported.discard(subject)
                 recover = partial(self._loop.parts.faults.recover, "log_unwritable", subject)

@@ -14,7 +14,7 @@ from trackerd.controls.switch import RESTART_DELAY_S, Phase, ServiceSwitch
 from trackerd.hardware.rig import Rig
 from trackerd.safety.notices import Notice
 from trackerd.snapshot import Goal, Mode, Order, Purpose
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 
 _WATCH_S = 0.075
 _PRESSED_S = 0.025  # not a whole cycle at 50 or 60 Hz, so hum cannot look like a steady press
@@ -38,13 +38,13 @@ class Request(NamedTuple):
 class Inputs:
     """The switch and the buttons together."""
 
-    def __init__(self, config: Config, rig: Rig, keeper: Keeper, now_s: float) -> None:
+    def __init__(self, config: Config, rig: Rig, store: StateStore, now_s: float) -> None:
         self._config = config
         self._section = section = config.controls or controls.Controls()
         self._outputs = rig.outputs
-        self._keeper = keeper
+        self._store = store
         contact = rig.contacts[section.service_switch.pin] if section.service_switch else None
-        self._switch = ServiceSwitch(contact, keeper, now_s)
+        self._switch = ServiceSwitch(contact, store, now_s)
         self._buttons = {
             name: Button(rig.contacts[pin], _LONGEST_PRESS_S[name], now_s)
             for name, pin in (section.buttons.pins if section.buttons else {}).items()
@@ -80,7 +80,7 @@ class Inputs:
 
     def poll(self, now_s: float) -> bool:
         """True if the request has changed."""
-        if not (self._config.controls or self._keeper.state.in_service):
+        if not (self._config.controls or self._store.state.in_service):
             return False
         self._polled_s = now_s
         phase = self._switch.phase
@@ -141,7 +141,7 @@ class Inputs:
             return []
         found = []
         advice = "When the frame is clear, close the switch. If it is closed, check its wire."
-        if self._keeper.state.wind_hold and self._keeper.state.in_service:
+        if self._store.state.wind_hold and self._store.state.in_service:
             title = "the array must stow for wind, but the service switch is open"
             found.append(Notice("service_wind", title, advice, urgent=True))
         if now_s - self._switch.opened_s > _LEFT_OPEN_H * 3600:

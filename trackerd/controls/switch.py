@@ -5,7 +5,7 @@ from math import inf
 
 from trackerd.hardware.gpio import Contact
 from trackerd.service.timer import Timer
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 
 RESTART_DELAY_S = 5.0
 _BRIEF_S = 1.0  # nobody moves a frame in less; it is bounce, or a spike on the wire
@@ -22,10 +22,10 @@ class Phase(Enum):
 class ServiceSwitch:
     """Keeps `in_service` in the state, as the switch may be closed while the Pi is off."""
 
-    def __init__(self, contact: Contact | None, keeper: Keeper, now_s: float) -> None:
+    def __init__(self, contact: Contact | None, store: StateStore, now_s: float) -> None:
         self._contact = contact
-        self._keeper = keeper
-        self.phase = Phase.OPEN if keeper.state.in_service else Phase.RUNNING
+        self._store = store
+        self.phase = Phase.OPEN if store.state.in_service else Phase.RUNNING
         self.opened_s = now_s
         self.restarts_s = inf
         self.timer = Timer()
@@ -41,8 +41,8 @@ class ServiceSwitch:
         elif self.phase is Phase.RESTARTING and now_s >= self.restarts_s:
             self.phase = Phase.RUNNING
             self.timer.clear()
-            was_long = self._keeper.state.in_service
-            self._keeper.update(in_service=False)
+            was_long = self._store.state.in_service
+            self._store.update(in_service=False)
             return was_long
         return False
 
@@ -54,4 +54,4 @@ class ServiceSwitch:
             self.timer.set(self.opened_s + _BRIEF_S)
         else:
             self.timer.clear()
-            self._keeper.update(in_service=True)
+            self._store.update(in_service=True)

@@ -1,1 +1,1 @@
-"""The gate to the outputs, the faults that stand, and the checks on motion."""
+"""The gate to the outputs, the active faults, and the guard against restarts."""

@@ -6,8 +6,8 @@ from math import inf
 from trackerd.config.schema import Config
 from trackerd.faults import TABLE, Fault
 from trackerd.hardware.gpio import Output
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.plumbing import Plumbing
-from trackerd.safety.standing import Faults
 from trackerd.safety.switches import NO_PERMIT, SETTLE_S, Motor, Permit
 from trackerd.snapshot import Mode, Order
 
@@ -15,7 +15,7 @@ _STARTING = Order(Mode.FAULT, "starting", {})
 
 
 class Gate:
-    """Switches an output on only if the mode and the standing faults allow it."""
+    """Switches an output on only if the mode and the active faults allow it."""
 
     def __init__(
         self,
@@ -49,7 +49,7 @@ class Gate:
         """The order that the axes follow. One that cannot track may still be able to stow."""
         return next((o for o in self._claims.values() if o.mode != Mode.FAULT), _STARTING)
 
-    def claimed(self, *modes: Mode) -> Order | None:
+    def order_for(self, *modes: Mode) -> Order | None:
         for mode in modes:
             if mode in self._claims:
                 return self._claims[mode]
@@ -60,7 +60,7 @@ class Gate:
         return {name: goal.deg for name, goal in stow.goals.items()} if stow else {}
 
     def above_operator(self) -> Order | None:
-        return self.claimed(
+        return self.order_for(
             Mode.SERVICE, Mode.STOPPED, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.CLOCK, Mode.OVERHEAT
         )
 
@@ -81,7 +81,7 @@ class Gate:
     def faulted(self, name: str, direction: int = 0, permit: Permit = NO_PERMIT) -> Fault | None:
         """The fault that keeps an axis from going that way."""
         return next(
-            (f for f in self._faults.standing if self._holds(f, name, direction, permit)), None
+            (f for f in self._faults.active if self._holds(f, name, direction, permit)), None
         )
 
     def _holds(self, fault: Fault, name: str, direction: int, permit: Permit) -> bool:
@@ -108,7 +108,7 @@ class Gate:
             return "the service switch is open"
         if Mode.STOPPED in self._claims:
             return "stopped by the operator"
-        if not self._faults.standing:
+        if not self._faults.active:
             return None
         if held := self.faulted(name, direction, permit):
             return held.title
@@ -167,7 +167,7 @@ class Gate:
     def pump_refusal(self) -> str | None:
         if not self.plumbing.has_pump:
             return "there is no pump"
-        if order := self.claimed(
+        if order := self.order_for(
             Mode.SERVICE, Mode.STOPPED, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.CLOCK
         ):
             return order.reason

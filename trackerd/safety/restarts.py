@@ -4,8 +4,8 @@ A daemon that dies within a stall window of each start would never see a stall. 
 can do just that, by browning out the Pi.
 """
 
-from trackerd.safety.standing import Faults
-from trackerd.storage.state import Keeper
+from trackerd.safety.active_faults import Faults
+from trackerd.storage.state import StateStore
 
 _TOLERATED = 5
 _STEADY_S = 300.0
@@ -15,15 +15,15 @@ _FIRST_WAIT_S, _LONGEST_WAIT_S = 60.0, 3600.0
 class RestartGuard:
     """Counts the runs in a row that ended early, and raises `crash_loop`."""
 
-    def __init__(self, keeper: Keeper, faults: Faults, now_s: float) -> None:
-        self._keeper = keeper
+    def __init__(self, store: StateStore, faults: Faults, now_s: float) -> None:
+        self._store = store
         self._faults = faults
         self._wait_until_s = now_s
-        short_runs = keeper.state.short_runs
+        short_runs = store.state.short_runs
         if (excess := short_runs - _TOLERATED) >= 0:
             self._wait_until_s += min(_FIRST_WAIT_S * 2 ** min(excess, 10), _LONGEST_WAIT_S)
             faults.report("crash_loop", "", f"{short_runs} runs in a row ended early")
-        keeper.update(short_runs=short_runs + 1)  # until it proves otherwise
+        store.update(short_runs=short_runs + 1)  # until it proves otherwise
 
     def check(self, now_s: float) -> None:
         if now_s >= self._wait_until_s:
@@ -32,5 +32,5 @@ class RestartGuard:
             self.reset()
 
     def reset(self) -> None:
-        self._keeper.update(short_runs=0)
+        self._store.update(short_runs=0)
         self._faults.recover("crash_loop")

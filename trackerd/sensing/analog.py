@@ -8,7 +8,7 @@ from trackerd.config import schema
 from trackerd.config.axis_checks import RAIL_MARGIN_V
 from trackerd.config.position import Input
 from trackerd.hardware.ads1115 import Adc
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 
 _ADC_REST_S = 1.0  # a failing read can take 100 ms, so it is not tried for every channel
 _SUPPLY_EVERY_S = 25.0  # and whenever a reading surprises

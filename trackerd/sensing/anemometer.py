@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from trackerd.config import meters
 from trackerd.hardware.pulses import PulseCounter
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.sensing.analog import Analog
 from trackerd.sensing.shared_wind import SharedWind
 
@@ -53,8 +53,8 @@ class Anemometer:
         cause = self.shared.why_missing(meter, now_s)
         if not cause:
             return self.shared.speed_m_s if self._faults.recover("wind_sensor") else None
-        for fault in self._faults.standing:
+        for fault in self._faults.active:
             if fault.name == "wind_sensor" and fault.detail != cause:
-                self._faults.lift(fault, "the cause has changed")
+                self._faults.end(fault, "the cause has changed")
         self._faults.report("wind_sensor", "", cause)
         return None

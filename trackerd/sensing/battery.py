@@ -1,9 +1,9 @@
 """Holds the stow while the battery is low, from when the motors can still reach it."""
 
 from trackerd.config import meters
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.sensing.analog import Analog
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 
 _RECOVERS_S = 3.0  # from a motor's or the pump's sag
 _LOW_FOR_S, _CHARGED_FOR_S = 25.0, 300.0
@@ -13,21 +13,21 @@ _DEAD_SHARE = 0.4  # of low_v. The Pi would not be running, so it is the wire
 class BatteryGuard:
     """Sets and lifts `battery_hold` in the state."""
 
-    def __init__(self, analog: Analog, keeper: Keeper, faults: Faults) -> None:
+    def __init__(self, analog: Analog, store: StateStore, faults: Faults) -> None:
         self._analog = analog
-        self._keeper = keeper
+        self._store = store
         self._faults = faults
         self._crossed_s: float | None = None  # since when it has been past the other threshold
         self.volts: float | None = None
 
     def read(self, config: meters.Battery | None, unloaded_for_s: float, now_s: float) -> None:
         if config is None:
-            self._keeper.update(battery_hold=False)
+            self._store.update(battery_hold=False)
             return
         if self.volts is not None and unloaded_for_s < _RECOVERS_S:
             return
         volts = self.volts = self._read_v(config)
-        holding = self._keeper.state.battery_hold
+        holding = self._store.state.battery_hold
         # With no reading the stow is not held, or the array would stay stowed for ever.
         crossed = holding if volts is None else _is_past(volts, config, holding=holding)
         if not crossed:
@@ -35,7 +35,7 @@ class BatteryGuard:
         elif self._crossed_s is None:
             self._crossed_s = now_s
         elif now_s - self._crossed_s >= (_CHARGED_FOR_S if holding else _LOW_FOR_S):
-            self._keeper.update(battery_hold=not holding)
+            self._store.update(battery_hold=not holding)
             self._crossed_s = None
 
     def _read_v(self, config: meters.Battery) -> float | None:

@@ -6,11 +6,11 @@ from math import inf
 from trackerd.config import schema
 from trackerd.hardware.host import Host
 from trackerd.hardware.rtc import RESET_BEFORE_UNIX_S, NoAnswerError, Rtc, RtcError, set_by_hand
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.service.timer import Timer
 from trackerd.snapshot import Time
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 from trackerd.text import duration
 
 _CHECK_S = 60
@@ -32,11 +32,11 @@ class Clock:
     """Chooses the source of time, and keeps the RTC set."""
 
     def __init__(
-        self, host: Host, rtc: Rtc | None, keeper: Keeper, faults: Faults, log: Log
+        self, host: Host, rtc: Rtc | None, store: StateStore, faults: Faults, log: Log
     ) -> None:
         self._host = host
         self._rtc = rtc
-        self._keeper = keeper
+        self._store = store
         self._faults = faults
         self._log = log
         self._system_offset_s = host.system_time_s() - host.monotonic_s()
@@ -68,7 +68,7 @@ class Clock:
         self.timer.set(now_s + (_CHECK_S if time.trusted else _RECHECK_S))
         self._report(config, before)
         if time.source == "ntp" and not self._is_as_synchronised(time.offset_s):
-            self._keeper.update(synchronised_offset_s=time.offset_s)
+            self._store.update(synchronised_offset_s=time.offset_s)
         if time.source == "ntp" and config.rtc.startswith("ds"):
             self._keep_rtc_set(now_s, time.rtc_error_s)
 
@@ -114,12 +114,12 @@ class Clock:
 
     def _is_as_synchronised(self, system_offset_s: float) -> bool:
         """A reboot or a step moves the system's time against the monotonic. Drift moves both."""
-        saved_s = self._keeper.state.synchronised_offset_s
+        saved_s = self._store.state.synchronised_offset_s
         return saved_s is not None and abs(saved_s - system_offset_s) < _STEP_S
 
     def set_rtc(self, unix_s: float) -> None:
         set_by_hand(self._rtc, unix_s)
-        self._keeper.update(rtc_set_unix_s=None)  # a time that was typed in cannot measure drift
+        self._store.update(rtc_set_unix_s=None)  # a time that was typed in cannot measure drift
 
     def _read_rtc_s(self, rtc: Rtc) -> float:
         unix_s = rtc.read_s()
@@ -148,15 +148,15 @@ class Clock:
             return
         self._rtc_set_s = now_s
         unix_s = self.unix_s()
-        state = self._keeper.state
+        state = self._store.state
         try:
             self._rtc.set(unix_s)
         except RtcError:
             return  # the failed read has said why
         if error_s is not None and state.rtc_set_unix_s and unix_s - state.rtc_set_unix_s > 86400:
             drift_ppm = error_s / (unix_s - state.rtc_set_unix_s) * 1e6
-            self._keeper.update(rtc_drift_ppm=round(drift_ppm, 1))
-        self._keeper.update(rtc_set_unix_s=unix_s)
+            self._store.update(rtc_drift_ppm=round(drift_ppm, 1))
+        self._store.update(rtc_set_unix_s=unix_s)
         self.timer.set(now_s + _RECHECK_S)
         was = "had no time" if error_s is None else f"was {error_s:+.0f} s out"
         self._log.info(f"set the RTC from NTP; it {was}")

@@ -1,7 +1,7 @@
 """Sunlight, from an irradiance sensor."""
 
 from trackerd.config import schema
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.sensing.analog import Analog
 
 _DARK_V = 0.015  # a cut wire rests at 11 mV on a 100 kΩ pull-down

@@ -9,7 +9,7 @@ from trackerd.config import meters
 from trackerd.config.axis_checks import RAIL_MARGIN_V
 from trackerd.config.position import Input
 from trackerd.hardware.ina import PowerMonitor
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.sensing.analog import Analog
 
 _LONGEST_GAP_S = 100.0

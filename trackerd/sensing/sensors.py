@@ -5,7 +5,7 @@ from collections.abc import Callable
 from trackerd import sun
 from trackerd.config import schema
 from trackerd.hardware.rig import Rig
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.sensing import light
 from trackerd.sensing.analog import Analog
 from trackerd.sensing.anemometer import Anemometer
@@ -16,7 +16,7 @@ from trackerd.sensing.temperature import Thermometer
 from trackerd.sensing.wind import WindGuard
 from trackerd.snapshot import Readings
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 
 
 class Sensors:
@@ -26,7 +26,7 @@ class Sensors:
         self,
         config: schema.Config,
         rig: Rig,
-        keeper: Keeper,
+        store: StateStore,
         faults: Faults,
         now_s: Callable[[], float],
         unix_s: Callable[[], float],
@@ -42,8 +42,8 @@ class Sensors:
         self.array = Meter("array's", rig.monitors, analog, faults)
         self.reference = Meter("reference panel's", rig.monitors, analog, faults)
         self.curtailment = Curtailment(log)
-        self.battery = BatteryGuard(analog, keeper, faults)
-        self.wind = WindGuard(Anemometer(rig.counters, analog, faults, now_s()), keeper, log)
+        self.battery = BatteryGuard(analog, store, faults)
+        self.wind = WindGuard(Anemometer(rig.counters, analog, faults, now_s()), store, log)
         self.configure(config)
 
     def configure(self, config: schema.Config) -> None:

@@ -2,7 +2,7 @@
 
 from trackerd.safety.notices import Notice
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 
 _CALM_M_S = 1.0  # an anemometer's offset, its noise and its smallest step are all under this
 _CALM_H = 24  # longer than a calm night
@@ -12,15 +12,15 @@ _FROZEN_H = 3
 class StuckWind:
     """Counts the hours without a change. The count is saved, so a restart does not hide it."""
 
-    def __init__(self, keeper: Keeper, log: Log) -> None:
-        self._keeper = keeper
+    def __init__(self, store: StateStore, log: Log) -> None:
+        self._store = store
         self._log = log
-        self._value_m_s = keeper.state.wind_unchanged_m_s  # 0 stands for any calm reading
+        self._value_m_s = store.state.wind_unchanged_m_s  # 0 stands for any calm reading
         self._counted_s: float | None = None
 
     @property
     def notice(self) -> Notice | None:
-        hours = self._keeper.state.wind_unchanged_h
+        hours = self._store.state.wind_unchanged_h
         if self._value_m_s and hours >= _FROZEN_H:
             title = (
                 f"the wind reading has stayed at {self._value_m_s:.2f} m/s for {_FROZEN_H} hours"
@@ -45,12 +45,12 @@ class StuckWind:
             self._counted_s = now_s
         elif now_s - self._counted_s >= 3600 and not self.notice:
             self._counted_s = now_s
-            hours = self._keeper.state.wind_unchanged_h + 1
-            self._keeper.update(wind_unchanged_h=hours, wind_unchanged_m_s=value_m_s)
+            hours = self._store.state.wind_unchanged_h + 1
+            self._store.update(wind_unchanged_h=hours, wind_unchanged_m_s=value_m_s)
             if notice := self.notice:
                 self._log.warning(notice.message)
 
     def reset(self) -> None:
         self._counted_s = None
-        if self._keeper.state.wind_unchanged_h:
-            self._keeper.update(wind_unchanged_h=0, wind_unchanged_m_s=None)
+        if self._store.state.wind_unchanged_h:
+            self._store.update(wind_unchanged_h=0, wind_unchanged_m_s=None)

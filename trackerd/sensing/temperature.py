@@ -5,7 +5,7 @@ from collections.abc import Callable
 from trackerd.config import water
 from trackerd.faults import PANEL_COOLED_C
 from trackerd.physics.thermistor import divider_ohm
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.sensing.analog import Analog
 
 _PANEL_RANGE_C = (-45.0, 130.0)

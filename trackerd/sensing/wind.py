@@ -9,7 +9,7 @@ from trackerd.sensing.anemometer import Anemometer
 from trackerd.sensing.stuck_wind import StuckWind
 from trackerd.service.timer import Timer
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper
+from trackerd.storage.state import StateStore
 from trackerd.text import duration
 
 SAMPLE_S = 3.0  # a gust, as the WMO defines it
@@ -42,27 +42,27 @@ def _limit_threshold(limit: meters.WindLimit) -> _Threshold:
 class _Latch:
     """One flag in the saved state, which a gust sets and a calm period clears."""
 
-    def __init__(self, keeper: Keeper, flag: str) -> None:
-        self._keeper = keeper
+    def __init__(self, store: StateStore, flag: str) -> None:
+        self._store = store
         self._flag = flag
         self._windy_s: float | None = None
 
     @property
     def is_set(self) -> bool:
-        return bool(getattr(self._keeper.state, self._flag))
+        return bool(getattr(self._store.state, self._flag))
 
     def judge(self, threshold: _Threshold, speed_m_s: float | None, now_s: float) -> None:
         """No reading is not calm. After a restart, the calm period begins again."""
         if speed_m_s is None or speed_m_s >= threshold.release_m_s or self._windy_s is None:
             self._windy_s = now_s
         if speed_m_s is not None and speed_m_s > threshold.over_m_s:
-            self._keeper.update(**{self._flag: True})
+            self._store.update(**{self._flag: True})
         elif now_s - self._windy_s >= threshold.hold_s:
             self.clear()
 
     def clear(self) -> None:
         if self.is_set:
-            self._keeper.update(**{self._flag: False})
+            self._store.update(**{self._flag: False})
 
     def outlook(self, threshold: _Threshold, now_s: float) -> str:
         left_s = max(threshold.hold_s - (now_s - (self._windy_s or now_s)), 0)
@@ -72,14 +72,14 @@ class _Latch:
 class WindGuard:
     """Samples the wind, and sets and clears the wind's flags in the saved state."""
 
-    def __init__(self, anemometer: Anemometer, keeper: Keeper, log: Log) -> None:
+    def __init__(self, anemometer: Anemometer, store: StateStore, log: Log) -> None:
         self.anemometer = anemometer
-        self._keeper = keeper
+        self._store = store
         self._log = log
-        self._stuck = StuckWind(keeper, log)
-        self._stow = _Latch(keeper, "wind_hold")
-        self._steep = _Latch(keeper, "wind_over_steep")
-        self._limit = _Latch(keeper, "wind_limited")
+        self._stuck = StuckWind(store, log)
+        self._stow = _Latch(store, "wind_hold")
+        self._steep = _Latch(store, "wind_over_steep")
+        self._limit = _Latch(store, "wind_limited")
         self._gust_s = -inf
         self._cause = "a wind from before the restart"
         self._steep_is_allowed = False
@@ -90,7 +90,7 @@ class WindGuard:
     @property
     def stow_cause(self) -> str | None:
         """Why the array must stow. `stow --steep` holds up to a speed of its own."""
-        state = self._keeper.state
+        state = self._store.state
         if state.manual_purpose == "steep" and self._steep_is_allowed:
             return None
         return self._cause if state.wind_hold else None
@@ -119,7 +119,7 @@ class WindGuard:
         return now_s - (self.timer.due_s - SAMPLE_S) if abs(self.timer.due_s) < inf else None
 
     def outlook(self, config: meters.Wind, now_s: float) -> str:
-        if self._keeper.state.manual_purpose == "steep" and config.steep_m_s:
+        if self._store.state.manual_purpose == "steep" and config.steep_m_s:
             if self.stow_cause:
                 return f"goes steep {self._steep.outlook(_steep_threshold(config), now_s)}"
             return f"while steep, stows over {config.steep_m_s:g} m/s"
@@ -144,14 +144,14 @@ class WindGuard:
     def _judge(
         self, config: meters.Wind, speed_m_s: float | None, cause: str | None, now_s: float
     ) -> None:
-        before = self._keeper.state
+        before = self._store.state
         self._stow.judge(_stow_threshold(config), speed_m_s, now_s)
         self._steep.judge(_steep_threshold(config), speed_m_s, now_s)
         if config.limit:
             self._limit.judge(_limit_threshold(config.limit), speed_m_s, now_s)
         else:
             self._limit.clear()
-        state = self._keeper.state
+        state = self._store.state
         self._steep_is_allowed = config.steep_m_s is not None and not state.wind_over_steep
         if state.wind_hold and not before.wind_hold:
             self._cause = cause or f"wind of {speed_m_s:.1f} m/s, over {config.stow_m_s:g} m/s"

@@ -15,7 +15,7 @@ class Inbox:
         self._wakeups: SimpleQueue[None] = SimpleQueue()  # an Event's lock could hang a handler
 
     @property
-    def has_mail(self) -> bool:
+    def has_requests(self) -> bool:
         return not self._actions.empty()
 
     def post(self, action: Callable[[], object]) -> None:
@@ -27,7 +27,7 @@ class Inbox:
             self._wakeups.put(None)
 
     def wait(self, timeout_s: float) -> None:
-        if not self.has_mail:
+        if not self.has_requests:
             with suppress(Empty):
                 self._wakeups.get(timeout=max(timeout_s, 0.0))
 

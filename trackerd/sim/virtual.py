@@ -140,7 +140,7 @@ class Simulation:
                     self.on_tick()
             elif jobs_s <= due_s:
                 self._scheduler.run_due()
-                if self.daemon.inbox.has_mail:
+                if self.daemon.inbox.has_requests:
                     self.wake()
             else:
                 self._loop_due_s = self.daemon.step()

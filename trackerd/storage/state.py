@@ -124,7 +124,7 @@ class State:
         return json.dumps(content, default=vars).encode()
 
 
-class Keeper:
+class StateStore:
     """Holds the present state for the control loop, and numbers each change for the save job."""
 
     def __init__(self, state: State) -> None:

@@ -8,10 +8,10 @@ from trackerd.config.schema import Config
 from trackerd.control import status
 from trackerd.hardware.host import Host
 from trackerd.hardware.rtc import Rtc
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.sensing.clock import OFFLINE_WARNING, Clock
 from trackerd.storage.events import Stamper
-from trackerd.storage.state import Keeper, State
+from trackerd.storage.state import State, StateStore
 from trackerd.text import figure
 
 _MOST_ERROR_S = 60
@@ -23,10 +23,10 @@ _KERNEL_LIMIT = (
 
 def read(config: Config, host: Host, rtc: Rtc | None) -> dict[str, Any]:
     """The `clock` part of the status, for when no daemon is running."""
-    keeper = Keeper(State())
+    store = StateStore(State())
     log = Stamper().log
-    clock = Clock(host, rtc, keeper, Faults(keeper, host.monotonic_s, log), log)
-    return status.clock(config, clock.judge(config.clock), keeper.state)
+    clock = Clock(host, rtc, store, Faults(store, host.monotonic_s, log), log)
+    return status.clock(config, clock.judge(config.clock), store.state)
 
 
 def check(clock: dict[str, Any]) -> Iterator[Finding]:

@@ -10,12 +10,12 @@ from trackerd.controls.inputs import Inputs
 from trackerd.errors import TrackerError
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig
-from trackerd.storage.state import Keeper, State
+from trackerd.storage.state import State, StateStore
 
 
 def read(config: Config, rig: Rig, host: Host) -> dict[str, Any] | None:
     """The status's `controls`, for when no daemon is running."""
-    inputs = Inputs(config, rig, Keeper(State()), host.monotonic_s())
+    inputs = Inputs(config, rig, StateStore(State()), host.monotonic_s())
     inputs.poll(host.monotonic_s())
     if config.controls and (display := config.controls.display):
         from trackerd.hardware.display import read_port

@@ -15,7 +15,7 @@ from trackerd.control import status as daemon_status
 from trackerd.control.warnings import about_wear
 from trackerd.hardware.host import Host
 from trackerd.hardware.rig import Rig, analog_inputs
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.switches import Motor
 from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.guards import Guards
@@ -24,7 +24,7 @@ from trackerd.sensing.position.potentiometer import Wiper
 from trackerd.sensing.position.source import Miss
 from trackerd.sensing.sensors import Sensors
 from trackerd.storage import events, state
-from trackerd.storage.state import Keeper, State
+from trackerd.storage.state import State, StateStore
 from trackerd.text import figure
 
 
@@ -35,9 +35,9 @@ def read(config: Config, host: Host) -> dict[str, Any]:
     now_s = host.monotonic_s
     saved = state.peek(Path(config.daemon.state_directory))
     try:
-        keeper = Keeper(State(axes=saved.axes))
-        faults = Faults(keeper, now_s, log)
-        sensors = Sensors(config, rig, keeper, faults, now_s, host.system_time_s, log)
+        store = StateStore(State(axes=saved.axes))
+        faults = Faults(store, now_s, log)
+        sensors = Sensors(config, rig, store, faults, now_s, host.system_time_s, log)
         sensors.sample()
         sensors.battery.read(config.battery, inf, now_s())
         axes = {
@@ -49,7 +49,7 @@ def read(config: Config, host: Host) -> dict[str, Any]:
         return {
             "faults": [
                 fault._asdict() | {"message": fault.message(0, config.fitted)}
-                for fault in faults.standing
+                for fault in faults.active
             ],
             "warnings": about_wear(config, saved),
             "axes": {n: axis | daemon_status.learnt(config, saved, n) for n, axis in axes.items()},

@@ -4,7 +4,7 @@ from enum import Enum, auto
 
 from trackerd.config.axis_checks import OPEN_WIPER_V
 from trackerd.config.mounts import Axis
-from trackerd.safety.standing import Faults
+from trackerd.safety.active_faults import Faults
 from trackerd.sensing.sensors import Sensors
 
 INRUSH_S = 0.5

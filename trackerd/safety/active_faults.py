@@ -1,48 +1,48 @@
-"""The record of which faults stand, and when each is tried again."""
+"""The record of which faults are active, and when each is tried again."""
 
 from collections.abc import Callable, Collection
 from math import inf
 
 from trackerd.faults import JAMS, TABLE, Fault, Recovery
 from trackerd.storage.events import Log
-from trackerd.storage.state import Keeper, SavedFault
+from trackerd.storage.state import SavedFault, StateStore
 
 BACK_OFF_S = (120, 900, 3600)
-_FORGIVEN_S = 12 * 3600
+_COUNT_EXPIRES_S = 12 * 3600
 _LONGEST_CALM_S = 900
 _RELAPSE_S = 3600
 
 
 class Faults:
-    """Raises, retries and lifts faults. Those that do not clear themselves survive a restart."""
+    """Raises, retries and ends faults. Those that do not clear themselves survive a restart."""
 
     def __init__(
         self,
-        keeper: Keeper,
+        store: StateStore,
         monotonic_s: Callable[[], float],
         log: Log,
         fitted: Collection[str] = (),
     ) -> None:
-        self._keeper = keeper
-        state = keeper.state
+        self._store = store
+        state = store.state
         self._now_s = monotonic_s
         self._log = log
         self._fitted = fitted
-        self._active: dict[tuple[str, str], Fault] = {}
+        self._by_key: dict[tuple[str, str], Fault] = {}
         self._calm_since_s: dict[tuple[str, str], float] = {}
         self._relapses: dict[tuple[str, str], tuple[int, float]] = {}
         self._struck_s = dict.fromkeys(state.strikes, monotonic_s())
-        self.standing: tuple[Fault, ...] = ()
+        self.active: tuple[Fault, ...] = ()
         for saved in state.faults:
             if saved.name in TABLE:
                 self._raise(Fault(since_s=monotonic_s(), **vars(saved)))
 
     @property
     def storm(self) -> bool:
-        return self._keeper.state.wind_hold
+        return self._store.state.wind_hold
 
     def has(self, name: str, subject: str = "") -> bool:
-        return (name, subject) in self._active
+        return (name, subject) in self._by_key
 
     def report(
         self,
@@ -54,23 +54,23 @@ class Faults:
         was_deg: float | None = None,
         direction: int = 0,
     ) -> None:
-        """Raises a fault. Reporting a passing one again only keeps it standing."""
+        """Raises a fault. Reporting a passing one again only keeps it active."""
         key = (name, subject)
         now_s = self._now_s()
         recovery = TABLE[name].recovery
-        if key in self._active and self._active[key].direction not in (0, direction):
-            self._active[key] = self._active[key]._replace(direction=0)  # it has jammed both ways
+        if key in self._by_key and self._by_key[key].direction not in (0, direction):
+            self._by_key[key] = self._by_key[key]._replace(direction=0)  # it has jammed both ways
             self._changed()
-        if key in self._active:
-            direction = self._active[key].direction
-        if key in self._active and (recovery is Recovery.PASSING or self._active[key].latched):
+        if key in self._by_key:
+            direction = self._by_key[key].direction
+        if key in self._by_key and (recovery is Recovery.PASSING or self._by_key[key].latched):
             self._calm_since_s.pop(key, None)
-            self._set_retry(self._active[key], inf)
+            self._set_retry(self._by_key[key], inf)
             return
         if recovery is Recovery.RETRIED:
             # Counted for the axis, so that two faults taking turns are bounded too.
-            strikes = self._keeper.state.strikes.get(subject, 0) + 1
-            self._keeper.update(strikes=self._keeper.state.strikes | {subject: strikes})
+            strikes = self._store.state.strikes.get(subject, 0) + 1
+            self._store.update(strikes=self._store.state.strikes | {subject: strikes})
             self._struck_s[subject] = now_s
             latch = latch or strikes > len(BACK_OFF_S)
         latched = latch or recovery is Recovery.LATCHED
@@ -81,47 +81,47 @@ class Faults:
     def recover(self, name: str, subject: str = "") -> bool:
         """Notes that a passing fault's cause is gone. True once the fault is too."""
         key = (name, subject)
-        if key not in self._active:
+        if key not in self._by_key:
             return True
         now_s = self._now_s()
         relapses, cleared_s = self._relapses.get(key, (0, -inf))
-        if self._active[key].since_s - cleared_s > _RELAPSE_S:
+        if self._by_key[key].since_s - cleared_s > _RELAPSE_S:
             relapses = 0
         calm_s = min(TABLE[name].calm_s * 2 ** min(relapses, 10), _LONGEST_CALM_S)
         if now_s - self._calm_since_s.setdefault(key, now_s) < calm_s:
             return False
         self._relapses[key] = (relapses + 1, now_s)
-        self.lift(self._active[key], "cleared")
+        self.end(self._by_key[key], "cleared")
         return True
 
-    def lift(self, fault: Fault, why: str) -> None:
-        del self._active[fault.name, fault.subject]
+    def end(self, fault: Fault, why: str) -> None:
+        del self._by_key[fault.name, fault.subject]
         self._calm_since_s.pop((fault.name, fault.subject), None)
         self._changed()
         self._log.info(f"{why}: {fault.title}", fault=fault.name)
 
     def clear(self, axis: str | None = None) -> list[Fault]:
         """The operator's reset. A fault whose cause remains comes straight back."""
-        lifted = [
+        ended = [
             fault
-            for fault in self.standing
+            for fault in self.active
             if TABLE[fault.name].recovery is not Recovery.PASSING and axis in (None, fault.subject)
         ]
-        for fault in lifted:
-            self.lift(fault, "cleared by the operator")
+        for fault in ended:
+            self.end(fault, "cleared by the operator")
         self._relapses.clear()
-        strikes = self._keeper.state.strikes
-        self._keeper.update(strikes={n: strikes[n] for n in strikes if axis not in (None, n)})
-        return lifted
+        strikes = self._store.state.strikes
+        self._store.update(strikes={n: strikes[n] for n in strikes if axis not in (None, n)})
+        return ended
 
     def keep_only_axes(self, names: Collection[str]) -> None:
-        for fault in self.standing:
+        for fault in self.active:
             if TABLE[fault.name].recovery is not Recovery.PASSING and fault.subject not in names:
-                self.lift(fault, "no longer in the config")
+                self.end(fault, "no longer in the config")
 
     def on_axis(self, axis: str) -> list[Fault]:
         """Those that hold it."""
-        return [f for f in self.standing if f.subject == axis and TABLE[f.name].holds_axis]
+        return [f for f in self.active if f.subject == axis and TABLE[f.name].holds_axis]
 
     def holding(self, axis: str) -> list[Fault]:
         """Those that hold it and are not due for a retry."""
@@ -134,35 +134,35 @@ class Faults:
     def note_free_travel(self, axis: str, way: int) -> None:
         for fault in self.on_axis(axis):
             if fault.name in JAMS and fault.direction in (0, way):
-                self.lift(fault, "it moves again")
+                self.end(fault, "it moves again")
                 self._forget_strikes(axis)
             elif self._now_s() >= fault.retry_s and not fault.latched:
-                self.lift(fault, "the retry worked")
+                self.end(fault, "the retry worked")
 
     def _set_retry(self, fault: Fault, retry_s: float) -> None:
         if retry_s != fault.retry_s:
-            self._active[fault.name, fault.subject] = fault._replace(retry_s=retry_s)
+            self._by_key[fault.name, fault.subject] = fault._replace(retry_s=retry_s)
             self._changed()
 
-    def forgive(self) -> None:
-        for axis in self._keeper.state.strikes:
-            if not self.on_axis(axis) and self._now_s() - self._struck_s[axis] > _FORGIVEN_S:
+    def expire_retry_counts(self) -> None:
+        for axis in self._store.state.strikes:
+            if not self.on_axis(axis) and self._now_s() - self._struck_s[axis] > _COUNT_EXPIRES_S:
                 self._forget_strikes(axis)
 
     def _forget_strikes(self, axis: str) -> None:
-        strikes = self._keeper.state.strikes
-        self._keeper.update(strikes={name: strikes[name] for name in strikes if name != axis})
+        strikes = self._store.state.strikes
+        self._store.update(strikes={name: strikes[name] for name in strikes if name != axis})
 
     def _raise(self, fault: Fault) -> None:
         if TABLE[fault.name].recovery is Recovery.RETRIED and not fault.latched:
-            strikes = min(max(self._keeper.state.strikes.get(fault.subject, 1), 1), len(BACK_OFF_S))
+            strikes = min(max(self._store.state.strikes.get(fault.subject, 1), 1), len(BACK_OFF_S))
             fault = fault._replace(retry_s=fault.since_s + BACK_OFF_S[strikes - 1])
-        self._active[fault.name, fault.subject] = fault
+        self._by_key[fault.name, fault.subject] = fault
         self._changed()
         self._log.error(fault.message(fault.since_s, self._fitted), fault=fault.name)
 
     def _changed(self) -> None:
-        self.standing = tuple(self._active.values())
+        self.active = tuple(self._by_key.values())
         lasting = [
             SavedFault(
                 name=fault.name,
@@ -172,7 +172,7 @@ class Faults:
                 was_deg=fault.was_deg,
                 direction=fault.direction,
             )
-            for fault in self.standing
+            for fault in self.active
             if TABLE[fault.name].recovery is not Recovery.PASSING
         ]
-        self._keeper.update(faults=lasting)
+        self._store.update(faults=lasting)
