@@ -148,7 +148,7 @@ class SimAxis:
     @property
     def on_its_stop(self) -> bool:
         self.advance()
-        low, high = self._stops_deg()
+        low, high = self._end_stops_deg()
         return not low + 0.01 < self._angle_deg < high - 0.01
 
     def switch_pressed(self, end: str) -> bool:
@@ -190,6 +190,12 @@ class SimAxis:
         return speed_deg_s
 
     def _stops_deg(self) -> tuple[float, float]:
+        low, high = self._end_stops_deg()
+        if "obstruction" in self.trouble:
+            return max(low, self._obstructed_deg[0]), min(high, self._obstructed_deg[1])
+        return low, high
+
+    def _end_stops_deg(self) -> tuple[float, float]:
         config, cutouts = self.config, self.config.cutouts
         low = (
             config.min_deg if cutouts.min_deg is None else min(config.min_deg, cutouts.min_deg + 1)
@@ -197,10 +203,7 @@ class SimAxis:
         high = (
             config.max_deg if cutouts.max_deg is None else max(config.max_deg, cutouts.max_deg - 1)
         )
-        low, high = low - END_STOP_DEG, high + END_STOP_DEG
-        if "obstruction" in self.trouble:
-            return max(low, self._obstructed_deg[0]), min(high, self._obstructed_deg[1])
-        return low, high
+        return low - END_STOP_DEG, high + END_STOP_DEG
 
     def _cut_out(self, shaft_deg: float, way: int) -> bool:
         """The actuator's own switches. Each has a diode, so it can be driven back."""
