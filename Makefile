@@ -2,13 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark campaign pi home-assistant
+.PHONY: demo test quick lint benchmark campaign pi home-assistant
 
 demo: .venv/base
 	$(BIN)/trackerd simulate --out sim-out
 
 test: .venv/dev
 	$(BIN)/pytest -n auto --dist worksteal
+
+# The pure parts, and the scenarios that cover most for their time.
+QUICK := test_project.py test_motion.py test_sun.py test_fault_messages.py config control hardware \
+	physics storage aim/test_judgement.py axis/test_evidence.py axis/test_second_faults.py
+
+quick: .venv/dev
+	$(BIN)/pytest -q -n auto --dist worksteal $(addprefix tests/,$(QUICK))
 
 lint: .venv/dev
 	$(BIN)/ruff check .
