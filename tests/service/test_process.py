@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 
@@ -282,18 +283,22 @@ def test_a_new_user_calibrates_a_backwards_motor_and_gets_to_tracking(pi):
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as talk:
 
-        def say(line):
+        def say(line, answer="Recorded"):
             talk.stdin.write(f"{line}\n")
             talk.stdin.flush()
-            return next(s for s in talk.stdout if "protractor" in s).split()[-1].rstrip("°.")
+            return next(s for s in talk.stdout if answer in s).split()[-1].rstrip("°.")
 
+        # An answer that never comes must fail the test, and not hang it.
+        deadline = threading.Timer(120, talk.kill)
+        deadline.daemon = True
+        deadline.start()
         next(line for line in talk.stdout if "protractor" in line)
         say("at 90")
-        angle = float(say("f 5"))
+        angle = float(say("f 5", "protractor"))
         say(f"at {angle + 180}")  # the back of the panel
         talk.stdin.write("done\nn\nundo\n")
         say(f"at {angle}")
-        assert "wired backwards" in talk.communicate("done\n", timeout=60)[0]
+        assert "runs backwards" in talk.communicate("done\n", timeout=60)[0]
     assert pi.config.read_text().startswith("# mine")
     assert "calibration" not in (pi.home / "config.yaml.bak").read_text()
     assert "(simulated)" in pi.ask("resume").stdout

@@ -38,7 +38,7 @@ def test_days_of_real_weather_meet_the_benchmarks_targets():
 
 def test_a_fault_can_be_watched():
     result = trackerd("simulate", "--start", "2021-12-15", "--fault", "stall:tilt@08:30+30m")
-    for words in ("tilt axis stalled: moved 0.0° in 4 s, expected 1.", "trying again", "stall ("):
+    for words in ("tilt axis stalled: moved 0.0° in 4 s, expected 1.", "it moves again", "stall ("):
         assert words in result.stdout
 
 
