@@ -12,6 +12,7 @@ from trackerd.storage.state import SavedAxis
 
 _MISSED_SHARE = 0.02  # of the pulses, at the most
 _LATE_COUNTS = 4  # the sensor is silent once this many should have come
+_MOST_COAST_DEG = 3.0
 _WIDEST_DEG = 12.0  # a wider range could not confirm a stow
 
 
@@ -62,7 +63,12 @@ class CountLocator(Locator):
     def note_cutout(self, way: int, *, is_proven: bool) -> None:
         if self.source.count_deg and self.is_placed and not (self.is_blind or self.needs_homing):
             self.lost_counts = round(self.short_of_cutout_deg(way) / self.source.count_deg)
+        past_deg = -self.short_of_cutout_deg(way)
+        has_counted_the_stroke = self.needs_homing and self.is_placed and not self.is_blind
         super().note_cutout(way, is_proven=is_proven)
+        if has_counted_the_stroke and 0 < past_deg < _MOST_COAST_DEG:
+            # It coasts past both cutouts, so half of the excess belongs to this end.
+            self._place(self.travel.cutouts_deg[way] + way * past_deg / 2)
 
     def forget_angle(self) -> None:
         self.source.take_deg()
