@@ -182,3 +182,9 @@ def test_an_angle_that_the_owner_has_measured_needs_no_homing_until_the_night(ar
     sim.command("resume")
     assert (sim.run(3600).error_deg < 3, homings(sim)) == (True, 0)
     assert homings(sim.run(3 * 3600)) == 1
+
+
+def test_a_fast_timed_axis_backs_off_for_long_enough_to_show_its_current(array):
+    fast = {"timed": {"increase_s": 14, "decrease_s": 14}, "speed_deg_s": 6, "current": CURRENT}
+    sim = array(AFTERNOON, **tilt_by("timed", **fast)).run(300)
+    assert (sim.raised, homings(sim) >= 3, sim.error_deg < 5) == ([], True, True)

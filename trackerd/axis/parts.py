@@ -9,7 +9,7 @@ from trackerd.axis.saving import SavedPosition
 from trackerd.config.mounts import Axis
 from trackerd.safety.active_faults import Faults
 from trackerd.safety.switches import NO_PERMIT, Motor, Permit
-from trackerd.sensing.position.guards import Guards
+from trackerd.sensing.position.guards import INRUSH_S, Guards
 from trackerd.storage.events import Log
 
 
@@ -65,7 +65,10 @@ class AxisParts:
 
     def move_by(self, way: int, by_deg: float, permit: Permit = NO_PERMIT) -> Move:
         """By time, at the learnt speed, so it needs no sensor."""
-        return self.move_for(way, by_deg / self.locator.model.speeds[way].value, permit)
+        for_s = by_deg / self.locator.model.speeds[way].value
+        if self.config.current:  # it must outlast the inrush, or no current would be read
+            for_s = max(for_s, 2 * INRUSH_S)
+        return self.move_for(way, for_s, permit)
 
     def note_free_travel(self, way: int) -> None:
         """A sensor has shown a whole move, so an earlier failure is over."""

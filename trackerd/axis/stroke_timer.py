@@ -5,6 +5,7 @@ from math import hypot
 from trackerd.axis.motor import MotorModel
 
 _LEAST_DEG = 20.0
+_LIKELY_SHARES = (0.3, 2.0)  # of the config's speed. Swapped wires can give any figure
 _CUTOUT_DOUBT_DEG = 1.0
 
 
@@ -31,6 +32,7 @@ class StrokeTimer:
             back = model.speeds[-way]
             travel_deg = abs(cutout_deg - self._from_deg) + back_s * back.value
             doubt_deg = hypot(_CUTOUT_DOUBT_DEG, back_s * back.doubt)
-            model.learn_speed(way, travel_deg, doubt_deg, effort_s)
+            if _LIKELY_SHARES[0] < travel_deg / effort_s / model.nominal_deg_s < _LIKELY_SHARES[1]:
+                model.learn_speed(way, travel_deg, doubt_deg, effort_s)
         self.reset()
         self._from_deg = cutout_deg
