@@ -20,6 +20,7 @@ from trackerd.safety.restarts import RestartGuard
 from trackerd.sensing.clock import Clock
 from trackerd.sensing.sensors import Sensors
 from trackerd.service.bridge_report import LastBridgeReport
+from trackerd.storage import folder
 from trackerd.storage.events import Log
 from trackerd.storage.state import State, StateStore
 from trackerd.storage.traces import TraceFile
@@ -44,6 +45,7 @@ class Parts:
     aim: AimCheck
     bridge: LastBridgeReport
     controls: Inputs
+    folder_warning: str | None  # found at the start, since the loop must not wait for the disk
 
 
 def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
@@ -77,6 +79,7 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         aim=AimCheck(axes, gate, sensors, clock, store, faults, log),
         bridge=LastBridgeReport(),
         controls=Inputs(config, rig, store, now_s()),
+        folder_warning=folder.volatile_warning(Path(config.daemon.state_directory), host.disk),
     )
 
 

@@ -1,7 +1,5 @@
 """The warnings in the status: what is wrong or switched off, but is not a fault."""
 
-from pathlib import Path
-
 from trackerd.axis.position import stow_results
 from trackerd.config.schema import Config
 from trackerd.control.parts import Parts
@@ -10,7 +8,6 @@ from trackerd.safety.notices import Notice
 from trackerd.sensing import spray, wear
 from trackerd.sensing.clock import OFFLINE_WARNING
 from trackerd.snapshot import Purpose, Snapshot, Stow
-from trackerd.storage import folder
 from trackerd.storage.state import State
 
 
@@ -34,8 +31,8 @@ def active(parts: Parts, now: Snapshot) -> list[str]:
     if display_problem := parts.controls.display_problem:
         found.append(display_problem)
     found += _stow_retries(parts, now)
-    if warning := folder.volatile_warning(Path(now.config.daemon.state_directory), parts.host.disk):
-        found.append(warning)
+    if parts.folder_warning:
+        found.append(parts.folder_warning)
     if now.state.stopped and now.axes:
         found.append("while the array is stopped, it will not stow in wind")
     return found
