@@ -71,3 +71,12 @@ def test_stops_at_an_obstruction_near_the_cutout_do_not_add_up(array):
     sim.axes["tilt"]._stops_deg = lambda: (10.3, 85)
     sim.fail("storm")
     assert sim.run(600).command("status")["stow"] != "confirmed"
+
+
+def test_a_limit_switch_shows_that_a_timed_stow_went_the_wrong_way(array):
+    keys = tilt_by("timed", limit_switches={"min_pin": 24, "max_pin": 25})
+    sim = array("2021-12-15T15:00", **keys).run(900)
+    sim.fail("storm")
+    assert sim.run(600).command("status")["stow"] == "assumed"
+    sim.fail("wrong_direction", "tilt")
+    assert sim.run(2400).command("status")["stow"] == "failed"

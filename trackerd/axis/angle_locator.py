@@ -8,6 +8,7 @@ from trackerd.axis.locator import Locator, Sight
 from trackerd.axis.position import Range
 from trackerd.axis.travel import Travel
 from trackerd.axis.worn_track import WornTrack
+from trackerd.physics.geometry import clamp
 from trackerd.safety.active_faults import Faults
 from trackerd.safety.switches import Motor
 from trackerd.sensing.position.guards import Guards
@@ -85,7 +86,7 @@ class AngleLocator(Locator):
         self.estimate.place(deg, doubt_deg)
         self.is_fresh = False
         self.track.forget_ends_passed(deg, 1 + self.estimate.scatter_deg)
-        stroke = self.travel.stroke
+        stroke = self.travel.stroke.widened(STEP_DEG)  # the size of a slip is known only roughly
         is_possible = stroke.low_deg < deg - self.slip_deg < stroke.high_deg
         if not (is_possible or self._steers_by_old_angle):
             self.slip_deg = 0.0
@@ -152,7 +153,11 @@ class AngleLocator(Locator):
         self.is_unresponsive = False
 
     def _close_range(self, reading_deg: float) -> None:
-        self.range = Range.covering(reading_deg, reading_deg - self.slip_deg, self.estimate.deg)
+        angles_deg = [reading_deg, self.estimate.deg]
+        if self.slip_deg:
+            stroke = self.travel.stroke
+            angles_deg.append(clamp(reading_deg - self.slip_deg, stroke.low_deg, stroke.high_deg))
+        self.range = Range.covering(*angles_deg)
         self.needs_homing = False
 
     def _note_miss(self, miss: Miss) -> Sight:

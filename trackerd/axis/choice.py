@@ -54,7 +54,7 @@ class Facts(NamedTuple):
     stow_deg: float | None
     homing: Task | None  # the homing that is under way
     must_home: bool
-    has_tracked_today: bool  # since it last homed for the night, if it is an axis that homes
+    was_used_today: bool  # since it last homed for the night, if it is an axis that homes
     homing_pays: bool
 
 
@@ -83,7 +83,7 @@ def choose(demand: Demand, facts: Facts) -> Task:
     if not facts.awaits_retry and not (can_wait and facts.is_placed):
         if facts.homing:
             return facts.homing
-        if purpose is Purpose.PARK and facts.has_tracked_today and facts.is_placed:
+        if purpose is Purpose.PARK and facts.was_used_today and facts.is_placed:
             return Task(Kind.HOME_FOR_THE_NIGHT)
         if facts.must_home:
             return Task(Kind.HOME)

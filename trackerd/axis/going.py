@@ -24,7 +24,7 @@ def reach(axis: AxisParts, goal: Goal) -> Procedure[None]:
         if not outcome.is_arrival:
             yield Wait()
         elif goal.purpose is Purpose.FOLLOW:
-            axis.saved.note_tracking()
+            axis.saved.note_use()
             return
         else:
             yield from wait_until_strayed(axis)

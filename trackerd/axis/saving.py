@@ -71,7 +71,7 @@ class SavedPosition:
         self.value = saved
         self._change(running=True)
 
-    def note_tracking(self) -> None:
+    def note_use(self) -> None:
         self._change(home_due=True)
 
     def note_homed_for_the_night(self) -> None:

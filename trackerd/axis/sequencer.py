@@ -106,7 +106,7 @@ class Sequencer:
             stow_deg=travel.nearest_stow_deg(locator.estimate.deg),
             homing=self.homing,
             must_home=can_home and locator.needs_homing,
-            has_tracked_today=can_home and axis.saved.value.home_due,
+            was_used_today=can_home and axis.saved.value.home_due,
             homing_pays=homing_pays,
         )
 

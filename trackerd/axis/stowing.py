@@ -34,6 +34,7 @@ def stow(axis: AxisParts, goal: Goal) -> Procedure[None]:
         despite_faults=is_urgent or not locator.has_seen_jam,
         backwards=axis.has_fault("wrong_direction"),
     )
+    axis.saved.note_use()
     failures = 0
     while True:
         outcome = yield from _try_once(axis, goal, permit)
