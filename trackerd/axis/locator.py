@@ -24,6 +24,7 @@ CLOSE_TO_CUTOUT_DEG = 8.0
 _PLAY_DEG = 3.5  # backlash, sway and calibration error, which only an angle sensor sees
 _SIGHTED_SHARE = 0.08  # with a sensor to go by, the model is never trusted closer than this
 _PLACED_DOUBT_DEG = 0.3
+_FAR_SWITCH_DEG = 20.0
 _PAST_JAM_DEG = 1.0
 _BETWEEN_LOOKS_S = 0.5
 
@@ -100,6 +101,9 @@ class Locator:
         if model.way and (model.pace or self._motor.is_on):
             ahead_deg = model.fastest_ever_deg_s(model.way) * _BETWEEN_LOOKS_S
             known = known.moved(model.way, 0.0, ahead_deg)
+        if way := self.far_pressed_switch():
+            known = Range.covering(known.low_deg, known.high_deg, self.travel.limits_deg[way])
+            known = known.assumed()
         angle_deg = self.travel.angle_deg
         return Position(
             deg=angle_deg(self.estimate.deg) if self.is_placed else None,
@@ -107,6 +111,14 @@ class Locator:
             high_deg=angle_deg(known.high_deg),
             is_assumed=known.is_assumed,
         )
+
+    def far_pressed_switch(self) -> int:
+        """With no other sensor, a limit switch far from the estimate is evidence. 0 is none."""
+        if self.is_blind and self._motor.axis.limit_switches:
+            for way in (-1, 1):
+                if self._guards.blocks(way) and self.short_of_limit_deg(way) > _FAR_SWITCH_DEG:
+                    return way
+        return 0
 
     def short_of_limit_deg(self, way: int) -> float:
         return self.travel.short_of_limit_deg(self.estimate.deg, way)

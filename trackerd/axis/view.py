@@ -25,8 +25,8 @@ def describe(
     move = sequencer.step if is_under_way and isinstance(sequencer.step, Move) else None
     to_deg = move.to_deg if move else None
     obstacle = refusal or _obstacle(axis)
-    if not (obstacle or is_under_way):
-        obstacle = _contradicting_switch(axis)
+    if not (obstacle or is_under_way) and locator.far_pressed_switch():
+        obstacle = "a limit switch is pressed, far from where the axis should be"
     note = "resting, for the motor's duty limit" if is_resting else _why_no_angle(axis)
     return AxisState(
         angle_deg=None if axis.is_lost else position.deg,
@@ -56,15 +56,6 @@ def _obstacle(axis: AxisParts) -> str | None:
     if abs(axis.locator.silent_deg) > STOWED_DEG:
         return "its motor was driven, but no sensor showed that it moved"
     return axis.why_still()
-
-
-def _contradicting_switch(axis: AxisParts) -> str | None:
-    """With no other sensor, a limit switch that is pressed far from the estimate is evidence."""
-    for way in (-1, 1):
-        is_far = axis.locator.short_of_limit_deg(way) > 2 * STOWED_DEG
-        if axis.locator.is_blind and is_far and axis.guards.blocks(way):
-            return "a limit switch is pressed, far from where the axis should be"
-    return None
 
 
 def _why_no_angle(axis: AxisParts) -> str:
