@@ -1,5 +1,7 @@
 """`trackerd calibrate`, as someone would type it, against a daemon in virtual time."""
 
+from types import SimpleNamespace
+
 import click
 import pytest
 from harness import config_text, example, make_config, site, trackerd
@@ -68,8 +70,9 @@ def talk(array, tmp_path, monkeypatch):
             patch.setattr(click, "prompt", owner.prompt)
             patch.setattr(click, "confirm", owner.confirm)
             patch.setattr(hand_drive, "enter_pressed", owner.enter_pressed)
-            patch.setattr(hand_drive.time, "sleep", sim.run)
-            patch.setattr(hand_drive.time, "monotonic", lambda: sim.now_s)
+            # Not the time module itself, which the threads of other tests still use.
+            clock = SimpleNamespace(sleep=sim.run, monotonic=lambda: sim.now_s)
+            patch.setattr(hand_drive, "time", clock)
             result = trackerd("calibrate", name, "--config", file)
         assert owner.lines == [], result.output
         return sim, result.output, load.load(file).config.mount.axes[name]
