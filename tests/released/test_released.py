@@ -18,7 +18,7 @@ from trackerd.config import load
 from trackerd.hardware.outputs import Wiring
 
 HERE = Path(__file__).parent
-WATER_L = {"0.1.0": 66, "0.1.0+a546e76": 68}  # that each release had sprayed, by its own status
+WATER_L = {"0.1.0": 66, "0.1.0+a546e76": 68, "0.2.0": 61}  # sprayed, by each one's own status
 RELEASES = [HERE / name for name in WATER_L]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=list(WATER_L))
 

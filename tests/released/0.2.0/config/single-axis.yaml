@@ -1,0 +1,30 @@
+# A row on a level north-south axis. When the sun is low, the row turns back toward flat
+# (backtracking), so that it does not shade the next row.
+site:
+  latitude_deg: 22.993
+  longitude_deg: 120.205
+  timezone: Asia/Taipei
+
+clock:
+  rtc: ds3231
+
+array:
+  strings_in_parallel: 4
+  module: {v_oc_v: 22.0, i_sc_a: 5.0, v_mp_v: 17.4, i_mp_a: 4.6, cells_in_series: 36}
+
+mount:
+  type: single_axis
+  axis_tilt_deg: 0
+  axis_azimuth_deg: 180
+  backtracking: {ground_cover_ratio: 0.35}
+  rotation:
+    min_deg: -60
+    max_deg: 60
+    park_deg: 0
+    speed_deg_s: 0.5
+    drive: {type: h_bridge, increase_pin: 17, decrease_pin: 27}
+    potentiometer:
+      input: {address: 0x48, channel: 0}
+      calibration: [{volts: 0.5, deg: -60}, {volts: 2.8, deg: 60}]
+
+power: {sensor: ina226, shunt_ohm: 0.002}

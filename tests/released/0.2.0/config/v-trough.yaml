@@ -1,0 +1,45 @@
+# An array with V-trough mirrors, on two axes. The troughs are horizontal, so the tilt axis keeps
+# the sun between the mirrors.
+site:
+  latitude_deg: 22.993
+  longitude_deg: 120.205
+  timezone: Asia/Taipei
+
+clock:
+  rtc: ds3231
+
+array:
+  strings_in_parallel: 4
+  module: {v_oc_v: 22.0, i_sc_a: 5.0, v_mp_v: 17.4, i_mp_a: 4.6, cells_in_series: 36}
+
+concentrator: {mirror_angle_deg: 30, acceptance_deg: 3, reflectance: 0.7}
+
+mount:
+  type: azimuth_tilt
+  azimuth:
+    min_deg: 45
+    max_deg: 315
+    park_deg: 90
+    speed_deg_s: 0.5
+    drive: {type: h_bridge, increase_pin: 17, decrease_pin: 27}
+    potentiometer:
+      input: {address: 0x48, channel: 0}
+      calibration: [{volts: 0.5, deg: 45}, {volts: 2.8, deg: 315}]
+  tilt:
+    min_deg: 0
+    max_deg: 80
+    park_deg: 5
+    speed_deg_s: 0.5
+    drive: {type: h_bridge, increase_pin: 22, decrease_pin: 23}
+    potentiometer:
+      input: {address: 0x48, channel: 1}
+      calibration: [{volts: 0.5, deg: 0}, {volts: 2.8, deg: 80}]
+
+cooling:
+  thermistor: {input: {address: 0x48, channel: 2}}
+  pump: {pin: 5, active_low: true, power_w: 30, flow_l_min: 2}
+  start_c: 60
+  stop_c: 55
+  max_daily_l: 300
+
+power: {sensor: ina226, shunt_ohm: 0.002}
