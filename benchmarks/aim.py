@@ -158,9 +158,8 @@ def sound_arrays(days: int, folder: Path | None) -> Iterator[tuple[str, list[Any
     rough = enumerate(map(arrays.rough, range(days)))
     yield "rough axes", [(s | power, f, spread_day(n, days), ClearSky) for n, (s, f) in rough]
     if folder:
-        zone = load.reference().site.zone
-        yield "Tainan", cases("", weather.read(folder / "tainan-2021.csv", zone))
-        file, first = weather.read(folder / "golden-1min-2019.csv", zone), date(2019, 3, 10)
+        yield "Tainan", cases("", weather.read(folder / "tainan-2021.csv"))
+        file, first = weather.read(folder / "golden-1min-2019.csv"), date(2019, 3, 10)
         drawn = [(array(name, n), n) for name in ("reference", "tilt-roll") for n in range(8)]
         site = {"site": _GOLDEN}
         yield "Golden", [(s | site, f, first + timedelta(n), file) for (s, f), n in drawn]

@@ -73,7 +73,7 @@ class Case(NamedTuple):
 
     def weather(self, config: Config, weeks: int) -> Weather:
         start_s = run.midnight(config, self.start).timestamp()
-        file = weather.read(self.site.weather, config.site.zone)
+        file = weather.read(self.site.weather)
         records = weather.records(file, config.site, start_s, start_s + weeks * _WEEK_S)[0]
         return RoughModule(records, seed=2) if self.rough else records
 

@@ -15,7 +15,7 @@ from trackerd.sim import run
 
 def score(site: Site, settings: dict[str, Any], wetting: Wetting, days: int) -> dict[str, float]:
     config = Config.model_validate(settings)
-    file = weather.read(site.weather, config.site.zone)
+    file = weather.read(site.weather)
     with tempfile.TemporaryDirectory() as scratch:
         folders = [Path(scratch, str(n)) for n in range(days)]
         for n, folder in enumerate(folders):

@@ -30,7 +30,7 @@ def write(path: Path) -> None:
 def measure(path: Path) -> str:
     site, before_s = load.reference().site, time.process_time()
     start_s = datetime(2021, 6, 15, tzinfo=site.zone).timestamp()
-    weather.records(weather.read(path, site.zone), site, start_s, start_s + 86400)
+    weather.records(weather.read(path), site, start_s, start_s + 86400)
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return f"{time.process_time() - before_s:.1f} s of CPU, {peak_mb:.0f} MB at peak"
 

@@ -50,7 +50,7 @@ def year_kwh_m2(site: sites.Site) -> float:
 def simulated_kwh_m2(site: sites.Site, rule: dict[str, Any], days: list[date]) -> float:
     settings = site.settings(smart=False) | {"wind": _ANEMOMETER | rule, "cooling": None}
     config = Config.model_validate(settings)
-    file = weather.read(site.weather, config.site.zone)
+    file = weather.read(site.weather)
     with tempfile.TemporaryDirectory() as scratch:
         folders = [Path(scratch, day.isoformat()) for day in days]
         for day, folder in zip(days, folders, strict=True):

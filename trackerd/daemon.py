@@ -32,6 +32,7 @@ from trackerd.storage import events, folder, paths, state
 _LATE_S = 20  # a vital job that has missed two runs by this much is dead
 _SAVE_TIMEOUT_S = 6.0
 _CLOSE_TIMEOUT_S = 2.0
+_NOT_SAVED = "This command could not be saved to the disk, so a restart would undo it."
 
 Reread = Callable[[], load.Loaded]
 
@@ -139,18 +140,15 @@ class Daemon:
         """Runs on a client's thread, which may wait for the disk as the loop may not."""
         if request["command"] == "reload":
             return self.reload(reread)
+        if request["command"] not in commands.SAVED_BEFORE_REPLY:
+            return realtime.on_loop(self.inbox, partial(self.execute, request))
         try:
             reply = realtime.on_loop(self.inbox, partial(self.execute, request))
-        finally:
-            saved = request[
-                "command"
-            ] not in commands.SAVED_BEFORE_REPLY or self._writer.wait_until_saved(
-                self.loop.snapshot.state_revision, _SAVE_TIMEOUT_S
-            )
-        if not saved:
-            reply["message"] += (
-                "\nThis command could not be saved to the disk, so a restart would undo it."
-            )
+        finally:  # a refused stow is held too
+            revision = self.loop.snapshot.state_revision
+            is_saved = self._writer.wait_until_saved(revision, _SAVE_TIMEOUT_S)
+        if not is_saved:
+            reply["message"] += f"\n{_NOT_SAVED}"
         return reply
 
     def reload(self, reread: Reread) -> Reply:

@@ -34,7 +34,7 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
     readings = now.readings
     totals = now.totals
     earlier = before.totals
-    pump = config.cooling.pump if config.cooling else None
+    pump = config.pump
     interval_s = now.monotonic_s - before.monotonic_s
     pump_s = totals.pump_on_s - earlier.pump_on_s
     pump_wh = pump_s * pump.power_w / 3600 if pump else 0.0

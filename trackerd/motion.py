@@ -13,7 +13,6 @@ from enum import Enum, auto
 from math import inf
 
 from trackerd.axis import rest, view
-from trackerd.axis.angle_locator import AngleLocator, Gap
 from trackerd.axis.choice import Demand
 from trackerd.axis.locator import Sight
 from trackerd.axis.moves import End, Move, Outcome, Wait
@@ -193,7 +192,7 @@ class Axis:
         scatter_deg = locator.estimate.scatter_deg
         self._next_tick()
         if locator.reading_deg is None:
-            gap = self._gap()
+            gap = locator.gap
             if not gap or now_s - gap.since_s > SWAY_S:
                 self._begin(Phase.SETTLING)
             return
@@ -279,14 +278,14 @@ class Axis:
     def _has_waited_for_a_reading(self) -> bool:
         """Sway may bring a wiper back to its track."""
         locator = self.parts.locator
-        gap = self._gap()
-        may_sway = locator.estimate.scatter_deg > 0.1 or rest.is_fresh(locator)
+        gap = locator.gap
+        may_sway = locator.estimate.scatter_deg > 0.1 or locator.expects_a_step
         patience_s = 2 * SWAY_S if may_sway and not self._is_urgent() else 1.0
         return gap is None or self.parts.now_s() - gap.since_s >= patience_s
 
     def _judge_rest(self) -> None:
         parts = self.parts
-        locator = self.parts.locator
+        locator = parts.locator
         run = self._run
         rest_deg, doubt_deg, scatter_deg = self._watch.rest()
         locator.estimate.note_scatter_at_rest(scatter_deg)
@@ -323,10 +322,7 @@ class Axis:
         self._watch: Watch = Watch(since_s, config.speed_deg_s, config.stall_window_s)
         self._next_tick()
 
-    # Small things
-
-    def _gap(self) -> Gap | None:
-        return self.parts.locator.gap if isinstance(self.parts.locator, AngleLocator) else None
+    # Helpers
 
     def _may_run_by_itself(self) -> bool:
         return self._gate.motors_have_power and not self.demand.in_service

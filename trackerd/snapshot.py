@@ -11,7 +11,7 @@ from trackerd.storage.state import State
 
 
 class Mode(StrEnum):
-    """Who commands the axes. control/authority.py has the order of precedence."""
+    """What controls the axes. Where several modes apply, the earliest here has precedence."""
 
     SERVICE = "service"
     STOPPED = "stopped"

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Mapping
 from datetime import datetime, time, tzinfo
 
 _MARKS = (
@@ -37,6 +38,10 @@ def plain_number(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-").replace("–", "-").strip()
 
 
+def printable(message: str) -> str:
+    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in message)
+
+
 def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.0f} s"
@@ -58,6 +63,10 @@ def seconds(given: str) -> float:
 
 def figure(value: float | None, decimals: int, unit: str = "") -> str:
     return "-" if value is None else f"{value:z.{decimals}f}{unit}"
+
+
+def listed_angles(angles_deg: Mapping[str, float], form: str = "z.1f") -> str:
+    return ", ".join(f"{name} {deg:{form}}°" for name, deg in angles_deg.items())
 
 
 def stamp(unix_s: float, zone: tzinfo) -> str:

@@ -28,7 +28,7 @@ def plain(rows, stamp="%Y-%m-%dT%H:%M%z"):
 
 
 def read(path, place=TAINAN, start=START, days=2):
-    file = weather.read(path, place.zone)
+    file = weather.read(path)
     return weather.records(file, place, start.timestamp(), start.timestamp() + days * 86400)
 
 

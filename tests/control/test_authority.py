@@ -3,7 +3,7 @@ from trackerd.control.authority import Hold, Situation
 from trackerd.snapshot import Mode, Order
 
 
-def test_each_claim_gives_way_only_to_those_above_it():
+def test_each_mode_gives_way_only_to_those_above_it():
     now = Situation({"tilt": 0}, plan=Order(Mode.TRACKING, "", {}))
     for mode, change in (
         ("tracking", {}),
@@ -15,8 +15,9 @@ def test_each_claim_gives_way_only_to_those_above_it():
         ("stopped", {"stopped": True}),
     ):
         now = now._replace(**change)
-        assert next(iter(authority.claims(now))) == mode
-    assert list(authority.TABLE) == list(Mode)
+        assert next(iter(authority.orders(now))) == mode
+    below = ["wind_stow", "clock", "overheat", "manual", "wash"]
+    assert list(authority.orders(now)) == ["stopped", *below]
 
 
 def test_only_a_stow_is_called_one(array):

@@ -177,10 +177,7 @@ def events(state_directory: Path) -> list[dict[str, Any]]:
         for line in lines:
             with suppress(ValueError, KeyError, TypeError):  # torn by a power cut
                 event = json.loads(line)
-                if (
-                    datetime.fromisoformat(event["time"]).tzinfo
-                    and event["event"]
-                    and event["level"]
-                ):
+                has_zone = datetime.fromisoformat(event["time"]).tzinfo
+                if has_zone and event["event"] and event["level"]:
                     found.append(event)
     return found

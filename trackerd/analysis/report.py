@@ -1,6 +1,6 @@
 """Sums the log by day and month, and says whether tracking and cooling paid."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date, datetime
 from itertools import groupby
@@ -15,22 +15,19 @@ from trackerd.analysis.period import Day
 from trackerd.analysis.sunlight import LightMeter
 from trackerd.config.schema import Config
 
-PART_NAME_SIZES = (4, 7, 10)  # a year, a month and a day are named by the start of their dates
 _CAP_WITHIN_SHARE = 0.002
 
 
 class Summary:
     """Takes the log a day at a time, and gives the report as JSON."""
 
-    def __init__(self, config: Config | None, *, with_parts: bool = False) -> None:
+    def __init__(self, config: Config | None) -> None:
         self._config = config
-        self._name_sizes = (0, *PART_NAME_SIZES) if with_parts else (0,)
-        pump = config.cooling.pump if config and config.cooling else None
+        pump = config.pump if config else None
         pump_w = pump.power_w if pump else None
         module = config.array.module.sheet if config else None
-        # By the name of the part; "" is the whole.
-        self._samples = defaultdict[str, SprayMeter](lambda: SprayMeter(pump_w))
-        self._estimators = defaultdict[str, Estimator](lambda: Estimator(pump_w, module))
+        self._sprays = SprayMeter(pump_w)
+        self._estimator = Estimator(pump_w, module)
         self._meter = LightMeter(config) if config else None
         self._finder = episodes.Finder()
         self._aim = AimRecord()
@@ -52,9 +49,8 @@ class Summary:
         if self._meter:
             self._meter.measure(log, day.light)
         if any(log["pump_on_s"]):
-            for name in (str(log.date)[:size] for size in self._name_sizes):
-                self._samples[name].add(log)
-                self._estimators[name].add(log)
+            self._sprays.add(log)
+            self._estimator.add(log)
 
     def add_aim_checks(self, log: DayLog) -> None:
         """For a day outside the report, whose checks bear on the days inside it."""
@@ -84,7 +80,7 @@ class Summary:
         days = self._days_in(name)
         cooling = None
         if period.total(days, "pump_on_s"):
-            cooling = self._estimators[name].result() | self._samples[name].result()
+            cooling = self._estimator.result(name) | self._sprays.result(name)
         return {
             "from": days[0].date.isoformat(),
             "to": days[-1].date.isoformat(),
@@ -135,7 +131,7 @@ class Summary:
             return self._config.cooling.max_daily_l
         days = self._days.values()
         most_l = max(day.sums.get("water_l", 0.0) for day in days)
-        washes_only = not self._estimators[""].pump_on_s
+        washes_only = not self._estimator.has_cooled
         return None if washes_only or sum(_reaches(d, most_l) for d in days) < 2 else most_l
 
 

@@ -1,29 +1,14 @@
 """Where an axis is, from a potentiometer or an inclinometer."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any
 
 from trackerd.axis.estimate import STEP_DEG
-from trackerd.axis.locator import Locator, Sight
+from trackerd.axis.locator import Context, Gap, Locator, Sight
 from trackerd.axis.position import Range
-from trackerd.axis.travel import Travel
 from trackerd.axis.worn_track import WornTrack
 from trackerd.physics.geometry import clamp
-from trackerd.safety.active_faults import Faults
-from trackerd.safety.switches import Motor
-from trackerd.sensing.position.guards import Guards
 from trackerd.sensing.position.source import AngleSource, Miss
 from trackerd.storage.state import SavedAxis
-
-
-class Gap(NamedTuple):
-    """A stretch with no reading."""
-
-    since_s: float
-    from_deg: float
-    is_open_wiper: bool
-    may_be_the_track: bool  # if the wiper opened with the axis quite still, the cause is its wire
-    misses: int = 0
 
 
 class AngleLocator(Locator):
@@ -35,32 +20,26 @@ class AngleLocator(Locator):
 
     source: AngleSource
 
-    def __init__(
-        self,
-        name: str,
-        source: AngleSource,
-        saved: SavedAxis,
-        travel: Travel,
-        motor: Motor,
-        guards: Guards,
-        faults: Faults,
-        now_s: Callable[[], float],
-    ) -> None:
-        super().__init__(saved, travel, motor, guards, now_s)
-        self._name = name
-        self._faults = faults
+    def __init__(self, context: Context, saved: SavedAxis, source: AngleSource) -> None:
+        super().__init__(context, saved)
         self.source = source
-        self.is_blind = faults.has("feedback_lost", name)
+        self.is_blind = self._faults.has("feedback_lost", self._name)
         self.track = WornTrack(list(saved.dead_spots_deg), dict(saved.ends_deg))
-        self.gap: Gap | None = None
         self.slip_deg = saved.slip_deg  # the reading less the true angle, if the sensor slipped
-        self._steers_by_old_angle = faults.has("feedback_jump", name)
+        self._steers_by_old_angle = self._faults.has("feedback_jump", self._name)
         self._has_been_read = False
-        self.is_fresh = True  # it has not yet been seen at rest, so a step is no news
+        self.expects_a_step = True
 
     @property
     def is_absolute(self) -> bool:
         return not self.is_blind
+
+    def fields_to_save(self) -> dict[str, Any]:
+        return super().fields_to_save() | {
+            "slip_deg": round(self.slip_deg, 2),
+            "dead_spots_deg": [(round(a, 1), round(b, 1)) for a, b in self.track.dead_spots_deg],
+            "ends_deg": {way: round(deg, 1) for way, deg in self.track.ends_deg.items()},
+        }
 
     def look(self) -> Sight:
         estimate = self.estimate
@@ -84,7 +63,7 @@ class AngleLocator(Locator):
 
     def rest_at(self, deg: float, doubt_deg: float) -> None:
         self.estimate.place(deg, doubt_deg)
-        self.is_fresh = False
+        self.expects_a_step = False
         self.track.forget_ends_passed(deg, 1 + self.estimate.scatter_deg)
         stroke = self.travel.stroke.widened(STEP_DEG)  # the size of a slip is known only roughly
         is_possible = stroke.low_deg < deg - self.slip_deg < stroke.high_deg
@@ -108,7 +87,7 @@ class AngleLocator(Locator):
             self._steers_by_old_angle = False
 
     def expect_a_step(self) -> None:
-        self.is_fresh = True
+        self.expects_a_step = True
 
     def note_repair(self) -> None:
         super().note_repair()
@@ -117,7 +96,7 @@ class AngleLocator(Locator):
 
     def forget_angle(self) -> None:
         super().forget_angle()
-        self.is_fresh = True
+        self.expects_a_step = True
         if not self._steers_by_old_angle:
             self.slip_deg = 0.0
 
@@ -149,7 +128,7 @@ class AngleLocator(Locator):
         self._place(reading_deg, doubt_deg)
         self._has_been_read = True
         self.is_blind = False
-        self.is_fresh = True
+        self.expects_a_step = True
         self.is_unresponsive = False
 
     def _close_range(self, reading_deg: float) -> None:

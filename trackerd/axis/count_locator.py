@@ -1,13 +1,10 @@
 """Where an axis is, from counted pulses."""
 
-from collections.abc import Callable
+from typing import Any
 
-from trackerd.axis.locator import Locator, Sight
-from trackerd.axis.travel import Travel
-from trackerd.safety.active_faults import Faults
-from trackerd.safety.switches import Motor
+from trackerd.axis.locator import Context, Locator, Sight
 from trackerd.sensing.position.counter import Counter
-from trackerd.sensing.position.guards import Draw, Guards
+from trackerd.sensing.position.guards import Draw
 from trackerd.storage.state import SavedAxis
 
 _MISSED_SHARE = 0.02  # of the pulses, at the most
@@ -21,27 +18,18 @@ class CountLocator(Locator):
 
     source: Counter
 
-    def __init__(
-        self,
-        name: str,
-        source: Counter,
-        saved: SavedAxis,
-        travel: Travel,
-        motor: Motor,
-        guards: Guards,
-        faults: Faults,
-        now_s: Callable[[], float],
-    ) -> None:
-        super().__init__(saved, travel, motor, guards, now_s)
-        self._name = name
-        self._faults = faults
+    def __init__(self, context: Context, saved: SavedAxis, source: Counter) -> None:
+        super().__init__(context, saved)
         self.source = source
-        self.is_blind = source.count_deg is None or faults.has("feedback_lost", name)
-        self.lost_counts = saved.lost_counts
+        self.is_blind = source.count_deg is None or self._faults.has("feedback_lost", self._name)
+        self._lost_counts = saved.lost_counts
         self._counted_deg = self.estimate.deg
         self._quiet_s = 0.0  # the motor's running time since the last pulse
         self._allowed_for_s = 0.0  # how much of that time the range has been widened for
         self._uncounted_deg = 0.0  # travel that only the current has shown
+
+    def fields_to_save(self) -> dict[str, Any]:
+        return super().fields_to_save() | {"lost_counts": self._lost_counts}
 
     def look(self) -> Sight:
         by_deg = self.source.take_deg()
@@ -62,7 +50,7 @@ class CountLocator(Locator):
 
     def note_cutout(self, way: int, *, is_proven: bool) -> None:
         if self.source.count_deg and self.is_placed and not (self.is_blind or self.needs_homing):
-            self.lost_counts = round(self.short_of_cutout_deg(way) / self.source.count_deg)
+            self._lost_counts = round(self.short_of_cutout_deg(way) / self.source.count_deg)
         past_deg = -self.short_of_cutout_deg(way)
         has_counted_the_stroke = self.needs_homing and self.is_placed and not self.is_blind
         super().note_cutout(way, is_proven=is_proven)

@@ -81,7 +81,7 @@ def cross_dead_spot(
     here_deg, model = locator.estimate.deg, locator.model
     is_open_wiper = locator.gap is not None and locator.gap.is_open_wiper
     may_probe = locator.track.may_probe(here_deg, axis.now_s())
-    if may_move and is_open_wiper and may_probe and not locator.is_fresh:
+    if may_move and is_open_wiper and may_probe and not locator.expects_a_step:
         way = model.way or 1
         if goal and goal.purpose is Purpose.STOW and abs(goal.deg - here_deg) > PROBE_DEG:
             way = 1 if goal.deg > here_deg else -1

@@ -7,6 +7,7 @@ back on this when the sensor is lost.
 from collections.abc import Callable
 from enum import Enum, auto
 from math import hypot
+from typing import Any, NamedTuple
 
 from trackerd.axis.estimate import Estimate
 from trackerd.axis.motor import MotorModel
@@ -14,6 +15,7 @@ from trackerd.axis.position import Range
 from trackerd.axis.stroke_timer import StrokeTimer
 from trackerd.axis.travel import NEAR_END_DEG, Travel
 from trackerd.physics.geometry import clamp
+from trackerd.safety.active_faults import Faults
 from trackerd.safety.switches import Motor
 from trackerd.sensing.position.guards import Draw, Guards
 from trackerd.sensing.position.source import Source
@@ -38,27 +40,47 @@ class Sight(Enum):
     REGAINED = auto()
 
 
+class Context(NamedTuple):
+    """What a locator uses, whatever its sensor."""
+
+    name: str
+    travel: Travel
+    motor: Motor
+    guards: Guards
+    faults: Faults
+    now_s: Callable[[], float]
+
+
+class Gap(NamedTuple):
+    """A time for which an angle sensor has given no reading."""
+
+    since_s: float
+    from_deg: float
+    is_open_wiper: bool
+    may_be_the_track: bool  # if the wiper opened with the axis quite still, the cause is its wire
+    misses: int = 0
+
+
 class Locator:
     """Holds the best estimate and the range. Its angles are on the scale of `Travel`."""
 
     source: Source | None = None
+    # Only an angle sensor changes these two.
+    gap: Gap | None = None
+    expects_a_step = False  # it has not yet been read at rest, so a step does not mean a slip
 
-    def __init__(
-        self,
-        saved: SavedAxis,
-        travel: Travel,
-        motor: Motor,
-        guards: Guards,
-        now_s: Callable[[], float],
-    ) -> None:
-        self._motor = motor
-        self._guards = guards
-        self._now_s = now_s
-        self._followed_s = now_s()
-        self._followed_on_s = motor.on_s
+    def __init__(self, context: Context, saved: SavedAxis) -> None:
+        travel = context.travel
+        self._name = context.name
+        self._motor = context.motor
+        self._guards = context.guards
+        self._faults = context.faults
+        self._now_s = context.now_s
+        self._followed_s = context.now_s()
+        self._followed_on_s = context.motor.on_s
         self._draw = Draw.NORMAL
         self.travel = travel
-        self.model = MotorModel.restored(saved, motor.axis, travel.span_deg)
+        self.model = MotorModel.restored(saved, context.motor.axis, travel.span_deg)
         self._stroke_timer = StrokeTimer(self.model)
         self.is_blind = True
         self.reading_deg: float | None = None
@@ -134,6 +156,18 @@ class Locator:
     def is_likely_at_cutout(self, way: int) -> bool:
         short_deg = self.short_of_cutout_deg(way) - max(self.silent_deg * way, 0.0)
         return not self.is_placed or short_deg <= NEAR_END_DEG + 3 * self.estimate.doubt_deg
+
+    def fields_to_save(self) -> dict[str, Any]:
+        """The fields of `SavedAxis` that the next start needs, apart from the angle."""
+        return {
+            "is_assumed": self.range.is_assumed,
+            "needs_homing": self.needs_homing,
+            "silent_deg": round(self.silent_deg, 1),
+            "unproven_deg": round(self.unproven_deg, 1),
+            "jam": self.jam,
+            "was_measured": self.was_measured,
+            "is_unresponsive": self.is_unresponsive,
+        }
 
     # Evidence
 

@@ -110,9 +110,8 @@ class MotorModel:
         shaft_deg = effort_s * speed.value
         slack_deg = self.slack_deg()
         doubt_deg = shaft_deg * max(self.doubt_share(self.way), least_share)
-        if self.effort_s * speed.value < (
-            unsure_deg := self.backlash.value + 2 * self.backlash.doubt
-        ):
+        unsure_deg = self.backlash.value + 2 * self.backlash.doubt
+        if self.effort_s * speed.value < unsure_deg:
             doubt_deg += min(shaft_deg, unsure_deg) * self.backlash.doubt / unsure_deg
         self.effort_s += effort_s
         self.pace = self.pace - settled if driven or self.pace - settled > 0.002 else 0.0

@@ -1,16 +1,28 @@
-"""The parts of one axis, as its procedures see them."""
+"""The parts of one axis, as its procedures see them, and how they are made."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from trackerd.axis.locator import Locator
+from trackerd.axis.angle_locator import AngleLocator
+from trackerd.axis.count_locator import CountLocator
+from trackerd.axis.locator import Context, Locator
 from trackerd.axis.moves import Move
-from trackerd.axis.saving import SavedPosition
+from trackerd.axis.saving import SavedPosition, saved_for
+from trackerd.axis.travel import Travel
+from trackerd.config import axis_checks
 from trackerd.config.mounts import Axis
+from trackerd.config.schema import Config
+from trackerd.hardware.host import Host
+from trackerd.hardware.rig import Rig
 from trackerd.safety.active_faults import Faults
+from trackerd.safety.gate import Gate
 from trackerd.safety.switches import NO_PERMIT, Motor, Permit
+from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.guards import INRUSH_S, Guards
+from trackerd.sensing.position.opening import open_source
+from trackerd.sensing.sensors import Sensors
 from trackerd.storage.events import Log
+from trackerd.storage.state import StateStore
 
 
 @dataclass(frozen=True)
@@ -74,3 +86,49 @@ class AxisParts:
         """A sensor has shown a whole move, so an earlier failure is over."""
         self.locator.note_free_travel()
         self.faults.note_free_travel(self.name, way)
+
+
+@dataclass(frozen=True)
+class Builder:
+    """Joins an axis's parts, from its config and its saved state. Its fields outlast a reload."""
+
+    host: Host
+    rig: Rig
+    gate: Gate
+    sensors: Sensors
+    faults: Faults
+    store: StateStore
+    log: Log
+
+    def build(self, config: Config, name: str, stows_deg: tuple[float, ...]) -> AxisParts:
+        axis = config.mount.axes[name]
+        motor = self.gate.motors[name]
+        faults = self.faults
+        now_s: Callable[[], float] = self.host.monotonic_s
+        motor.configure(axis)
+        if why := axis_checks.why_uncalibrated(config, name):
+            faults.report_cause("uncalibrated", name, why)
+        else:
+            faults.recover("uncalibrated", name)
+        source = open_source(config, name, self.rig, self.sensors.analog, motor, self.host)
+        saved = saved_for(name, axis, self.store)
+        guards = Guards(name, axis, self.sensors, faults)
+        context = Context(name, Travel(axis, stows_deg), motor, guards, faults, now_s)
+        if source is None:
+            locator = Locator(context, saved)
+        elif isinstance(source, Counter):
+            locator = CountLocator(context, saved, source)
+        else:
+            locator = AngleLocator(context, saved, source)
+        return AxisParts(
+            name=name,
+            config=axis,
+            may_go_blind=config.mount.blind_stow,
+            locator=locator,
+            motor=motor,
+            guards=guards,
+            saved=SavedPosition(name, axis, saved, locator, self.store, self.log),
+            faults=faults,
+            log=self.log,
+            now_s=now_s,
+        )

@@ -23,7 +23,7 @@ class Recorder:
 
     def record(self) -> None:
         axis = self._axis
-        now_s = self._axis.now_s()
+        now_s = axis.now_s()
         faults = self._own_faults()
         new_faults = faults - self._faults
         self._faults = faults

@@ -2,7 +2,6 @@
 
 from trackerd.axis.angle_locator import AngleLocator
 from trackerd.axis.estimate import STEP_DEG
-from trackerd.axis.locator import Locator
 from trackerd.axis.parts import AxisParts
 from trackerd.axis.watch import Watch
 
@@ -32,13 +31,9 @@ def ran_to_its_end(axis: AxisParts, rest_deg: float, watch: Watch) -> bool:
     return (
         _AT_ITS_END_DEG[0] < short_deg < _AT_ITS_END_DEG[1]
         and way == axis.motor.last_direction
-        and not (axis.faults.storm or is_fresh(locator))
+        and not (axis.faults.storm or locator.expects_a_step)
         and motor_could_have_gone(axis, rest_deg, watch.moved_within_s)
     )
-
-
-def is_fresh(locator: Locator) -> bool:
-    return isinstance(locator, AngleLocator) and locator.is_fresh
 
 
 def draws_current_while_off(axis: AxisParts) -> bool:
@@ -48,7 +43,7 @@ def draws_current_while_off(axis: AxisParts) -> bool:
 
 def explain_step(axis: AxisParts, rest_deg: float, doubt_deg: float) -> None:
     locator = axis.locator
-    if not isinstance(locator, AngleLocator) or locator.is_fresh or axis.has_fault("runaway"):
+    if not isinstance(locator, AngleLocator) or locator.expects_a_step or axis.has_fault("runaway"):
         locator.rest_at(rest_deg, doubt_deg)
         return
     step_deg = abs(rest_deg - locator.estimate.deg)

@@ -48,7 +48,7 @@ class Run:
     def __init__(self, axis: AxisParts, move: Move, limit_s: float, short: "Run | None") -> None:
         """`short` is the run before, if it hardly moved the axis. Their evidence adds up."""
         locator = axis.locator
-        model = axis.locator.model
+        model = locator.model
         way = move.way
         reverses = way != model.way if model.way else None
         model.turn(way)

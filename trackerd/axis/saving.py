@@ -3,8 +3,6 @@
 import zlib
 from dataclasses import replace
 
-from trackerd.axis.angle_locator import AngleLocator
-from trackerd.axis.count_locator import CountLocator
 from trackerd.axis.locator import Locator
 from trackerd.axis.motor import Learnt
 from trackerd.axis.moves import Move
@@ -108,15 +106,6 @@ class SavedPosition:
             condition=condition,
             first=self.value.first or (condition if runs >= _FIRST_AFTER_RUNS else None),
         )
-        if isinstance(locator, AngleLocator):
-            track = locator.track
-            self._change(
-                slip_deg=round(locator.slip_deg, 2),
-                dead_spots_deg=[(round(a, 1), round(b, 1)) for a, b in track.dead_spots_deg],
-                ends_deg={way: round(deg, 1) for way, deg in track.ends_deg.items()},
-            )
-        if isinstance(locator, CountLocator):
-            self._change(lost_counts=locator.lost_counts)
         self._warn_of_wear()
 
     def note_stopping(self) -> None:
@@ -127,17 +116,10 @@ class SavedPosition:
         self._change(running=False, range_deg=(coasted.low_deg, coasted.high_deg))
 
     def _note_position(self, deg: float, doubt_deg: float) -> None:
-        locator = self._locator
         self._change(
-            angle_deg=round(deg, 2) if locator.is_placed else None,
+            angle_deg=round(deg, 2) if self._locator.is_placed else None,
             doubt_deg=round(doubt_deg, 2),
-            is_assumed=locator.range.is_assumed,
-            needs_homing=locator.needs_homing,
-            silent_deg=round(locator.silent_deg, 1),
-            unproven_deg=round(locator.unproven_deg, 1),
-            jam=locator.jam,
-            was_measured=locator.was_measured,
-            is_unresponsive=locator.is_unresponsive,
+            **self._locator.fields_to_save(),
         )
 
     def _change(self, **changes: object) -> None:

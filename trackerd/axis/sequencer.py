@@ -62,7 +62,7 @@ class Sequencer:
 
     def _begin(self, task: Task, demand: Demand) -> Procedure[None]:
         axis = self._axis
-        locator = self._axis.locator
+        locator = axis.locator
         goal = task.goal
         if task.kind is Kind.REACH and goal:
             yield from going.reach(axis, goal)
@@ -82,19 +82,19 @@ class Sequencer:
 
     def _facts(self, demand: Demand) -> Facts:
         axis = self._axis
-        locator = self._axis.locator
-        travel = self._axis.locator.travel
-        goal, is_lost = demand.goal, axis.is_lost
+        locator = axis.locator
+        travel = locator.travel
+        goal = demand.goal
+        is_lost = axis.is_lost
         can_home = bool(travel.cutouts_deg) and not locator.is_absolute
         is_crossing = self.task is not None and self.task.kind is Kind.CROSS_DEAD_SPOT
-        has_gap = isinstance(locator, AngleLocator) and locator.gap is not None
         homing_pays = False
         if can_home and locator.is_blind and goal and goal.purpose is Purpose.FOLLOW:
             goal_deg = travel.stroke_deg(goal.deg)
             homing_pays = not axis.motor.is_on and homing.pays_by_day(locator, goal_deg)
         has_no_first_reading = locator.is_absolute and not locator.is_placed
         return Facts(
-            has_gap=has_gap and (is_crossing or not axis.motor.is_on),
+            has_gap=locator.gap is not None and (is_crossing or not axis.motor.is_on),
             cannot_move=axis.has_fault("uncalibrated")
             or has_no_first_reading
             or axis.why_still() is not None,
@@ -112,7 +112,7 @@ class Sequencer:
 
     def _time_lasting_fault_s(self, is_lost: bool) -> float:
         axis = self._axis
-        now_s = self._axis.now_s()
+        now_s = axis.now_s()
         holding = axis.faults.holding(axis.name)
         lasts = is_lost or any(fault.latched or fault.name == "feedback_jump" for fault in holding)
         if not lasts:

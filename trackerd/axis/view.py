@@ -65,16 +65,13 @@ def _why_no_angle(axis: AxisParts) -> str:
 
 
 def _untried_way(axis: AxisParts) -> int:
-    locator, model = axis.locator, axis.locator.model
-    if (model.is_known(-1) and model.is_known(1)) or not (
-        locator.is_absolute and axis.may_go_blind
-    ):
+    """The direction of a blind stow whose speed has never been measured, or 0."""
+    locator = axis.locator
+    model = locator.model
+    if (model.is_known(-1) and model.is_known(1)) or not locator.is_absolute:
         return 0
     stow_deg = locator.travel.nearest_stow_deg(locator.estimate.deg)
-    if stow_deg is None:
+    if stow_deg is None or not axis.may_go_blind or abs(stow_deg - locator.estimate.deg) <= _UP_DEG:
         return 0
     way = 1 if stow_deg > locator.estimate.deg else -1
-    needs_it = abs(stow_deg - locator.estimate.deg) > _UP_DEG
-    return (
-        way if needs_it and way not in locator.travel.cutouts_deg and not model.is_known(way) else 0
-    )
+    return 0 if way in locator.travel.cutouts_deg or model.is_known(way) else way

@@ -47,11 +47,12 @@ class Broker:
         self._failure: str | None = None  # why the last connection ended, or could not be made
         self._subscription_problem: str | None = None
         self.connected = False
-        self._client = client = Client(
+        client = Client(
             CallbackAPIVersion.VERSION2,
             discovery.device_id(section.topic),
             protocol=MQTTProtocolVersion.MQTTv5,
         )
+        self._client = client
         if section.username:
             client.username_pw_set(section.username, password)
         if context := tls_context(section):
@@ -66,10 +67,8 @@ class Broker:
     @property
     def problem(self) -> str | None:
         # Mosquitto 2.0 gives no reason when a second client takes over this one's ID.
-        if (
-            len(self._dropped_s) == _DROPS
-            and time.monotonic() - self._dropped_s[0] < _DROPS_WITHIN_S
-        ):
+        drops_s = self._dropped_s
+        if len(drops_s) == _DROPS and time.monotonic() - drops_s[0] < _DROPS_WITHIN_S:
             return f"the broker at {self._host} keeps closing the connection. {_SAME_TOPIC}"
         return self._subscription_problem if self.connected else self._failure
 

@@ -4,7 +4,7 @@ from math import inf
 from typing import Any
 
 from trackerd.bridge.alert_policy import Status
-from trackerd.config.places import Places
+from trackerd.config.places import Places, status_without_daemon
 from trackerd.errors import TrackerError
 from trackerd.service.bridge_report import BridgeReport
 
@@ -44,9 +44,8 @@ class Poller:
             wind_m_s, age_s = brief["wind_m_s"], brief["wind_age_s"]
         except TrackerError as error:
             if self._is_stale((), now_s):
-                gone: Status = {"running": False, "mode": None, "faults": [], "verdict": str(error)}
                 simulated = self.status.get("simulated", False)
-                self._renew(gone | {"last_row": None, "simulated": simulated}, (), now_s)
+                self._renew(status_without_daemon(error, simulated=simulated), (), now_s)
             wind_m_s = age_s = None
         self.due_s = min(now_s + _POLL_S, self._status_due_s)
         if wind_m_s is None or age_s is None or age_s > 2 * _WIND_SAMPLE_S:

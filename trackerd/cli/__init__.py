@@ -34,16 +34,10 @@ GROUPS = {
         "wash": ("operate", "Wash the glass now"),
         "clear": ("operate", "Clear latched faults"),
         "reload": ("operate", "Apply a changed config"),
-        "outputs-off": (
-            "outputs_off",
-            "Switch every output off, even if the daemon is not running",
-        ),
+        "outputs-off": ("outputs_off", "Switch every output off, even with no daemon running"),
     },
     "Remote access": {
-        "bridge": (
-            "bridge",
-            "Send alerts, and connect to Home Assistant and other trackers by MQTT",
-        ),
+        "bridge": ("bridge", "Send alerts, and connect to Home Assistant and other trackers"),
     },
     "History": {
         "log": ("log", "Show recent rows, events or a day's chart"),

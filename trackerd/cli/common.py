@@ -110,8 +110,13 @@ def log_folder(place: Path) -> Path:
     return place / "log" if (place / "log").is_dir() else place
 
 
-def logged_places(path: Path | None) -> tuple[Places, bool]:
-    """Where the log is, and whether that is a live simulation's for want of a real one."""
+def logged_places(path: Path | None, folder: Path | None = None) -> tuple[Places, bool]:
+    """Where the log is, and whether it is simulated. With no real log, a live simulation's."""
+    if folder:
+        log = log_folder(folder).resolve()
+        home = folder if os.path.isfile(folder / paths.EVENTS_NAME) else log.parent
+        places = Places(log_directory=str(log), state_directory=str(home))
+        return places, os.path.isfile(home / paths.SIMULATED_CONFIG_NAME)
     real = places_of(path)
     if not any(Path(real.log_directory).glob("*.csv*")):
         simulated = real.simulated()
@@ -155,10 +160,6 @@ def print_json(data: Any) -> None:
 def paint(message: str, colour: str) -> str:
     """click drops the colour in a pipe."""
     return message if os.environ.get("NO_COLOR") else click.style(message, fg=colour, bold=True)
-
-
-def printable(message: str) -> str:
-    return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in message)
 
 
 def hanging(head: str, body: str) -> str:

@@ -15,11 +15,11 @@ from trackerd.cli.questions import (
     LAST_QUESTIONS,
     QUESTIONS,
     SENSOR_QUESTIONS,
-    Given,
     Question,
     config_text,
 )
 from trackerd.config import coordinates, load, source, zones
+from trackerd.config.template import Answers
 from trackerd.errors import ConfigError, TrackerError
 from trackerd.physics import pv
 
@@ -30,7 +30,7 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def from_flags(flags: Given) -> Given:
+def from_flags(flags: Answers) -> Answers:
     found: dict[str, Any] = {}
     for name, question in QUESTIONS.items():
         if not question.applies(found):
@@ -56,7 +56,7 @@ def from_flags(flags: Given) -> Given:
     return found
 
 
-def _zone(typed: str, found: Given) -> str:
+def _zone(typed: str, found: Answers) -> str:
     if name := zones.known(typed):
         return name
     place = (found["lat"], found["lon"])
@@ -73,7 +73,7 @@ def at_a_terminal() -> bool:
 class Interview:
     """Asks for what the flags left out. A refused answer is asked for again, and the rest stay."""
 
-    def __init__(self, flags: Given) -> None:
+    def __init__(self, flags: Answers) -> None:
         self._unchecked = dict(flags)
         sensor = self._unchecked.pop("sensor", None)
         for name, question in SENSOR_QUESTIONS.items():
@@ -83,7 +83,7 @@ class Interview:
         self._listed: set[str] = set()  # the lines about choices that have been shown
         self._kept_warnings: list[str] = []
 
-    def run(self) -> Given:
+    def run(self) -> Answers:
         click.echo("Press Enter to take the answer in [brackets], or type ? for an explanation.")
         try:
             while name := self._next():
@@ -110,7 +110,7 @@ class Interview:
             for each in question.depends_on:
                 self._found.pop(each, None)
 
-    def _is_accepted(self, answers: Given, keys: tuple[str, ...]) -> bool:
+    def _is_accepted(self, answers: Answers, keys: tuple[str, ...]) -> bool:
         """Checks these keys of the config that the answers would give."""
         if not keys:
             return True

@@ -16,9 +16,9 @@ from trackerd import text
 from trackerd.analysis import chart, logs, screening, trace_chart
 from trackerd.analysis.daylog import DayLog
 from trackerd.cli import common
-from trackerd.config.places import Places
 from trackerd.errors import TrackerError
-from trackerd.storage import paths, traces
+from trackerd.storage import traces
+from trackerd.text import printable
 
 Entry = dict[str, Any]
 Columns = dict[str, tuple[str, int]]  # by key: the heading, and the decimals
@@ -82,7 +82,7 @@ def log(
     """
     if as_chart and (events or follow or since or as_json):
         raise click.UsageError("--chart can be combined only with --date.")
-    places, simulated = _places_in(folder) if folder else common.logged_places(path)
+    places, simulated = common.logged_places(path, folder)
     if axis_fault:
         _axis_fault(Path(places.state_directory), axis_fault, as_json)
         return
@@ -135,13 +135,6 @@ def log(
         _follow(lambda: list(fetch(200)), show)
 
 
-def _places_in(folder: Path) -> tuple[Places, bool]:
-    log_folder = common.log_folder(folder).resolve()
-    home = folder if (folder / paths.EVENTS_NAME).exists() else log_folder.parent
-    places = Places(log_directory=str(log_folder), state_directory=str(home))
-    return places, (home / paths.SIMULATED_CONFIG_NAME).exists()
-
-
 def _since(given: str, now: datetime) -> datetime:
     with suppress(ValueError):
         return now - timedelta(seconds=min(text.seconds(given), 3e9))
@@ -176,11 +169,11 @@ def _row(columns: Columns, row: Entry) -> str:
         line += f"  stow {row['stow']}"
     if row["faults"]:
         line += f"  ! {row['faults']}"
-    return common.printable(line)
+    return printable(line)
 
 
 def _event(event: Entry) -> str:
-    line = f"{event['time'][:19].replace('T', ' ')}  {common.printable(str(event['event']))}"
+    line = f"{event['time'][:19].replace('T', ' ')}  {printable(str(event['event']))}"
     return common.paint(line, _COLOURS[event["level"]]) if event["level"] in _COLOURS else line
 
 
@@ -192,7 +185,7 @@ def _axis_fault(directory: Path, nth_latest: int, as_json: bool) -> None:
     if as_json:
         common.print_json(trace)
         return
-    click.echo(common.printable(f"{trace['fault']} on {trace['axis']}, at {trace['time']}"))
+    click.echo(printable(f"{trace['fault']} on {trace['axis']}, at {trace['time']}"))
     click.echo("\n".join(trace_chart.draw(traces.points_of(trace))))
 
 

@@ -1,7 +1,7 @@
 """What `trackerd init` asks, and how each answer is read."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import click
@@ -11,9 +11,8 @@ from trackerd.cli import choices, common, compass
 from trackerd.cli.choices import Choice
 from trackerd.cli.sun import LATITUDE, LONGITUDE
 from trackerd.config import template
+from trackerd.config.template import Answers
 from trackerd.physics import pv
-
-Given = Mapping[str, Any]  # answers, by the names of their questions
 
 
 class Question(NamedTuple):
@@ -22,12 +21,12 @@ class Question(NamedTuple):
     kind: Any
     words: str
     explanation: str  # shown for `?`
-    default: str | Callable[[Given], str] | None = None
-    applies: Callable[[Given], bool] = lambda given: True
+    default: str | Callable[[Answers], str] | None = None
+    applies: Callable[[Answers], bool] = lambda given: True
     keys: tuple[str, ...] = ()  # the parts of the config that are checked after this answer
     depends_on: tuple[str, ...] = ()  # the questions that are asked again if that check fails
 
-    def default_for(self, given: Given) -> str | None:
+    def default_for(self, given: Answers) -> str | None:
         return self.default(given) if callable(self.default) else self.default
 
 
@@ -58,28 +57,28 @@ def _module(given: str) -> pv.DataSheet:
 
 
 def _battery_v(given: str) -> float:
-    return (
-        0.0 if given.strip().lower() in ("no", "n", "none", "0.0") else _figure(given, 3, 200, "V")
-    )
+    if given.strip().lower() in ("no", "n", "none", "0.0"):
+        return 0.0
+    return _figure(given, 3, 200, "V")
 
 
-def _has_motors(given: Given) -> bool:
+def _has_motors(given: Answers) -> bool:
     return bool(given["mount"] != "fixed")
 
 
-def _has_chip(given: Given) -> bool:
+def _has_chip(given: Answers) -> bool:
     return given["power"] not in ("none", "analog")
 
 
-def _is_analog(given: Given) -> bool:
+def _is_analog(given: Answers) -> bool:
     return bool(given["power"] == "analog")
 
 
-def _has_inclinometer(given: Given) -> bool:
+def _has_inclinometer(given: Answers) -> bool:
     return "inclinometer" in (given.get(name) for name in SENSOR_QUESTIONS)
 
 
-def _first_sensor(given: Given) -> str:
+def _first_sensor(given: Answers) -> str:
     return str(next((given[name] for name in SENSOR_QUESTIONS if name in given), "potentiometer"))
 
 
@@ -97,7 +96,7 @@ def _sensor_question(axis: str) -> Question:
     )
 
 
-def _usual_facing(given: Given) -> str:
+def _usual_facing(given: Answers) -> str:
     return "north" if given["lat"] < 0 and given["mount"] != "single_axis" else "south"
 
 
@@ -154,6 +153,14 @@ LAST_QUESTIONS = {
         applies=lambda given: given["power"] != "none",
         keys=("power",),
         depends_on=("power", "shunt_ohm", "divider_ratio", "current_v_per_a"),
+    ),
+    "m_s_per_hz": Question(
+        _number(0.01, 10, "m/s"),
+        "The wind speed that gives one pulse a second, in m/s",
+        "The anemometer's data sheet gives this figure. Divide km/h by 3.6, so that 2.4 km/h is "
+        "0.667. With too small a figure, the array stows too late in a storm.",
+        default="0.667",
+        applies=lambda given: given["anemometer"] == "yes",
     ),
 }
 QUESTIONS = {
@@ -270,44 +277,10 @@ _PLACEHOLDERS = {
 }
 
 
-def config_text(answered: Given) -> str:
+def config_text(answered: Answers) -> str:
     """The config that the answers so far would give. They must include the site."""
     given = {**_PLACEHOLDERS, **answered}
     for name, question in QUESTIONS.items():
         if name not in given:
             given[name] = question.kind(question.default_for(given))
-    mount = template.Mount(
-        type=given["mount"],
-        drive=given["drive"],
-        active_low=given["motor_level"] == "low",
-        sensors={axis: given[f"{axis}_sensor"] for axis in template.travel(given["mount"])},
-        inclinometer=given["inclinometer"],
-        facing_deg=given["facing"],
-    )
-    power = template.Power(
-        sensor=given["power"],
-        shunt_ohm=given["shunt_ohm"],
-        divider_ratio=given["divider_ratio"],
-        current_v_per_a=given["current_v_per_a"],
-        current_zero_v=given["current_zero_v"],
-        battery_side_v=given["battery_side_v"],
-    )
-    answers = template.Answers(
-        latitude_deg=given["lat"],
-        longitude_deg=given["lon"],
-        timezone=given["timezone"],
-        mount=mount,
-        module=given["module"],
-        series=given["series"],
-        parallel=given["parallel"],
-        rtc=given["rtc"],
-        pump_level=given["pump_level"],
-        power=power,
-        anemometer=given["anemometer"] == "yes",
-        controls=template.Controls(
-            service_switch=given["service_switch"] == "yes",
-            buttons=given["buttons"] == "yes",
-            display=given["display"],
-        ),
-    )
-    return template.render(answers)
+    return template.render(given)

@@ -14,14 +14,16 @@ from click.core import ParameterSource
 from trackerd.analysis import extra, logs, screening, wording
 from trackerd.analysis.daylog import DayLog, by_day
 from trackerd.analysis.page import document, series
-from trackerd.analysis.report import PART_NAME_SIZES, Summary
+from trackerd.analysis.report import Summary
 from trackerd.analysis.verdict import headlines, verdict
 from trackerd.cli import common
 from trackerd.config import load
 from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.storage import paths
+from trackerd.text import printable
 
+_PART_NAME_SIZES = (4, 7, 10)  # a year, a month and a day are named by the start of their dates
 _LONG_WORK_FILES = 45
 _AIM_CHECK_DAYS = 14  # the aim is checked weekly, but cloud can delay a check
 
@@ -67,7 +69,7 @@ def report(
             raise TrackerError(f"Cannot write {out}: there is no folder {out.parent}.")
     source = _find(path, places)
     charts: series.Charts | None = {} if form in (".html", ".htm") else None
-    summary = Summary(source.config, with_parts=charts is not None)
+    summary = Summary(source.config)
     found = _summarise(source, summary, first or date.min, last or date.max, charts)
     if out:
         if day and not any(each["date"] == str(day) for each in found["days"]):
@@ -119,23 +121,15 @@ class _Progress:
 
 
 def _find(path: Path | None, given: tuple[Path, ...]) -> _Source:
-    if given:
-        places = [common.log_folder(each) for each in given]
-        live = False
-        home = places[0].resolve().parent
-        state_directory = places[0] if os.path.isfile(places[0] / paths.EVENTS_NAME) else home
-    else:
-        logged, live = common.logged_places(path)
-        places = [common.log_folder(Path(logged.log_directory))]
-        home = places[0].resolve().parent
-        state_directory = Path(logged.state_directory)
-    beside = home / paths.SIMULATED_CONFIG_NAME
-    simulated = os.path.isfile(beside)
+    logged, simulated = common.logged_places(path, given[0] if given else None)
+    places = [common.log_folder(each) for each in given or [Path(logged.log_directory)]]
+    beside = places[0].resolve().parent / paths.SIMULATED_CONFIG_NAME
+    has_own_config = os.path.isfile(beside)
     named = click.get_current_context().get_parameter_source("path") == ParameterSource.COMMANDLINE
-    config = common.optional_config(beside if simulated and not named else path)
-    if live and not config:
+    config = common.optional_config(beside if has_own_config and not named else path)
+    if simulated and not config:
         config = load.reference()
-    return _Source(places, state_directory, config, simulated or live)
+    return _Source(places, Path(logged.state_directory), config, simulated or has_own_config)
 
 
 def _days(source: _Source, reader: logs.Reader, first: date, last: date) -> Iterator[DayLog]:
@@ -188,7 +182,7 @@ def _read_aim_checks(source: _Source, summary: Summary, first: date) -> None:
 
 def _parts(summary: Summary, found: dict[str, Any], config: Config | None) -> dict[str, Any]:
     """The report of each year, month and day, for the page."""
-    names = sorted({day["date"][:size] for day in found["days"] for size in PART_NAME_SIZES})
+    names = sorted({day["date"][:size] for day in found["days"] for size in _PART_NAME_SIZES})
     parts = {name: summary.part(name) for name in names}
     return {name: part | {"verdict": headlines(part, config)} for name, part in parts.items()}
 
@@ -200,7 +194,7 @@ def _print(found: dict[str, Any]) -> None:
         if rows:
             lines.append(common.table(header, rows) if header else common.aligned(rows))
         blocks.append("\n".join([*lines, *notes]))
-    click.echo(common.printable("\n\n".join(blocks)))
+    click.echo(printable("\n\n".join(blocks)))
 
 
 def _plot(source: _Source, found: dict[str, Any], day: date | None, out: Path) -> None:

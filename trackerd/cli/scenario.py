@@ -17,6 +17,7 @@ from trackerd.config import assumed, load
 from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.hardware.rtc import RESET_BEFORE_UNIX_S
+from trackerd.text import printable
 
 # The real daemon imports this for its options, and must not pay for the simulator.
 if TYPE_CHECKING:
@@ -118,7 +119,7 @@ def options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def note(message: str) -> None:
-    click.echo(f"note: {common.printable(message)}", err=True)
+    click.echo(f"note: {printable(message)}", err=True)
 
 
 def flaws(config: Config, path: Path | None) -> "Flaws | None":
@@ -214,7 +215,7 @@ def sky(
     with _within_memory(file.path):
         records, warnings = weather.records(file, config.site, start_s - moved_s, end_s - moved_s)
     for warning in warnings:
-        common.warn(common.printable(warning))
+        common.warn(printable(warning))
     return replace(records, times_s=array("d", (t + moved_s for t in records.times_s)))
 
 

@@ -109,7 +109,8 @@ class _Progress:
 
     def __init__(self, days: int) -> None:
         self._days = days
-        self._started_s = self._shown_s = time.monotonic()
+        self._started_s = time.monotonic()
+        self._shown_s = self._started_s
 
     def show(self, done: int) -> None:
         now_s = time.monotonic()
@@ -138,11 +139,8 @@ def _render(found: dict[str, Any], weather: Path | None, out: Path | None) -> st
     starts = found["motor_starts"]
     logged = "" if found["logged_energy_wh"] is None else f" (logged: {kwh('logged_energy_wh')})"
     own = f"motors {found['motors_wh']:.0f}, pump {found['pump_wh']:.0f}, Pi {found['pi_wh']:.0f}"
-    gain = (
-        ""
-        if found["net_gain_pct"] is None
-        else f", {found['net_gain_pct']:+.1f}% on the fixed panel"
-    )
+    gain_pct = found["net_gain_pct"]
+    gain = "" if gain_pct is None else f", {gain_pct:+.1f}% compared with the fixed panel"
     worst = figure(found["pointing_error_max_deg"], 1, "°")
     faults = ", ".join(f"{fault['name']} ({fault['count']})" for fault in found["faults"])
     rows = [

@@ -11,8 +11,9 @@ from typing import Any
 import click
 
 from trackerd.cli import common
+from trackerd.config.places import status_without_daemon
 from trackerd.service.client import NoDaemonError
-from trackerd.text import duration, figure
+from trackerd.text import duration, figure, listed_angles, printable
 
 Status = dict[str, Any]
 _WIDE_DEG = 12  # a narrower range is not shown
@@ -67,8 +68,7 @@ def _fetch(path: Path | None) -> Status:
         with suppress(OSError):
             rows = logs.latest(Path(places.log_directory), 1)
         last_row = rows[0].to_json() if rows else None
-        found: Status = {"running": False, "mode": None, "faults": [], "verdict": str(error)}
-        return found | {"last_row": last_row, "simulated": simulated}
+        return status_without_daemon(error, simulated=simulated) | {"last_row": last_row}
 
 
 def render(found: Status) -> str:
@@ -79,7 +79,7 @@ def render(found: Status) -> str:
         if row:
             pose = ", ".join(f"{n} {figure(row[f'{n}_deg'], 1, '°')}" for n in ("azimuth", "tilt"))
             lines += [("Mode", row["mode"]), ("Position", pose), *_readings(row)]
-        return f"{common.paint(found['verdict'], 'red')}\n{common.printable(common.aligned(lines))}"
+        return f"{common.paint(found['verdict'], 'red')}\n{printable(common.aligned(lines))}"
     verdict = common.paint(found["verdict"] + mark, "red" if _is_bad(found) else "green")
     return f"{verdict}\n{common.aligned(list(_lines(found)))}"
 
@@ -141,12 +141,10 @@ def _lines(found: Status) -> Iterator[tuple[str, str]]:
         yield "Wind", "no anemometer, so the array will not stow by itself"
     if bridge := found.get("bridge"):
         yield "Bridge", "; ".join(bridge["problems"]) or bridge["summary"]
-    yield (
-        "Sample",
-        f"{found['sample_age_s']:.1f} s old; last row at {found['log']['last_row'][11:19]}",
-    )
+    last_row = found["log"]["last_row"][11:19]
+    yield "Sample", f"{found['sample_age_s']:.1f} s old; last row at {last_row}"
     if angles := found["simulated_angles_deg"]:
-        yield "Protractor", ", ".join(f"{name} {deg:z.1f}°" for name, deg in angles.items())
+        yield "Protractor", listed_angles(angles)
 
 
 def _axis(axis: Status) -> str:

@@ -1,7 +1,6 @@
 """What a simulation assumes of an array that is not built yet."""
 
 from datetime import timedelta
-from math import cos, radians, sin
 from typing import Any
 
 from trackerd.config import axis_checks, zones
@@ -10,6 +9,7 @@ from trackerd.config.mounts import Axis
 from trackerd.config.position import TOP_PULSE_RATE_HZ
 from trackerd.config.schema import Config
 from trackerd.physics.geometry import clamp
+from trackerd.physics.gravity import on_panel_g
 
 _TRACK_SHARES = (0.17, 0.81)  # of the supply, at the two limits
 _USUAL_COUNTS = 900
@@ -48,7 +48,7 @@ def _potentiometer(config: Config, name: str) -> _Calibration:
 
 def _run_s(axis: Axis) -> float:
     """From one cutout to the other."""
-    return ((axis.cutouts.max_deg or 0.0) - (axis.cutouts.min_deg or 0.0)) / axis.speed_deg_s
+    return axis.cutouts.stroke_deg / axis.speed_deg_s
 
 
 def _timed(config: Config, name: str) -> _Calibration:
@@ -65,14 +65,10 @@ def _pulses(config: Config, name: str) -> _Calibration:
 def _inclinometer(config: Config, name: str) -> _Calibration:
     """The chip's z is square to the glass, and its x runs up the slope."""
     axis = config.mount.axes[name]
+    slope_deg = getattr(config.mount, "axis_tilt_deg", 0)
     points = []
     for angle_deg in (axis.min_deg, (axis.min_deg + axis.max_deg) / 2, axis.max_deg):
-        slope = radians(getattr(config.mount, "axis_tilt_deg", 0))
-        roll = radians(angle_deg)
-        if name == "tilt":
-            slope = radians(angle_deg)
-            roll = 0.0
-        g = (sin(slope), cos(slope) * sin(roll), cos(slope) * cos(roll))
+        g = on_panel_g(angle_deg, 0.0) if name == "tilt" else on_panel_g(slope_deg, angle_deg)
         points.append({"g": [round(part, 4) for part in g], "deg": angle_deg})
     return {"calibration": points}, "an upright inclinometer"
 

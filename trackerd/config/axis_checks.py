@@ -135,7 +135,7 @@ def _outputs(config: schema.Config) -> Iterator[tuple[Key, int, bool]]:
                 yield ("mount", name, "drive", key), pin, axis.drive.active_low
     relays = {
         ("mount", "master_relay"): config.mount.master_relay,
-        ("cooling", "pump"): config.cooling.pump if config.cooling else None,
+        ("cooling", "pump"): config.pump,
         ("cooling", "valve"): config.cooling.valve if config.cooling else None,
     }
     for place, relay in relays.items():

@@ -83,11 +83,8 @@ def _facing(config: schema.Config) -> Iterator[Problem]:
         return
     if (noon_deg - axis.min_deg) % 360 > axis.max_deg - axis.min_deg:
         usual = "45 to 315" if latitude_deg > 0 else "-135 to 135"
-        message = (
-            f"cannot face the noon sun, which is at {noon_deg:.0f}° here. "
-            "The usual travel, in degrees, is"
-        )
-        yield Problem(("mount", "azimuth"), f"{message} {usual}.")
+        message = f"cannot face the noon sun, which is at {noon_deg:.0f}° here."
+        yield Problem(("mount", "azimuth"), f"{message} The usual travel, in degrees, is {usual}.")
 
 
 def _wind(config: schema.Config) -> Iterator[Problem]:
@@ -121,10 +118,10 @@ def _steep_stows(config: schema.Config) -> Iterator[Problem]:
         slopes_deg = [abs(deg) for deg in choices]
         if name != "azimuth" and choices and max(slopes_deg) - min(slopes_deg) > _STEEPER_DEG:
             message = (
-                "is a list, and the axis stows at the nearest angle, so a storm may raise the "
-                "panel to"
+                "is a list, and the axis stows at the nearest angle, "
+                f"so a storm may raise the panel to {max(slopes_deg):g}°."
             )
-            yield Problem(("mount", name, "stow_deg"), f"{message} {max(slopes_deg):g}°.")
+            yield Problem(("mount", name, "stow_deg"), message)
 
 
 def _battery(battery: meters.Battery | None) -> Iterator[Problem]:

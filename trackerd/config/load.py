@@ -178,11 +178,8 @@ def _problem(error: ErrorDetails, given: Source, root: type[Section]) -> Iterato
         message = _MESSAGES[kind].format(**context) if kind in _MESSAGES else error["msg"]
     if kind == "float_parsing" and "nan" in str(error["input"]).lower():
         message = "must be a number, and NaN is not one"
-    if (
-        kind == "value_error"
-        and given.value(key) is None
-        and isinstance(error["input"], int | float)
-    ):
+    is_a_default = given.value(key) is None and isinstance(error["input"], int | float)
+    if kind == "value_error" and is_a_default:
         message += f". It is {error['input']:g} by default, so add it"
     yield Problem(key, message if message.endswith("?") else f"{message}.")
 

@@ -49,3 +49,8 @@ def find(path: Path) -> Places:
         patterns = (rf"(?m)^[^#\n]*\b{key[1]}:\s*['\"]?(/[^\s,'\"}}]*)" for key in keys)
         found = [match and match[1] for match in (re.search(p, content) for p in patterns)]
     return Places(*(v if isinstance(v, str) else d for v, d in zip(found, Places(), strict=True)))
+
+
+def status_without_daemon(error: Exception, *, simulated: bool) -> dict[str, Any]:
+    found: dict[str, Any] = {"running": False, "mode": None, "faults": [], "verdict": str(error)}
+    return found | {"last_row": None, "simulated": simulated}

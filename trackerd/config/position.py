@@ -72,6 +72,11 @@ class Cutouts(Section):
     max_deg: Annotated[Angle, must_be("over", "min_deg")] | None = None
     """The angle at which the upper cutout stops the motor."""
 
+    @property
+    def stroke_deg(self) -> float:
+        """From one cutout to the other. A `timed` or `pulses` axis always has both."""
+        return (self.max_deg or 0.0) - (self.min_deg or 0.0)
+
 
 class StrokePoint(Section):
     """An actuator's angle, part of the way out."""

@@ -10,15 +10,8 @@ from trackerd.config.mounts import Mount
 from trackerd.config.network import Alerts, Mqtt
 from trackerd.config.position import Input
 from trackerd.config.site import Site
-from trackerd.config.values import (
-    Chip,
-    FullPath,
-    Number,
-    Section,
-    Whole,
-    must_be,
-)
-from trackerd.config.water import Cooling
+from trackerd.config.values import Chip, FullPath, Number, Section, Whole, must_be
+from trackerd.config.water import Cooling, Pump
 from trackerd.physics import pv
 from trackerd.physics.trough import Trough
 from trackerd.storage import paths
@@ -215,13 +208,17 @@ class Config(Section):
     """The daemon's files, and the Pi's own power."""
 
     @property
+    def pump(self) -> Pump | None:
+        return self.cooling.pump if self.cooling else None
+
+    @property
     def fitted(self) -> frozenset[str]:
         """The names of the sections and the axes, and of the optional parts that the array has."""
         optional = {
             "motor": self.mount.axes,
             "master_relay": self.mount.master_relay,
             "blind_stow": self.mount.blind_stow,
-            "pump": self.cooling and self.cooling.pump,
+            "pump": self.pump,
         }
         present = dict(self) | self.mount.axes | optional
         return frozenset(name for name, part in present.items() if part)

@@ -69,14 +69,9 @@ class Source:
 
     def describe(self, problem: Problem) -> str:
         value = self.value(problem.key) if problem.key and not problem.line else None
-        shown = ""
         # A URL or a password that has been put in the wrong place must not reach a log.
-        if (
-            isinstance(value, str)
-            and "://" not in value
-            and not _SECRET.search(dotted(problem.key))
-        ):
-            shown = f" = {value[:60]}"
+        is_secret = "://" in str(value) or _SECRET.search(dotted(problem.key))
+        shown = f" = {value[:60]}" if isinstance(value, str) and not is_secret else ""
         subject = f"{dotted(problem.key)}{shown}: " if problem.key else ""
         return f"{self.name}:{self.line(problem)}: {subject}{problem.message}"
 

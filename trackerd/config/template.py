@@ -1,10 +1,9 @@
 """Writes a first config, with the pins of the wiring page and no calibration."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from trackerd.config.position import CHIP_ADDRESSES
-from trackerd.physics import pv
 
 # The installer's config starts with this, and `trackerd init` may replace it unasked.
 STARTER_MARK = "# A placeholder that drives no pin. Replace it with `sudo trackerd init`."
@@ -16,6 +15,8 @@ _BEYOND_LIMIT_DEG = 2
 _PIN_KEYS = {"h_bridge": ("increase", "decrease"), "direction_enable": ("direction", "enable")}
 FACING_KEYS = {"tilt_roll": "facing_deg", "single_axis": "axis_azimuth_deg", "fixed": "azimuth_deg"}
 
+Answers = Mapping[str, Any]  # by the names of the questions of `trackerd init`
+
 
 class Travel(NamedTuple):
     """An axis's usual limits and park angle."""
@@ -23,53 +24,6 @@ class Travel(NamedTuple):
     min_deg: int
     max_deg: int
     park_deg: int
-
-
-class Mount(NamedTuple):
-    """The answers about the mechanics."""
-
-    type: str
-    drive: str
-    active_low: bool
-    sensors: Mapping[str, str]  # by axis
-    inclinometer: str
-    facing_deg: float
-
-
-class Power(NamedTuple):
-    """The answers about the power sensor: a chip and its shunt, or analogue parts."""
-
-    sensor: str
-    shunt_ohm: float
-    divider_ratio: float
-    current_v_per_a: float
-    current_zero_v: float
-    battery_side_v: float  # 0 if the sensor is on the panels' side
-
-
-class Controls(NamedTuple):
-    """The answers about the controls at the array."""
-
-    service_switch: bool
-    buttons: bool
-    display: str  # `16x2`, `20x4` or `none`
-
-
-class Answers(NamedTuple):
-    """Everything that `trackerd init` asks."""
-
-    latitude_deg: float
-    longitude_deg: float
-    timezone: str
-    mount: Mount
-    module: pv.DataSheet
-    series: int
-    parallel: int
-    rtc: str
-    pump_level: str
-    power: Power
-    anemometer: bool
-    controls: Controls
 
 
 def travel(mount: str, latitude_deg: float = 0.0) -> dict[str, Travel]:
@@ -88,49 +42,53 @@ def render(answers: Answers) -> str:
         ["# Pins are GPIO (BCM) numbers. After a change: trackerd check && trackerd reload"],
         [
             "site:",
-            f"  latitude_deg: {answers.latitude_deg:.8g}  # north is positive",
-            f"  longitude_deg: {answers.longitude_deg:.8g}  # east is positive",
-            f"  timezone: {answers.timezone}",
+            f"  latitude_deg: {answers['lat']:.8g}  # north is positive",
+            f"  longitude_deg: {answers['lon']:.8g}  # east is positive",
+            f"  timezone: {answers['timezone']}",
         ],
-        ["clock:", f"  rtc: {answers.rtc}"],
+        ["clock:", f"  rtc: {answers['rtc']}"],
         _array(answers),
-        _mount(answers.mount, answers.latitude_deg),
+        _mount(answers),
     ]
-    if "potentiometer" in answers.mount.sensors.values() or answers.pump_level != "none":
+    sensors = [answers[f"{axis}_sensor"] for axis in travel(answers["mount"])]
+    if "potentiometer" in sensors or answers["pump_level"] != "none":
         supply = "  supply_input: {address: 0x48, channel: 3}  # wired to the sensors' 3.3 V"
         sections.append(["analog:", supply])
-    if answers.pump_level != "none":
-        sections.append(_cooling(active_low=answers.pump_level == "low"))
-    if answers.power.sensor != "none":
-        sections.append(_power(answers.power))
-    if answers.anemometer:
-        meter = "  anemometer: {pin: 16, m_s_per_hz: 0.667}  # from its data sheet"
+    if answers["pump_level"] != "none":
+        sections.append(_cooling(active_low=answers["pump_level"] == "low"))
+    if answers["power"] != "none":
+        sections.append(_power(answers))
+    if answers["anemometer"] == "yes":
+        meter = f"  anemometer: {{pin: 16, m_s_per_hz: {answers['m_s_per_hz']:g}}}"
         sections.append(["wind:", meter, "  stow_m_s: 15  # under what the frame is rated for"])
-    if controls := _controls(answers.controls):
+    if controls := _controls(answers):
         sections.append(["controls:", *controls])
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
 
 
 def _array(answers: Answers) -> list[str]:
-    module = ", ".join(f"{k}: {v:g}" for k, v in answers.module._asdict().items() if k != "noct_c")
+    sheet = answers["module"]._asdict()
+    module = ", ".join(f"{key}: {sheet[key]:g}" for key in sheet if key != "noct_c")
     return [
         "array:",
-        f"  modules_in_series: {answers.series}",
-        f"  strings_in_parallel: {answers.parallel}",
+        f"  modules_in_series: {answers['series']}",
+        f"  strings_in_parallel: {answers['parallel']}",
         f"  module: {{{module}}}",
     ]
 
 
-def _mount(mount: Mount, latitude_deg: float) -> list[str]:
-    lines = ["mount:", f"  type: {mount.type}"]
-    if mount.type in ("azimuth_only", "fixed"):
-        lines.append(f"  tilt_deg: {abs(latitude_deg):.0f}  # as it is set by hand")
-    if mount.type == "single_axis":
+def _mount(answers: Answers) -> list[str]:
+    kind = answers["mount"]
+    active_low = answers["motor_level"] == "low"
+    lines = ["mount:", f"  type: {kind}"]
+    if kind in ("azimuth_only", "fixed"):
+        lines.append(f"  tilt_deg: {abs(answers['lat']):.0f}  # as it is set by hand")
+    if kind == "single_axis":
         lines.append("  axis_tilt_deg: 0")
-    if key := FACING_KEYS.get(mount.type):
-        lines.append(f"  {key}: {mount.facing_deg:g}  # clockwise from true north")
-    first, second = _PIN_KEYS[mount.drive]
-    for place, (name, limits) in enumerate(travel(mount.type, latitude_deg).items()):
+    if key := FACING_KEYS.get(kind):
+        lines.append(f"  {key}: {answers['facing']:g}  # clockwise from true north")
+    first, second = _PIN_KEYS[answers["drive"]]
+    for place, (name, limits) in enumerate(travel(kind, answers["lat"]).items()):
         lines += [
             f"  {name}:",
             f"    min_deg: {limits.min_deg}  # set both limits a few degrees inside the end stops",
@@ -138,11 +96,11 @@ def _mount(mount: Mount, latitude_deg: float) -> list[str]:
             f"    park_deg: {limits.park_deg}  # at night",
             f"    speed_deg_s: 0.5  # `trackerd calibrate {name}` measures it",
             "    drive:",
-            f"      type: {mount.drive}",
-            f"      {first}_pin: {_MOTOR_PINS[mount.active_low][place][0]}",
-            f"      {second}_pin: {_MOTOR_PINS[mount.active_low][place][1]}",
-            f"      active_low: {str(mount.active_low).lower()}",
-            *_sensor(mount.sensors[name], place, limits, mount.inclinometer),
+            f"      type: {answers['drive']}",
+            f"      {first}_pin: {_MOTOR_PINS[active_low][place][0]}",
+            f"      {second}_pin: {_MOTOR_PINS[active_low][place][1]}",
+            f"      active_low: {str(active_low).lower()}",
+            *_sensor(answers[f"{name}_sensor"], place, limits, answers["inclinometer"]),
         ]
     return lines
 
@@ -178,34 +136,36 @@ def _cooling(*, active_low: bool) -> list[str]:
     ]
 
 
-def _controls(controls: Controls) -> list[str]:
+def _controls(answers: Answers) -> list[str]:
     lines = []
     buttons = "stow_pin: 13"
-    if controls.service_switch:  # the buttons that move an axis work only in service mode
+    if (
+        answers["service_switch"] == "yes"
+    ):  # the buttons that move an axis work only in service mode
         buttons += ", axis_pin: 19, increase_pin: 24, decrease_pin: 25"
         lines.append("  service_switch: {pin: 12}  # a contact to GND, closed to run")
-    if controls.buttons:
+    if answers["buttons"] == "yes":
         lines.append(f"  buttons: {{{buttons}}}")
-    if controls.display != "none":
-        columns, rows = controls.display.split("x")
+    if answers["display"] != "none":
+        columns, rows = answers["display"].split("x")
         lines.append(f"  display: {{address: 0x27, columns: {columns}, rows: {rows}}}")
     return lines
 
 
-def _power(power: Power) -> list[str]:
+def _power(answers: Answers) -> list[str]:
     lines = ["power:"]
-    if power.battery_side_v:
-        lines.append(f"  battery_side_v: {power.battery_side_v:g}")
-    if power.sensor != "analog":
-        return [*lines, f"  sensor: {power.sensor}", f"  shunt_ohm: {power.shunt_ohm:g}"]
+    if answers["battery_side_v"]:  # 0 if the sensor is on the panels' side
+        lines.append(f"  battery_side_v: {answers['battery_side_v']:g}")
+    if answers["power"] != "analog":
+        return [*lines, f"  sensor: {answers['power']}", f"  shunt_ohm: {answers['shunt_ohm']:g}"]
     return [
         *lines,
         "  sensor: analog  # on a second ADS1115",
         "  voltage:",
         "    input: {address: 0x49, channel: 2}",
-        f"    ratio: {power.divider_ratio:g}",
+        f"    ratio: {answers['divider_ratio']:g}",
         "  current:",
         "    input: {address: 0x49, channel: 3}",
-        f"    zero_v: {power.current_zero_v:g}",
-        f"    v_per_a: {power.current_v_per_a:g}",
+        f"    zero_v: {answers['current_zero_v']:g}",
+        f"    v_per_a: {answers['current_v_per_a']:g}",
     ]

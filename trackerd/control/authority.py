@@ -1,9 +1,10 @@
 """Which mode controls the axes. Pure: the situation in, each mode's order out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from trackerd.snapshot import Goal, Mode, Order, Purpose
+from trackerd.text import listed_angles
 
 _DOING = {"stow": "stowing", "steep": "steep, at"}
 
@@ -32,86 +33,37 @@ class Situation(NamedTuple):
     plan: Order | None = None  # the track job's latest
 
 
-def _goals(pose_deg: Mapping[str, float], purpose: Purpose) -> dict[str, Goal]:
-    return {name: Goal(deg, purpose) for name, deg in pose_deg.items()}
+def orders(now: Situation) -> dict[Mode, Order]:
+    """The order of every mode that applies, highest first. The first controls the axes."""
+    found = {order.mode: order for order in _applying(now) if order}
+    return {mode: found[mode] for mode in Mode if mode in found}
 
 
-def _service(now: Situation, mode: Mode) -> Order | None:
-    return now.service
+def _applying(now: Situation) -> Iterator[Order | None]:
+    yield from (now.service, now.wash, now.aim_check, now.plan)
+    if now.stopped:
+        yield Order(Mode.STOPPED, "stopped by the operator", {})
+    if now.windy_for:
+        yield _stow(now, Mode.WIND_STOW, f"stowing for {now.windy_for}", Purpose.STOW)
+    if now.battery_low:
+        yield _stow(now, Mode.LOW_BATTERY, "stowing until the battery has charged", Purpose.STOW)
+    if now.stuck_for:
+        yield Order(Mode.FAULT, f"no axis can move; {now.stuck_for}", {})
+    if not now.time_trusted and not (now.hold and now.hold.purpose == "calibrate"):
+        yield _stow(now, Mode.CLOCK, "the time cannot be trusted", Purpose.POSE)
+    if now.hold:
+        yield _manual(now.hold)
 
 
-def _stopped(now: Situation, mode: Mode) -> Order | None:
-    return Order(mode, "stopped by the operator", {}) if now.stopped else None
+def _stow(now: Situation, mode: Mode, reason: str, purpose: Purpose) -> Order:
+    goals = {name: Goal(deg, purpose) for name, deg in now.stow_deg.items()}
+    return Order(mode, reason, goals, stows=True)
 
 
-def _stuck(now: Situation, mode: Mode) -> Order | None:
-    return Order(mode, f"no axis can move; {now.stuck_for}", {}) if now.stuck_for else None
-
-
-def _wind(now: Situation, mode: Mode) -> Order | None:
-    if not now.windy_for:
-        return None
-    return Order(
-        mode, f"stowing for {now.windy_for}", _goals(now.stow_deg, Purpose.STOW), stows=True
-    )
-
-
-def _battery(now: Situation, mode: Mode) -> Order | None:
-    if not now.battery_low:
-        return None
-    goals = _goals(now.stow_deg, Purpose.STOW)
-    return Order(mode, "stowing until the battery has charged", goals, stows=True)
-
-
-def _clock(now: Situation, mode: Mode) -> Order | None:
-    if now.time_trusted or (now.hold and now.hold.purpose == "calibrate"):
-        return None
-    return Order(mode, "the time cannot be trusted", _goals(now.stow_deg, Purpose.POSE), stows=True)
-
-
-def _manual(now: Situation, mode: Mode) -> Order | None:
-    if now.hold is None:
-        return None
-    pose_deg = now.hold.pose_deg
-    stows = now.hold.purpose == "stow"
-    doing = _DOING.get(now.hold.purpose, "holding")
-    goals = _goals(pose_deg, Purpose.STOW if stows else Purpose.HOLD)
-    where = ", ".join(f"{name} {deg:z.1f}°" for name, deg in pose_deg.items()) or "still"
-    return Order(mode, f"{doing} {where}, for the operator", goals, stows=stows)
-
-
-def _wash(now: Situation, mode: Mode) -> Order | None:
-    return now.wash
-
-
-def _aim_check(now: Situation, mode: Mode) -> Order | None:
-    return now.aim_check
-
-
-def _planned(now: Situation, mode: Mode) -> Order | None:
-    return now.plan if now.plan and now.plan.mode == mode else None
-
-
-# The order of precedence, highest first.
-TABLE: dict[Mode, Callable[[Situation, Mode], Order | None]] = {
-    Mode.SERVICE: _service,
-    Mode.STOPPED: _stopped,
-    Mode.WIND_STOW: _wind,
-    Mode.LOW_BATTERY: _battery,
-    Mode.FAULT: _stuck,
-    Mode.CLOCK: _clock,
-    Mode.OVERHEAT: _planned,
-    Mode.MANUAL: _manual,
-    Mode.WASH: _wash,
-    Mode.AIM_CHECK: _aim_check,
-    Mode.SNOW: _planned,
-    Mode.NIGHT: _planned,
-    Mode.OVERCAST: _planned,
-    Mode.TRACKING: _planned,
-    Mode.FIXED: _planned,
-}
-
-
-def claims(now: Situation) -> dict[Mode, Order]:
-    """The order of every mode that applies. The first controls the axes."""
-    return {mode: order for mode, claim in TABLE.items() if (order := claim(now, mode))}
+def _manual(hold: Hold) -> Order:
+    stows = hold.purpose == "stow"
+    purpose = Purpose.STOW if stows else Purpose.HOLD
+    goals = {name: Goal(deg, purpose) for name, deg in hold.pose_deg.items()}
+    doing = _DOING.get(hold.purpose, "holding")
+    where = listed_angles(hold.pose_deg) or "still"
+    return Order(Mode.MANUAL, f"{doing} {where}, for the operator", goals, stows=stows)

@@ -3,9 +3,8 @@
 from math import inf
 
 from trackerd import mount
-from trackerd.axis.building import Builder
 from trackerd.axis.choice import Demand
-from trackerd.axis.parts import AxisParts
+from trackerd.axis.parts import AxisParts, Builder
 from trackerd.axis.recorder import OnFault
 from trackerd.config.schema import Config
 from trackerd.control.pulsing import Pulser

@@ -29,7 +29,7 @@ def calibrate(loop: ControlLoop, request: Request) -> str:
 
 def pulse(loop: ControlLoop, request: Request) -> str:
     parts = loop.parts
-    axes = loop.parts.axes
+    axes = parts.axes
     require_control(loop)
     if parts.store.state.manual_deg != {}:
         raise TrackerError("Refused: another command has ended the calibration's hold.")

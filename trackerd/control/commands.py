@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from trackerd.config.meters import TopicAnemometer
 from trackerd.config.mounts import Axis
-from trackerd.control import calibration, remote
+from trackerd.control import calibration
 from trackerd.control.authority import Hold
 from trackerd.control.loop import ControlLoop
 from trackerd.control.requests import (
@@ -12,11 +12,13 @@ from trackerd.control.requests import (
     axis_in,
     hold_s_in,
     number_in,
+    require_allowed,
     require_control,
     take_hold,
 )
 from trackerd.errors import TrackerError
 from trackerd.snapshot import Mode
+from trackerd.text import listed_angles
 
 
 def _stop(loop: ControlLoop, request: Request) -> str:
@@ -30,14 +32,11 @@ def _resume(loop: ControlLoop, request: Request) -> str:
     loop.parts.store.update(stopped=False)
     loop.parts.manual_hold.release()
     loop.parts.sprinkler.end_wash()
-    order = loop.parts.gate.order_for(Mode.WIND_STOW, Mode.LOW_BATTERY)
     if service := loop.parts.gate.order_for(Mode.SERVICE):
         return f"Back to automatic, but {service.reason}."
-    return (
-        f"Back to automatic. For now the array is {order.reason}."
-        if order
-        else "Back to automatic."
-    )
+    if order := loop.parts.gate.order_for(Mode.WIND_STOW, Mode.LOW_BATTERY):
+        return f"Back to automatic. For now the array is {order.reason}."
+    return "Back to automatic."
 
 
 def _outside_limits(name: str, axis: Axis, angle_deg: float) -> TrackerError:
@@ -62,18 +61,18 @@ def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
         if refusal := loop.parts.gate.motor_refusal(name, way):
             raise TrackerError(f"Refused: {refusal}. See `trackerd status`.")
     take_hold(loop, Hold((loop.parts.store.state.manual_deg or {}) | pose_deg, "pose"), for_s)
-    where = ", ".join(f"{name} {deg:z.1f}°" for name, deg in pose_deg.items())
     homes = any(loop.snapshot.axes[name].angle_deg is None for name in pose_deg)
-    return f"Moving to {where}{', once it has homed on a cutout' if homes else ''}."
+    return (
+        f"Moving to {listed_angles(pose_deg)}{', once it has homed on a cutout' if homes else ''}."
+    )
 
 
 def _move(loop: ControlLoop, request: Request) -> str:
     pose = request.get("pose_deg")
     if not isinstance(pose, dict) or not pose:
         raise TrackerError("pose_deg must give an angle for one axis or more.")
-    return _go(
-        loop, {axis_in(loop, name): number_in(pose, name) for name in pose}, hold_s_in(request)
-    )
+    pose_deg = {axis_in(loop, name): number_in(pose, name) for name in pose}
+    return _go(loop, pose_deg, hold_s_in(request))
 
 
 def _jog(loop: ControlLoop, request: Request) -> str:
@@ -108,7 +107,7 @@ def _stow(loop: ControlLoop, request: Request) -> str:
         parts.axes.named[name].try_again()
         if why := _why_cannot_stow(loop, name):
             raise TrackerError(f"The stow is requested, but the array cannot reach it yet: {why}.")
-    return f"Stowing at {_listed(pose_deg)}."
+    return f"Stowing at {listed_angles(pose_deg, 'zg')}."
 
 
 def _why_cannot_stow(loop: ControlLoop, name: str) -> str | None:
@@ -131,15 +130,12 @@ def _stow_steep(loop: ControlLoop, request: Request) -> str:
         raise TrackerError("Refused: no axis of this mount changes the panel's slope.")
     take_hold(loop, Hold(pose_deg, "steep", request.get("source")), hold_s_in(request))
     loop.refresh()  # the hold may outrank a wind stow
+    where = listed_angles(pose_deg, "zg")
     if order := loop.parts.gate.above_operator():
-        return f"Holding steep, at {_listed(pose_deg)}, but for now the array is {order.reason}."
+        return f"Holding steep, at {where}, but for now the array is {order.reason}."
     wind = loop.config.wind
     stows = f" Wind over {wind.steep_m_s or wind.stow_m_s:g} m/s stows the array." if wind else ""
-    return f"Going steep, to {_listed(pose_deg)}.{stows}"
-
-
-def _listed(pose_deg: dict[str, float]) -> str:
-    return ", ".join(f"{name} {deg:zg}°" for name, deg in pose_deg.items())
+    return f"Going steep, to {where}.{stows}"
 
 
 def _wash(loop: ControlLoop, request: Request) -> str:
@@ -147,9 +143,8 @@ def _wash(loop: ControlLoop, request: Request) -> str:
         raise TrackerError(
             "The array cannot be washed during a manual hold. Run `trackerd resume` first."
         )
-    loop.parts.sprinkler.wash(
-        loop.geometry, loop.parts.host.monotonic_s(), "a wash, for the operator"
-    )
+    now_s = loop.parts.host.monotonic_s()
+    loop.parts.sprinkler.wash(loop.geometry, now_s, "a wash, for the operator")
     tilts = " The panel tilts so that the water drains, and then returns."
     return f"Washing.{tilts if loop.geometry.sloped(0.0) else ''}"
 
@@ -221,7 +216,7 @@ def carry_out(loop: ControlLoop, request: Request) -> str:
         raise TrackerError("source must be a short name, such as mqtt.")
     asked = "steep" if request.get("steep") else name
     try:
-        remote.require_allowed(name, source, loop.parts.store.state)
+        require_allowed(name, source, loop.parts.store.state)
         message = TABLE[name](loop, request)
     except TrackerError as error:
         loop.parts.log.warning(f"{asked}, from {source}: {error}", source=source)

@@ -1,9 +1,9 @@
 """The control loop. It alone touches the bus and the pins, and it runs on the monotonic clock."""
 
 from trackerd import mount
-from trackerd.config.axis_checks import why_uncalibrated
 from trackerd.config.schema import Config
-from trackerd.control import snapshots, timekeeping
+from trackerd.control import snapshots
+from trackerd.control.jam_retry import JamRetry
 from trackerd.control.mode_selector import ModeSelector
 from trackerd.control.parts import Parts
 from trackerd.control.sampling import Sampler
@@ -25,7 +25,7 @@ class ControlLoop:
         self._now_s = parts.host.monotonic_s
         self._sampler = Sampler(parts)
         self._selector = ModeSelector(parts)
-        self._jam_retry = timekeeping.JamRetry(parts)
+        self._jam_retry = JamRetry(parts)
         self.configure(config)
         parts.clock.check(config.clock)
         parts.sprinkler.resume(self._now_s())
@@ -40,7 +40,6 @@ class ControlLoop:
         parts = self.parts
         if config.mount != self.config.mount:
             parts.axes.reconfigure(config)
-            self._update_calibration_faults(config)
         self.config = config
         self.geometry = mount.geometry(config)
         parts.sensors.configure(config)
@@ -58,7 +57,9 @@ class ControlLoop:
         operated = self._poll_controls(now_s)
         parts.gate.enforce(now_s)
         parts.axes.step(now_s)
-        if timekeeping.follow_step(parts, self.config.clock, self._scheduler):
+        if parts.clock.stepped():
+            parts.clock.check(self.config.clock)
+            self._scheduler.realign()
             self._sampler.timer.set_at_once()
         sampled = self._sampler.timer.is_due(now_s)
         if sampled:
@@ -111,15 +112,6 @@ class ControlLoop:
         self.parts.restarts.reset()
         self._publish()
 
-    def _update_calibration_faults(self, config: Config) -> None:
-        """Once tilt is calibrated, roll's fault has a new cause and a new remedy."""
-        faults = self.parts.faults
-        for fault in [each for each in faults.active if each.name == "uncalibrated"]:
-            why = why_uncalibrated(config, fault.subject)
-            if why and why != fault.detail:
-                faults.end(fault, "the cause has changed")
-                faults.report(fault.name, fault.subject, why)
-
     def _poll_controls(self, now_s: float) -> bool:
         """Comes before any axis's turn, so that no motor starts with the service switch open."""
         changed = self.parts.controls.poll(now_s)
@@ -128,7 +120,10 @@ class ControlLoop:
         return changed
 
     def _sample(self, now_s: float) -> None:
-        timekeeping.keep_time(self.parts, self.config.clock, now_s)
+        if self.parts.clock.timer.is_due(now_s + 1):  # up to a second early, to save a wake-up
+            self.parts.clock.check(self.config.clock)
+            self.parts.faults.expire_retry_counts()
+            self.parts.restarts.check(now_s)
         self._jam_retry.check(self.config)
         self._watch_wind(now_s)
         self._selector.decide(now_s)

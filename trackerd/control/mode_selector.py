@@ -51,7 +51,7 @@ class ModeSelector:
         self._situation = now
         self._faults = parts.faults.active
         self._is_applied = False
-        parts.gate.obey(authority.claims(now))
+        parts.gate.obey(authority.orders(now))
 
     def apply(self, now_s: float) -> bool:
         """Brings the axes up to date too. True if anything had changed."""
@@ -69,7 +69,7 @@ class ModeSelector:
 
     def _gather(self, now_s: float) -> authority.Situation:
         parts = self._parts
-        state = self._parts.store.state
+        state = parts.store.state
         hold = parts.manual_hold.active(now_s)  # first, since a steep hold may have just ended
         stow_deg = self._stow_deg()
         ranges = wind_limit.ranges_deg(self._wind, state, stow_deg)

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from trackerd import cooling, text
-from trackerd.axis.building import Builder
+from trackerd.axis.parts import Builder
 from trackerd.config.schema import Config
 from trackerd.control.aim_check import AimCheck
 from trackerd.control.axes import Axes

@@ -1,4 +1,4 @@
-"""Reads a request's values, with a refusal for any that is wrong."""
+"""Checks a request: its values, and whether it is allowed now."""
 
 from math import inf, isfinite
 from typing import Any
@@ -7,8 +7,10 @@ from trackerd.control.authority import Hold
 from trackerd.control.loop import ControlLoop
 from trackerd.errors import TrackerError
 from trackerd.snapshot import Mode
+from trackerd.storage.state import State
 
 Request = dict[str, Any]
+_ALLOWED_REMOTELY = ("stow", "resume", "wash", "clear")
 
 
 def number_in(request: Request, key: str) -> float:
@@ -22,12 +24,8 @@ def number_in(request: Request, key: str) -> float:
 
 def axis_in(loop: ControlLoop, name: Any) -> str:
     if not isinstance(name, str) or name not in loop.parts.axes.named:
-        has = (
-            f"It has {' and '.join(loop.parts.axes.named)}"
-            if loop.parts.axes.named
-            else "It has no motors"
-        )
-        raise TrackerError(f"This mount has no {str(name)[:20]} axis. {has}.")
+        has = " and ".join(loop.parts.axes.named) or "no motors"
+        raise TrackerError(f"This mount has no {str(name)[:20]} axis. It has {has}.")
     return name
 
 
@@ -43,3 +41,13 @@ def require_control(loop: ControlLoop) -> None:
     if order := loop.parts.gate.above_operator():
         advice = " Run `trackerd resume` first." if order.mode == Mode.STOPPED else ""
         raise TrackerError(f"Refused: {order.reason}.{advice}")
+
+
+def require_allowed(command: str, source: str, state: State) -> None:
+    """For a command from the network. Someone at the array may have their hands in the frame."""
+    if command not in _ALLOWED_REMOTELY:
+        raise TrackerError(f"Refused: {command} is not accepted from {source}.")
+    if state.stopped:
+        raise TrackerError("Refused: trackerd was stopped at the array, and must be resumed there.")
+    if state.manual_deg is not None and state.manual_source is None:
+        raise TrackerError("Refused: a hold was made at the array, and must be ended there.")

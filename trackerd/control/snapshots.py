@@ -24,26 +24,19 @@ def take(parts: Parts, config: Config, sampled_s: float) -> Snapshot:
 
 
 def _totals(parts: Parts) -> Totals:
-    starts = 0
-    on_s = 0.0
-    energy_wh = 0.0
-    for motor in parts.gate.motors.values():
-        motor_s = motor.on_s
-        starts += motor.starts
-        on_s += motor_s
-        energy_wh += motor_s * motor.axis.power_w / 3600
-    array, reference = parts.sensors.array, parts.sensors.reference
+    motors = parts.gate.motors.values()
+    array = parts.sensors.array
     return Totals(
         energy_wh=array.energy_wh,
         metered_s=array.metered_s,
         volt_s=array.volt_s,
         amp_s=array.amp_s,
         curtailed_s=parts.sensors.curtailment.total_s,
-        reference_energy_wh=reference.energy_wh,
-        reference_metered_s=reference.metered_s,
+        reference_energy_wh=parts.sensors.reference.energy_wh,
+        reference_metered_s=parts.sensors.reference.metered_s,
         pump_on_s=parts.gate.pump.on_s,
         trial_pause_s=parts.sprinkler.pauses.total_s(parts.host.monotonic_s()),
-        motor_starts=starts,
-        motor_on_s=on_s,
-        motor_energy_wh=energy_wh,
+        motor_starts=sum(motor.starts for motor in motors),
+        motor_on_s=sum((motor.on_s for motor in motors), 0.0),
+        motor_energy_wh=sum((motor.on_s * motor.axis.power_w / 3600 for motor in motors), 0.0),
     )

@@ -2,7 +2,7 @@
 
 from trackerd.axis.position import stow_results, worst
 from trackerd.snapshot import AxisState, Mode, Position, Snapshot, Stow
-from trackerd.text import duration
+from trackerd.text import duration, listed_angles
 
 _NARROW_DEG = 15.0  # a wider range is given as a range
 _STOW_VERBS = {Stow.CONFIRMED: "stowed", Stow.ASSUMED: "driven to stow"}
@@ -49,8 +49,7 @@ def _doing(now: Snapshot) -> str:
     }
     if order.mode != Mode.MANUAL or order.stows or not targets_deg:
         return order.reason
-    where = ", ".join(f"{name} {deg:z.1f}°" for name, deg in targets_deg.items())
-    return f"moving to {where}, for the operator"
+    return f"moving to {listed_angles(targets_deg)}, for the operator"
 
 
 def _why_not(axis: AxisState, now: Snapshot) -> str:

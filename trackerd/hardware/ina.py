@@ -81,10 +81,7 @@ class PowerMonitor:
         if self._read(layout.settings_register, 2) == layout.averaging:
             return self._result_v()
         # The chip has just started or been reset, and does not average yet.
-        if (
-            layout.maker_register is not None
-            and self._read(layout.maker_register, 2) != _TEXAS_INSTRUMENTS
-        ):
+        if layout.maker_register and self._read(layout.maker_register, 2) != _TEXAS_INSTRUMENTS:
             raise OSError(errno.ENODEV, f"the chip there is not an {self._model.upper()}")
         samples = []
         for _ in range(_FIRST_SAMPLES):

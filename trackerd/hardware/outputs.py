@@ -42,7 +42,7 @@ class Wiring(NamedTuple):
             else:
                 pins.append(OutputPin(drive.enable_pin, drive.active_low))
                 pins.append(OutputPin(drive.direction_pin, drive.active_low, reversing=True))
-        if config.cooling and (pump := config.cooling.pump):
+        if pump := config.pump:
             pins.append(OutputPin(pump.pin, pump.active_low))
         if config.cooling and (valve := config.cooling.valve):
             pins.append(OutputPin(valve.pin, valve.active_low, reversing=True))

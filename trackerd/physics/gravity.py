@@ -24,6 +24,12 @@ Point = tuple[float, Vector]  # an angle in degrees, and the reading there in g
 Protractor = Callable[[Vector], float]
 
 
+def on_panel_g(slope_deg: float, roll_deg: float) -> Vector:
+    """Gravity along the panel's axis, across it, and square to the glass."""
+    slope, roll = radians(slope_deg), radians(roll_deg)
+    return sin(slope), cos(slope) * sin(roll), cos(slope) * cos(roll)
+
+
 def misfit(points: Sequence[Point], *, level: bool) -> str | None:
     """Why the points cannot be right. About a sloping axis, gravity turns less than the axis."""
     for (low_deg, low_g), (high_deg, high_g) in pairwise(points):

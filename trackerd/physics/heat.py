@@ -38,9 +38,13 @@ def dry_step_c(
     return steady_c + (panel_c - steady_c) * exp(-loss * step_s / CAPACITY_J_M2_K)
 
 
+def saturation_pa(temp_c: float) -> float:
+    """The pressure of the water in saturated air, by the Magnus formula."""
+    return 610.94 * exp(17.625 * temp_c / (temp_c + 243.04))
+
+
 def _vapour_kg_kg(temp_c: float) -> float:
-    """Water in saturated air, by the Magnus formula."""
-    return 0.622 * 610.94 * exp(17.625 * temp_c / (temp_c + 243.04)) / 101_325
+    return 0.622 * saturation_pa(temp_c) / 101_325
 
 
 def wet_step(

@@ -85,6 +85,5 @@ def shows_no_travel(fit: Fit, scatter_deg: float, speed_deg_s: float) -> bool:
     """Surely under a quarter of that speed, and no steady progress at a tenth of it either."""
     travel_deg, margin_deg = abs(fit.travel_deg), fit.margin_deg(scatter_deg)
     expected_deg = speed_deg_s * fit.span_s
-    return travel_deg + margin_deg < expected_deg / 4 and travel_deg < max(
-        margin_deg, expected_deg / 10
-    )
+    is_steady = travel_deg >= max(margin_deg, expected_deg / 10)
+    return travel_deg + margin_deg < expected_deg / 4 and not is_steady

@@ -24,16 +24,15 @@ class Faults:
         fitted: Collection[str] = (),
     ) -> None:
         self._store = store
-        state = store.state
         self._now_s = monotonic_s
         self._log = log
         self._fitted = fitted
         self._by_key: dict[tuple[str, str], Fault] = {}
         self._calm_since_s: dict[tuple[str, str], float] = {}
         self._relapses: dict[tuple[str, str], tuple[int, float]] = {}
-        self._struck_s = dict.fromkeys(state.strikes, monotonic_s())
+        self._struck_s = dict.fromkeys(store.state.strikes, monotonic_s())
         self.active: tuple[Fault, ...] = ()
-        for saved in state.faults:
+        for saved in store.state.faults:
             if saved.name in TABLE:
                 self._raise(Fault(since_s=monotonic_s(), **vars(saved)))
 
@@ -58,15 +57,13 @@ class Faults:
         key = (name, subject)
         now_s = self._now_s()
         recovery = TABLE[name].recovery
-        if key in self._by_key and self._by_key[key].direction not in (0, direction):
-            self._by_key[key] = self._by_key[key]._replace(direction=0)  # it has jammed both ways
-            self._changed()
-        if key in self._by_key:
-            direction = self._by_key[key].direction
-        if key in self._by_key and (recovery is Recovery.PASSING or self._by_key[key].latched):
-            self._calm_since_s.pop(key, None)
-            self._set_retry(self._by_key[key], inf)
-            return
+        if active := self._by_key.get(key):
+            if active.direction != direction:
+                direction = 0  # it has jammed both ways
+            if recovery is Recovery.PASSING or active.latched:
+                self._calm_since_s.pop(key, None)
+                self._put(active._replace(direction=direction, retry_s=inf))
+                return
         if recovery is Recovery.RETRIED:
             # Counted for the axis, so that two faults taking turns are bounded too.
             strikes = self._store.state.strikes.get(subject, 0) + 1
@@ -77,6 +74,13 @@ class Faults:
         self._raise(
             Fault(name, subject, detail, now_s, latched, was_deg=was_deg, direction=direction)
         )
+
+    def report_cause(self, name: str, subject: str, detail: str) -> None:
+        """Raises a passing fault again if its cause has changed, since the remedy differs too."""
+        active = self._by_key.get((name, subject))
+        if active and active.detail != detail:
+            self.end(active, "the cause has changed")
+        self.report(name, subject, detail)
 
     def recover(self, name: str, subject: str = "") -> bool:
         """Notes that a passing fault's cause is gone. True once the fault is too."""
@@ -110,8 +114,9 @@ class Faults:
         for fault in ended:
             self.end(fault, "cleared by the operator")
         self._relapses.clear()
-        strikes = self._store.state.strikes
-        self._store.update(strikes={n: strikes[n] for n in strikes if axis not in (None, n)})
+        for name in self._store.state.strikes:
+            if axis in (None, name):
+                self._forget_strikes(name)
         return ended
 
     def keep_only_axes(self, names: Collection[str]) -> None:
@@ -129,7 +134,7 @@ class Faults:
 
     def allow_retry(self, fault: Fault) -> None:
         """Even of a latched one. The fault stays active until the retry has worked."""
-        self._set_retry(fault, self._now_s())
+        self._put(fault._replace(retry_s=self._now_s()))
 
     def note_free_travel(self, axis: str, way: int) -> None:
         for fault in self.on_axis(axis):
@@ -139,9 +144,9 @@ class Faults:
             elif self._now_s() >= fault.retry_s and not fault.latched:
                 self.end(fault, "the retry worked")
 
-    def _set_retry(self, fault: Fault, retry_s: float) -> None:
-        if retry_s != fault.retry_s:
-            self._by_key[fault.name, fault.subject] = fault._replace(retry_s=retry_s)
+    def _put(self, fault: Fault) -> None:
+        if self._by_key.get((fault.name, fault.subject)) != fault:
+            self._by_key[fault.name, fault.subject] = fault
             self._changed()
 
     def expire_retry_counts(self) -> None:
@@ -157,8 +162,7 @@ class Faults:
         if TABLE[fault.name].recovery is Recovery.RETRIED and not fault.latched:
             strikes = min(max(self._store.state.strikes.get(fault.subject, 1), 1), len(BACK_OFF_S))
             fault = fault._replace(retry_s=fault.since_s + BACK_OFF_S[strikes - 1])
-        self._by_key[fault.name, fault.subject] = fault
-        self._changed()
+        self._put(fault)
         self._log.error(fault.message(fault.since_s, self._fitted), fault=fault.name)
 
     def _changed(self) -> None:

@@ -53,8 +53,5 @@ class Anemometer:
         cause = self.shared.why_missing(meter, now_s)
         if not cause:
             return self.shared.speed_m_s if self._faults.recover("wind_sensor") else None
-        for fault in self._faults.active:
-            if fault.name == "wind_sensor" and fault.detail != cause:
-                self._faults.end(fault, "the cause has changed")
-        self._faults.report("wind_sensor", "", cause)
+        self._faults.report_cause("wind_sensor", "", cause)
         return None

@@ -22,8 +22,7 @@ _HOLDOVER_S = 600
 _SET_EVERY_S = 3600
 OFFLINE_WARNING = (
     "NTP is no longer synchronised, so trackerd uses the system's clock. "
-    "That drifts by a few seconds "
-    "a day, and will not be trusted after a reboot"
+    "That clock drifts by a few seconds a day, and will not be trusted after a reboot"
 )
 _SOURCES = {"ntp": "NTP", "rtc": "the RTC", "system": "the system's clock"}
 

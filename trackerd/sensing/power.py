@@ -162,10 +162,8 @@ class Meter:
         """Takes two samples of a steady current, and many of one that a PWM controller chops."""
         current = power.current
         sensed = self._samples_v(current.input, 2)
-        if (
-            sensed
-            and abs(sensed[0] - sensed[1]) > _CHOPPED_SHARE * (max(sensed) - current.zero_v) + 0.01
-        ):
+        steady_v = _CHOPPED_SHARE * (max(sensed, default=0.0) - current.zero_v) + 0.01
+        if sensed and abs(sensed[0] - sensed[1]) > steady_v:
             self._chopped_until_s = now_s + _CHOPPED_FOR_S
         count = _CHOPPED_SAMPLES if now_s < self._chopped_until_s else 1
         if sensed and count > 1:

@@ -25,8 +25,7 @@ def warnings(name: str, axis: Axis, saved: SavedAxis) -> dict[str, str]:
         if way in saved.ends_deg:
             found[key] = (
                 f"stops at {saved.ends_deg[way]:g}°, short of its {limit_deg:g}° limit. "
-                "If a cutout "
-                f"stops it there, set cutouts.{key}. If not, look for an obstacle"
+                f"If a cutout stops it there, set cutouts.{key}. If not, look for an obstacle"
             )
     return {topic: f"{name} {words}" for topic, words in found.items() if words}
 

@@ -1,7 +1,7 @@
 """The MPU-6050 and ADXL345, register by register, with their data sheets' noise and drift."""
 
 from collections.abc import Callable
-from math import acos, cos, degrees, dist, radians, sin, sqrt
+from math import acos, degrees, dist, radians, sin, sqrt
 from random import Random
 from struct import pack
 
@@ -14,12 +14,6 @@ from trackerd.sim.wiper import JUMP_DEG
 
 _WAKING_S = 0.035
 Frame = tuple[Vector, Vector, Vector]
-
-
-def _panel_g(slope_deg: float, roll_deg: float) -> Vector:
-    """Gravity along the panel's axis, across it, and square to the glass."""
-    slope, roll = radians(slope_deg), radians(roll_deg)
-    return sin(slope), cos(slope) * sin(roll), cos(slope) * cos(roll)
 
 
 def _triad(first: Vector, second: Vector, hand: int) -> Frame:
@@ -82,7 +76,7 @@ class Glue:
 
     def _g(self, angles: dict[str, float]) -> Vector:
         roll_deg = angles.get("roll", angles.get("rotation", 0.0))
-        return _panel_g(angles.get("tilt", self._slope_deg), roll_deg)
+        return gravity.on_panel_g(angles.get("tilt", self._slope_deg), roll_deg)
 
     def _on(self, chip: Frame, panel_g: Vector) -> Vector:
         return mix(*((dot(panel_g, own), its) for own, its in zip(self._panel, chip, strict=True)))

@@ -189,11 +189,8 @@ class SimHost(Host):
     def __init__(self, world: World, sleep: Callable[[float], None]) -> None:
         self.world = world
         usual = world.config.i2c.bus
-        own = {
-            a.config.inclinometer.place(usual)[0]
-            for a in world.axes.values()
-            if a.config.inclinometer
-        }
+        inclinometers = (axis.config.inclinometer for axis in world.axes.values())
+        own = {chip.place(usual)[0] for chip in inclinometers if chip}
         self.buses = {number: SimBus(world, number) for number in {usual, *own}}
         self.bus = self.buses[usual]
         self.lcd: SimLcd | None = None

@@ -19,11 +19,8 @@ class Linkage:
     """An actuator's angle against its stroke: the config's points, and a bow that it lacks."""
 
     def __init__(self, config: mounts.Axis, bow_deg: float) -> None:
-        low, high, counted = (
-            config.cutouts.min_deg,
-            config.cutouts.max_deg,
-            config.timed or config.pulses,
-        )
+        low, high = config.cutouts.min_deg, config.cutouts.max_deg
+        counted = config.timed or config.pulses
         self._strokes_deg: list[float] = []
         self._angles_deg: list[float] = []
         if not counted or low is None or high is None:
@@ -60,7 +57,7 @@ class SimAxis:
         }
         if (timed := config.timed) and timed.increase_s and timed.decrease_s:
             # Its times were measured, so they hold unless the flaws say otherwise.
-            stroke_deg = (config.cutouts.max_deg or 0.0) - (config.cutouts.min_deg or 0.0)
+            stroke_deg = config.cutouts.stroke_deg
             if "increase_share" not in flaws.model_fields_set:
                 self.speeds_deg_s[1] = stroke_deg / timed.increase_s
             if "decrease_share" not in flaws.model_fields_set:
@@ -84,7 +81,8 @@ class SimAxis:
         self._obstructed_deg = (-inf, inf)
         self._sway_periods_s = (random.uniform(2, 4), random.uniform(5, 11))
         self._now_s = now_s
-        self._at_s = self._started_s = now_s()
+        self._at_s = now_s()
+        self._started_s = self._at_s
         self._last_way = 1
         self._velocity_deg_s = 0.0
         self.place(config.park_deg)
@@ -121,7 +119,8 @@ class SimAxis:
 
     def advance(self) -> None:
         now_s = self._now_s()
-        step_s, self._at_s = now_s - self._at_s, now_s
+        step_s = now_s - self._at_s
+        self._at_s = now_s
         if not (self.commanded or self._velocity_deg_s or self.trouble):
             return
         self.on_s += step_s * abs(self.commanded)
@@ -196,13 +195,12 @@ class SimAxis:
         return low, high
 
     def _end_stops_deg(self) -> tuple[float, float]:
-        config, cutouts = self.config, self.config.cutouts
-        low = (
-            config.min_deg if cutouts.min_deg is None else min(config.min_deg, cutouts.min_deg + 1)
-        )
-        high = (
-            config.max_deg if cutouts.max_deg is None else max(config.max_deg, cutouts.max_deg - 1)
-        )
+        low, high = self.config.min_deg, self.config.max_deg
+        cutouts = self.config.cutouts
+        if cutouts.min_deg is not None:
+            low = min(low, cutouts.min_deg + 1)
+        if cutouts.max_deg is not None:
+            high = max(high, cutouts.max_deg - 1)
         return low - END_STOP_DEG, high + END_STOP_DEG
 
     def _cut_out(self, shaft_deg: float, way: int) -> bool:

@@ -65,11 +65,8 @@ class ShaftReed(Reed):
         now_s: Callable[[], float],
     ) -> None:
         super().__init__(bounces_s, self._follow_shaft)
-        config = axis.config
-        stroke_deg = (config.cutouts.max_deg or 0.0) - (config.cutouts.min_deg or 0.0)
-        self._turns_per_deg = (
-            (config.pulses and config.pulses.counts) or _USUAL_COUNTS
-        ) / stroke_deg
+        counts = (axis.config.pulses and axis.config.pulses.counts) or _USUAL_COUNTS
+        self._turns_per_deg = counts / axis.config.cutouts.stroke_deg
         self._axis = axis
         self._missed_share = missed_share
         self._random = random

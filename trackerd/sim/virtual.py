@@ -91,12 +91,8 @@ class Simulation:
         self.on_tick: Callable[[], None] | None = None
         self._script = Script(self.host, troubles)
         self._sinks: tuple[Callable[[Event], None], ...] = ()
-        self._is_down = False
+        self.is_down = False
         self._dead: list[Daemon] = []  # kept, so that their finalisers cannot touch the pins
-
-    @property
-    def is_down(self) -> bool:
-        return self._is_down
 
     @property
     def logged_wh(self) -> float:
@@ -109,15 +105,15 @@ class Simulation:
         self.follow_outages()
 
     def close(self) -> None:
-        if not self._is_down:
+        if not self.is_down:
             self.daemon.close()
 
     def follow_outages(self) -> None:
         """Kills the daemon when an outage begins, and starts a new one when it ends."""
         is_out = bool(OUTAGES & self.world.trouble)
-        if is_out and not self._is_down:
+        if is_out and not self.is_down:
             self._kill_daemon()
-        elif self._is_down and not is_out:
+        elif self.is_down and not is_out:
             self._start_daemon()
 
     def run_until(self, until_s: float) -> None:
@@ -148,14 +144,14 @@ class Simulation:
 
     def wake(self, within_s: float = 0.0) -> None:
         """In real time the loop wakes for each message, and once a second in any case."""
-        if not self._is_down:
+        if not self.is_down:
             self._loop_due_s = min(self._loop_due_s, self.now_s + within_s)
 
     def _start_daemon(self) -> None:
         self._scheduler = VirtualScheduler(self.host.system_time_s)
         self.daemon = Daemon(self.config, self.host, self._scheduler, *self._sinks)
         self._loop_due_s = self.now_s
-        self._is_down = False
+        self.is_down = False
 
     def _kill_daemon(self) -> None:
         """Nothing is saved on the way out, and the pins fall to their off levels."""
@@ -164,7 +160,7 @@ class Simulation:
         self._dead.append(self.daemon)
         self._scheduler.close()
         self._loop_due_s = inf
-        self._is_down = True
+        self.is_down = True
 
     def _sleep(self, seconds: float) -> None:
         self.now_s += seconds

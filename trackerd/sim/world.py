@@ -54,7 +54,7 @@ class World:
         self.reeds: dict[int, Reed] = {}
         for name, axis in config.mount.axes.items():
             self._build_axis(name, axis)
-        self.pump = config.cooling.pump if config.cooling else None
+        self.pump = config.pump
         self.pump_is_on = False
         self.pump_on_s = 0.0
         self._valve = config.cooling.valve if config.cooling else None
@@ -199,9 +199,6 @@ class World:
         if not active(drive.enable_pin):
             return 0
         return 1 if active(drive.direction_pin) else -1
-
-    def metered(self) -> list[tuple[meters.Power, Callable[[], tuple[float, float]]]]:
-        return [(self.config.power, lambda: self.panel.point)] if self.config.power else []
 
     # Weather
 

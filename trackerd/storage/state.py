@@ -140,21 +140,19 @@ class StateStore:
 def load(directory: Path, disk: Disk) -> tuple[State, str | None]:
     """The saved state, or a fresh one and the reason why."""
     path = directory / NAME
+    fresh = "trackerd starts with no holds or faults."
     try:
         data = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
         return State(), None
     except OSError as error:
-        return (
-            State(),
-            f"Cannot read {path}: {error.strerror}. trackerd starts with no holds or faults.",
-        )
+        return State(), f"Cannot read {path}: {error.strerror}. {fresh}"
     try:
         return TypeAdapter(State).validate_json(data), None
     except ValueError:
         with suppress(OSError):
             disk.replace(path.with_suffix(".damaged"), data)
-        return State(), f"{path} is damaged. trackerd starts with no holds or faults."
+        return State(), f"{path} is damaged. {fresh}"
 
 
 def peek(directory: Path) -> State:

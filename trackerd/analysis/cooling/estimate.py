@@ -26,9 +26,11 @@ class _NoEstimateError(Exception):
 
 
 class _Day(NamedTuple):
-    """What is kept of a day's usable sprays."""
+    """What is kept of a day on which the pump ran. Its last four fields cover the usable rows."""
 
     date: date
+    paused_s: float
+    left_out_s: dict[str, float]  # the pump's time in the other rows, by the keys of _REASONS
     pump_s: float
     pump_wh: float | None
     drop: ripple.Drop
@@ -36,41 +38,39 @@ class _Day(NamedTuple):
 
 
 class Estimator:
-    """Sums up each day's sprays and trial pauses, and compares them at the end."""
+    """Sums up each day's sprays and trial pauses once, and compares them for any period."""
 
     def __init__(self, pump_w: float | None, module: pv.DataSheet | None = None) -> None:
         self._pump_w = pump_w
         self._loss_per_c = _loss_per_c(module) if module else pv.POWER_LOSS_PER_C
         self._days: list[_Day] = []
-        self._left_out_s: defaultdict[str, float] = defaultdict(float)
-        self._paused_s = 0.0
 
     @property
-    def pump_on_s(self) -> float:
-        """The pump's time for cooling, without the washes."""
-        left_out_s = sum(s for why, s in self._left_out_s.items() if why != "wash")
-        return _pump_s(self._days) + left_out_s
+    def has_cooled(self) -> bool:
+        """False if the pump ran only to wash."""
+        return _cooling_s(self._days) > 0
 
     def add(self, day: DayLog) -> None:
-        self._paused_s += day.total("trial_pause_s") or 0.0
-        usable, usable_rows = [], []
+        usable = []
+        usable_rows = []
+        left_out_s: defaultdict[str, float] = defaultdict(float)
         for obstacle, rows in stretches.sprayed_runs(day):
             sprayed = [row for row in rows if (day["pump_on_s"][row] or 0.0) > 0]
             if not obstacle and (stretch := stretches.stretch_of(day, rows, self._loss_per_c)):
                 usable.append(stretch)
                 usable_rows += sprayed
             elif sprayed:
-                self._left_out_s[obstacle or "broken"] += _total(day, "pump_on_s", sprayed)
-        if usable_rows:
-            self._days.append(
-                _Day(
-                    date=day.date,
-                    pump_s=_total(day, "pump_on_s", usable_rows),
-                    pump_wh=self._pump_wh(day, usable_rows),
-                    drop=ripple.measure(usable),
-                    trials=trials.collect(usable),
-                )
-            )
+                left_out_s[obstacle or "broken"] += _total(day, "pump_on_s", sprayed)
+        summed = _Day(
+            date=day.date,
+            paused_s=day.total("trial_pause_s") or 0.0,
+            left_out_s=left_out_s,
+            pump_s=_total(day, "pump_on_s", usable_rows),
+            pump_wh=self._pump_wh(day, usable_rows),
+            drop=ripple.measure(usable),
+            trials=trials.collect(usable),
+        )
+        self._days.append(summed)
 
     def _pump_wh(self, day: DayLog, rows: list[int]) -> float | None:
         if all(day["pump_energy_wh"][row] is not None for row in rows):
@@ -79,10 +79,15 @@ class Estimator:
             return None
         return _total(day, "pump_on_s", rows) * self._pump_w / 3600
 
-    def result(self) -> dict[str, Any]:
-        dry, wet = _dry_and_wet(self._days)
+    def result(self, period: str = "") -> dict[str, Any]:
+        """`period` is the start of its dates, such as 2021-06."""
+        days = [day for day in self._days if str(day.date).startswith(period)]
+        usable = [day for day in days if day.pump_s]
+        dry, wet = _dry_and_wet(usable)
         tried = _near_pauses(wet) or wet
-        covered_share = _pump_s(dry + tried) / self.pump_on_s if self.pump_on_s else 0.0
+        paused_s = sum(day.paused_s for day in days)
+        cooling_s = _cooling_s(days)
+        covered_share = _pump_s(dry + tried) / cooling_s if cooling_s else 0.0
         found: dict[str, Any] = {
             "estimated_net_gain_wh": None,
             "estimated_net_gain_low_wh": None,
@@ -90,15 +95,15 @@ class Estimator:
             "estimated_gain_wh": None,
             "estimated_pump_energy_wh": None,
             "estimate_covers_pct": round(100 * covered_share, 1),
-            "dry_run_s": round(_pump_s(dry)) if self._days else None,
-            "trial_pauses": _pauses(self._days),
-            "trial_pause_s": round(self._paused_s),
+            "dry_run_s": round(_pump_s(dry)) if usable else None,
+            "trial_pauses": sum(len(day.trials.pauses) for day in usable),
+            "trial_pause_s": round(paused_s),
             "power_loss_pct_per_c": round(100 * self._loss_per_c, 2),
             "no_estimate_reason": None,
         }
         try:
-            self._check_rows()
-            gain = self._gain(tried)
+            _check_rows(days)
+            gain = _gain(tried, paused_s)
         except _NoEstimateError as reason:
             return found | {"no_estimate_reason": str(reason)}
         # Water does not warm a hot panel, so a gain under zero is only scatter.
@@ -116,30 +121,32 @@ class Estimator:
             "estimated_pump_energy_wh": round(pump_wh, 1),
         }
 
-    def _check_rows(self) -> None:
-        # Sprays under curtailment earned nothing, so leaving them out hides no gain.
-        may_earn_s = self.pump_on_s - self._left_out_s.get("curtailed", 0.0)
-        if not self._days or _pump_s(self._days) < _LEAST_USABLE_SHARE * may_earn_s:
-            left_out_s = self._left_out_s
-            commonest = max(left_out_s, key=left_out_s.__getitem__, default="broken")
-            raise _NoEstimateError(_REASONS[commonest])
-        if not any(any(day.trials.exposures_wh) for day in self._days):
-            raise _NoEstimateError("the array gave no power while the pump ran")
 
-    def _gain(self, wet: Sequence[_Day]) -> trials.Gain:
-        if not wet:
-            return trials.Gain(0.0, 0.0, 0.0)
-        if not self._paused_s:
-            raise _NoEstimateError(
-                "the log has no trial pauses to compare the spraying with (cooling.trial_share)"
-            )
-        gain = trials.gain([day.trials for day in wet])
-        if gain is None:
-            raise _NoEstimateError("there are too few trial pauses so far; more days will add some")
-        # With no water, one range in 40 would lie above zero by chance. This check stops those.
-        if not (_pooled_drop(wet).shows_water or gain.shows_water):
-            raise _NoEstimateError("the panel's temperature does not clearly fall after a spray")
-        return gain
+def _check_rows(days: Sequence[_Day]) -> None:
+    # Sprays under curtailment earned nothing, so leaving them out hides no gain.
+    may_earn_s = _cooling_s(days) - _left_out_s(days, "curtailed")
+    if not _pump_s(days) or _pump_s(days) < _LEAST_USABLE_SHARE * may_earn_s:
+        causes = dict.fromkeys(why for day in days for why in day.left_out_s)
+        commonest = max(causes, key=lambda why: _left_out_s(days, why), default="broken")
+        raise _NoEstimateError(_REASONS[commonest])
+    if not any(any(day.trials.exposures_wh) for day in days):
+        raise _NoEstimateError("the array gave no power while the pump ran")
+
+
+def _gain(wet: Sequence[_Day], paused_s: float) -> trials.Gain:
+    if not wet:
+        return trials.Gain(0.0, 0.0, 0.0)
+    if not paused_s:
+        raise _NoEstimateError(
+            "the log has no trial pauses to compare the spraying with (cooling.trial_share)"
+        )
+    gain = trials.gain([day.trials for day in wet])
+    if gain is None:
+        raise _NoEstimateError("there are too few trial pauses so far; more days will add some")
+    # With no water, one range in 40 would lie above zero by chance. This check stops those.
+    if not (_pooled_drop(wet).shows_water or gain.shows_water):
+        raise _NoEstimateError("the panel's temperature does not clearly fall after a spray")
+    return gain
 
 
 def _dry_and_wet(days: Sequence[_Day]) -> tuple[list[_Day], list[_Day]]:
@@ -162,8 +169,13 @@ def _near_pauses(days: Sequence[_Day]) -> list[_Day]:
     return [d for d in days if any(abs((d.date - on).days) <= _PAUSE_HOLDS_DAYS for on in paused)]
 
 
-def _pauses(days: Sequence[_Day]) -> int:
-    return sum(len(day.trials.pauses) for day in days)
+def _left_out_s(days: Sequence[_Day], why: str) -> float:
+    return sum(day.left_out_s.get(why, 0.0) for day in days)
+
+
+def _cooling_s(days: Sequence[_Day]) -> float:
+    """The pump's time, without the washes."""
+    return _pump_s(days) + sum(_left_out_s(days, why) for why in _REASONS if why != "wash")
 
 
 def _pump_s(days: Sequence[_Day]) -> float:

@@ -1,6 +1,7 @@
 """Measures cooling as Hsiao's thesis did: power and temperature before a spray, and soon after."""
 
 from collections import deque
+from datetime import date
 from typing import Any, NamedTuple
 
 from trackerd.analysis.daylog import DayLog
@@ -40,28 +41,27 @@ class SprayMeter:
         self._pump_w = pump_w
         self._before: deque[_Row] = deque()
         self._after: list[_Row] = []
-        self._sprays: list[_Spray] = []
+        self._sprays: list[tuple[date, _Spray]] = []
 
     def add(self, day: DayLog) -> None:
-        for row, (power_w, panel_c) in enumerate(
-            zip(day["power_w"], day["panel_temp_c"], strict=True)
-        ):
+        for row, power_w in enumerate(day["power_w"]):
+            panel_c = day["panel_temp_c"][row]
             if power_w and panel_c is not None and _is_usable(day, row):
                 pump_s = day["pump_on_s"][row] or 0.0
                 pump_wh = day["pump_energy_wh"][row] or pump_s * (self._pump_w or 0) / 3600
-                self._take(_Row(day.unix_s[row], power_w, panel_c, pump_s, pump_wh))
+                self._take(day.date, _Row(day.unix_s[row], power_w, panel_c, pump_s, pump_wh))
             else:
                 self._before.clear()
                 self._after.clear()
 
-    def _take(self, row: _Row) -> None:
+    def _take(self, on: date, row: _Row) -> None:
         before = self._before
         was_dry = before and before[-1].unix_s - before[0].unix_s >= _SHORTEST_DRY_S
         if self._after or (row.pump_s and was_dry):
             self._after.append(row)
             if not 0 < row.unix_s - before[-1].unix_s < _WINDOW_S:
                 if spray := _measure(list(before), self._after):
-                    self._sprays.append(spray)
+                    self._sprays.append((on, spray))
                 # The rows since the last pulse may be the dry minutes before the next.
                 before.clear()
                 while self._after and not self._after[-1].pump_s:
@@ -74,15 +74,14 @@ class SprayMeter:
             while not 0 <= row.unix_s - before[0].unix_s <= _WINDOW_S:
                 before.popleft()
 
-    def result(self) -> dict[str, Any]:
-        count = len(self._sprays)
+    def result(self, period: str = "") -> dict[str, Any]:
+        """`period` is the start of its dates, such as 2021-06."""
+        sprays = [spray for on, spray in self._sprays if str(on).startswith(period)]
+        count = len(sprays)
         if not count:
             names = ("before_c", "after_c", "before_w", "after_w", "gain_pct", "gain_wh")
-            return {
-                "sprays_measured": 0,
-                **dict.fromkeys((*names, "pump_energy_wh", "net_gain_wh")),
-            }
-        sums = _Spray(*map(sum, zip(*self._sprays, strict=True)))
+            return {"sprays_measured": 0} | dict.fromkeys((*names, "pump_energy_wh", "net_gain_wh"))
+        sums = _Spray(*map(sum, zip(*sprays, strict=True)))
         known = self._pump_w is not None or sums.pump_wh > 0
         return {
             "sprays_measured": count,

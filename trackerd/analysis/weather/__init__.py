@@ -2,8 +2,6 @@
 
 import re
 import stat
-from dataclasses import replace
-from datetime import tzinfo
 from pathlib import Path
 
 from trackerd import text
@@ -19,15 +17,14 @@ _LONGEST_INTERVAL_S = 3 * 3600
 _NOT_TEXT = {b"PK\x03\x04": "a spreadsheet or a zip file", b"\xd0\xcf\x11\xe0": "a spreadsheet"}
 
 
-def read(path: Path, zone: tzinfo | None = None, hints: Hints | None = None) -> WeatherFile:
-    """`zone` is tried first for times with no offset. By default that is the site's."""
+def read(path: Path, hints: Hints | None = None) -> WeatherFile:
     found = _in_its_form(path, hints or Hints())
     if found.interval_s > _LONGEST_INTERVAL_S:
         raise TrackerError(
             f"{path}: its rows are {text.duration(found.interval_s)} apart, which does not show "
             "the sun's course through a day. Download hourly data."
         )
-    return replace(found, local_zone=zone)
+    return found
 
 
 def _head(path: Path) -> tuple[bytes, int]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from trackerd.errors import TrackerError
+from trackerd.text import printable
 
 WALL_EPOCH = datetime.fromisoformat("1970-01-01")
 SAMPLE_ROWS = 10_000
@@ -76,7 +77,6 @@ class WeatherFile:
     fetch: Callable[[float, float, list[str]], Iterable[Row]]
     typical: bool = False  # if so, it is laid out on TYPICAL_YEAR
     hints: Hints = field(default_factory=Hints)
-    local_zone: tzinfo | None = None  # tried first for times with no offset; or else the site's
 
     @property
     def days(self) -> float:
@@ -98,5 +98,5 @@ def as_typical(rows: list[Row]) -> list[Row]:
 def refusal(path: Path, why: str, labels: list[str]) -> TrackerError:
     """An error that ends with the columns found."""
     names = [label.strip("\ufeff \n")[:40] for label in labels if label.strip()]
-    shown = "".join(letter if letter.isprintable() else "?" for letter in ", ".join(names[:60]))
+    shown = printable(", ".join(names[:60]))
     return TrackerError(f"{path}: {why}\nIts columns are: {shown or 'none'}.")

@@ -68,7 +68,7 @@ def interpret(file: WeatherFile, site: Site) -> Reading:
         shift_s = 240 * sun.wrap_deg(there_deg[1] - here_deg[1])
         warnings.append(f"{far}; its times are moved by {shift_s / 60:+z.0f} min to match the sun")
     scales = Scales(file, there_deg[0])
-    found = clock.find(file, scales.converted("ghi"), there_deg, file.local_zone or site.zone)
+    found = clock.find(file, scales.converted("ghi"), there_deg, site.zone)
     return Reading(
         file=file,
         clock=found.clock,

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from itertools import chain, pairwise
-from math import exp, isnan, nan
+from math import isnan, nan
 from typing import TypeAlias
 
 from trackerd import sun
@@ -15,6 +15,7 @@ from trackerd.config.site import Site
 from trackerd.errors import TrackerError
 from trackerd.physics import sky
 from trackerd.physics.geometry import clamp, interpolate, toward
+from trackerd.physics.heat import saturation_pa
 from trackerd.physics.weather import Records
 
 Series: TypeAlias = "array[float]"
@@ -138,13 +139,13 @@ class _Span:
         dew_c = self._columns.pop("temp_dew", None)
         water_g_kg = self._columns.pop("specific_humidity", None)
         if dew_c:
-            vapour_kpa = map(_saturation_kpa, dew_c)
+            vapour_pa = map(saturation_pa, dew_c)
         elif water_g_kg:
-            vapour_kpa = map(_vapour_kpa, water_g_kg)
+            vapour_pa = map(_vapour_pa, water_g_kg)
         else:
             return
-        given = zip(vapour_kpa, self._column("temp_air"), strict=True)
-        shares = (kpa / _saturation_kpa(air_c) for kpa, air_c in given)
+        given = zip(vapour_pa, self._column("temp_air"), strict=True)
+        shares = (pa / saturation_pa(air_c) for pa, air_c in given)
         self._columns["relative_humidity"] = array("d", (100 * clamp(s, 0, 1) for s in shares))
 
     def _note_missing(self, name: str) -> None:
@@ -218,11 +219,6 @@ def _repeated(reading: Reading, start_s: float, end_s: float) -> Iterator[tuple[
             yield day * 86400 + since_s, row
 
 
-def _saturation_kpa(temp_c: float) -> float:
-    """Magnus's formula."""
-    return 0.6112 * exp(17.62 * temp_c / (243.12 + temp_c))
-
-
-def _vapour_kpa(water_g_kg: float) -> float:
+def _vapour_pa(water_g_kg: float) -> float:
     """At sea level's pressure."""
-    return 101.325 * water_g_kg / (622 + 0.378 * water_g_kg)
+    return 101_325 * water_g_kg / (622 + 0.378 * water_g_kg)

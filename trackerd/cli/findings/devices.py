@@ -27,6 +27,8 @@ from trackerd.storage import events, state
 from trackerd.storage.state import State, StateStore
 from trackerd.text import figure
 
+_NO_READING = "There is no reading. Repair the ADS1115 or the sensors' supply first."
+
 
 def read(config: Config, host: Host) -> dict[str, Any]:
     """As much of the status as `check` needs, for when no daemon is running. Claims no output."""
@@ -86,12 +88,9 @@ def _shown(axis: dict[str, Any]) -> str:
         return f"{figure(axis['wiper_v'], 3)} V, {angle}"
     if axis["sensor"] == "inclinometer":
         return f"{angle}, by gravity"
-    where = (
-        "angle unknown (the axis has not homed, or the daemon is not running)"
-        if axis["angle_deg"] is None
-        else angle
-    )
-    return f"{where}; by {'counting' if axis['sensor'] == 'pulses' else 'timing'}"
+    if axis["angle_deg"] is None:
+        angle = "angle unknown (the axis has not homed, or the daemon is not running)"
+    return f"{angle}; by {'counting' if axis['sensor'] == 'pulses' else 'timing'}"
 
 
 def _wear(config: Config, name: str, status: dict[str, Any]) -> Finding:
@@ -114,12 +113,7 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
 
     def sensor(check: str, value: float | None, shown: str, *keys: tuple[str, str]) -> Finding:
         problem = " ".join(faults.pop(key) for key in keys if key in faults)
-        lost = (
-            "There is no reading. Repair the ADS1115 or the sensors' supply first."
-            if value is None
-            else None
-        )
-        return judge(check, shown, problem or lost)
+        return judge(check, shown, problem or (_NO_READING if value is None else None))
 
     for address in sorted({f"{each.address:#x}" for each in analog_inputs(config).values()}):
         yield sensor(f"ADS1115 {address}", 0, "answers", ("adc_lost", address))
@@ -153,11 +147,8 @@ def check(config: Config, status: dict[str, Any]) -> Iterator[Finding]:
                 value = 0
                 shown = "no value has come yet"
             if key == "battery_v" and config.battery and value and value < config.battery.low_v:
-                yield Finding(
-                    check,
-                    "warn",
-                    f"{shown} is under battery.low_v, so low-battery protection begins.",
-                )
+                detail = f"{shown} is under battery.low_v, so low-battery protection begins."
+                yield Finding(check, "warn", detail)
             else:
                 yield sensor(check, value, shown, *keys)
     if config.mount.axes and not config.wind:

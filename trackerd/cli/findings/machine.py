@@ -75,12 +75,8 @@ def _boot_levels(config: Config, root: Path) -> Finding:
         content = (root / _BOOT_FILE[1:]).read_text(errors="replace")
     wanted = [line for line in boot_lines(config) if line.startswith("gpio=")]
     missing = " and ".join(line for line in wanted if line not in content.split())
-    advice = (
-        f"Outputs may switch on while the Pi boots. Add {missing} to {_BOOT_FILE}."
-        if missing
-        else None
-    )
-    return judge("Boot levels", "outputs are off from boot", advice, "warn")
+    advice = f"Outputs may switch on while the Pi boots. Add {missing} to {_BOOT_FILE}."
+    return judge("Boot levels", "outputs are off from boot", advice if missing else None, "warn")
 
 
 def _supply(root: Path) -> Finding:
@@ -94,11 +90,8 @@ def _supply(root: Path) -> Finding:
         flags = subprocess.run(command, capture_output=True, text=True, timeout=5).stdout
         alarms.append(bool(int(flags.partition("=")[2], 16) & 0x10001))  # now, or since boot
     if not alarms:
-        return Finding(
-            "Pi's supply",
-            "warn",
-            "This Pi does not report its supply. Check with a meter that the supply is 5.1 V.",
-        )
+        advice = "This Pi does not report its supply. Check with a meter that the supply is 5.1 V."
+        return Finding("Pi's supply", "warn", advice)
     advice = "The voltage has been too low. Give the Pi a 5.1 V supply that feeds nothing else."
     return judge("Pi's supply", "no under-voltage", advice if any(alarms) else None)
 

@@ -22,7 +22,7 @@ class Draw(Enum):
 
 
 class Guards:
-    """Both are optional."""
+    """Reads an axis's limit switches and its motor's current. Both are optional."""
 
     def __init__(self, name: str, axis: Axis, sensors: Sensors, faults: Faults) -> None:
         self._name = name

@@ -24,7 +24,6 @@ def open_source(
         angle_of = inclinometer.protractor(config, name) if calibrated else None
         return inclinometer.Inclinometer(chip, angle_of, host.sleep)
     if axis.pulses:
-        stroke_deg = (axis.cutouts.max_deg or 0.0) - (axis.cutouts.min_deg or 0.0)
-        count_deg = stroke_deg / axis.pulses.counts if axis.pulses.counts else None
+        count_deg = axis.cutouts.stroke_deg / axis.pulses.counts if axis.pulses.counts else None
         return Counter(rig.counters[axis.pulses.pin], motor, count_deg)
     return None

@@ -26,9 +26,8 @@ class Wiper:
         self._travel_deg = min([axis.min_deg, *self._degs]), max([axis.max_deg, *self._degs])
         self._deg_per_v = 100.0
         if points:
-            self._deg_per_v = abs(self._degs[-1] - self._degs[0]) / (
-                self._volts[-1] - self._volts[0]
-            )
+            span_v = self._volts[-1] - self._volts[0]
+            self._deg_per_v = abs(self._degs[-1] - self._degs[0]) / span_v
         self._reads = 0
         self._bursts = 0
         self._noise_v = 0.0
@@ -99,6 +98,6 @@ class Wiper:
         if volts >= _FLOATS_UNDER_V or not self._degs:
             return volts < OPEN_WIPER_V
         angle_deg = self._deg(volts)
-        (low, high) = self._travel_deg
+        low, high = self._travel_deg
         outside_deg = max(low - angle_deg, angle_deg - high)
         return outside_deg > (1.0 if volts < OPEN_WIPER_V else _FAR_OUTSIDE_DEG)

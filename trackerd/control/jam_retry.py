@@ -1,27 +1,9 @@
-"""What the loop does as time passes: it checks the clocks, and lets old faults lapse."""
+"""The retries of a latched jam."""
 
 from trackerd import tracking
 from trackerd.config import schema
 from trackerd.control.parts import Parts
 from trackerd.faults import JAMS
-from trackerd.service.scheduling import Scheduler
-
-
-def follow_step(parts: Parts, config: schema.Clock, scheduler: Scheduler) -> bool:
-    """True if the system's clock has jumped, which would upset the jobs' times."""
-    if not parts.clock.stepped():
-        return False
-    parts.clock.check(config)
-    scheduler.realign()
-    return True
-
-
-def keep_time(parts: Parts, config: schema.Clock, now_s: float) -> None:
-    """This runs with a sample, and up to a second early, to save a wake-up."""
-    if parts.clock.timer.is_due(now_s + 1):
-        parts.clock.check(config)
-        parts.faults.expire_retry_counts()
-        parts.restarts.check(now_s)
 
 
 class JamRetry:
