@@ -136,7 +136,7 @@ def test_the_config_reference_is_the_schemas():
 
 
 def test_the_safety_page_has_each_mode_in_order_and_each_faults_recovery():
-    page = re.sub(r"(?s)## What it says about a stow.*?\n## ", "", doc("safety"))
+    page = re.sub(r"(?s)## The result of a stow.*?\n## ", "", doc("safety"))
     rows = re.findall(r"(?m)^\| `(\w+)` \|.*\| (.*) \|$", page)
     assert [name for name, _ in rows[: len(Mode)]] == list(Mode)
     assert dict(rows[len(Mode) :]) == {n: kind.recovery.value for n, kind in faults.TABLE.items()}

@@ -19,9 +19,9 @@ from trackerd.control.requests import Request
 from trackerd.control.verdict import verdict
 from trackerd.control.writing import Writer
 from trackerd.errors import ConfigError, TrackerError
+from trackerd.hardware.devices import Devices
 from trackerd.hardware.host import Host
 from trackerd.hardware.outputs import Wiring
-from trackerd.hardware.rig import Rig
 from trackerd.sensing.clock import Clock
 from trackerd.service import realtime
 from trackerd.service.realtime import Reply
@@ -66,7 +66,7 @@ class Daemon:
         self._host = host
         self._scheduler = scheduler
         self._finished_s: dict[str, float] = {}
-        self._rig = Rig(config, host)  # first, since this is what switches the outputs off
+        self._devices = Devices(config, host)  # first, since this is what switches the outputs off
         directory = Path(config.daemon.state_directory)
         file = events.EventFile(directory / paths.EVENTS_NAME, host.disk)
         stamper = events.Stamper(file, *sinks)
@@ -79,7 +79,7 @@ class Daemon:
             if saved.axes and (why := folder.why_out_of_date(directory, host.disk)):
                 self.log.warning(f"the saved angles are not trusted, because {why}")
                 saved = saved.without_angles()
-            joined = parts.assemble(config, host, self._rig, saved, self.log)
+            joined = parts.assemble(config, host, self._devices, saved, self.log)
             self.loop = ControlLoop(config, joined, scheduler)
             self.inbox = self.loop.inbox
             press = partial(stow_button.press, self.loop)
@@ -89,7 +89,7 @@ class Daemon:
             self._jobs = Jobs(self.loop, self._writer)
             self._first_runs(config)
         except BaseException:
-            self._rig.close()
+            self._devices.close()
             stamper.start(lambda: text.stamp(host.system_time_s(), config.site.zone))
             raise
 
@@ -182,7 +182,7 @@ class Daemon:
         try:
             self.loop.shut_down()
         finally:
-            self._rig.close()
+            self._devices.close()
             self._scheduler.close()
         self.log.info("stopped, with every output off")
         writer = threading.Thread(target=self._jobs.finish, daemon=True)

@@ -27,7 +27,7 @@ class Kind(NamedTuple):
     advice: str
     with_part: Mapping[str, str] = {}  # further responses, by the part in `Config.fitted`
     holds_axis: bool = False
-    calm_s: float = 5  # how long a passing fault's cause must be gone; doubled on each relapse
+    clears_after_s: float = 5  # from when the cause is gone; doubled each time the fault returns
     advice_in_detail: bool = False  # the remedy depends on the cause, and follows it in the detail
 
 
@@ -74,7 +74,7 @@ TABLE = {
         "The axis stays still",
         "Run `trackerd calibrate {}`",
         holds_axis=True,
-        calm_s=0,
+        clears_after_s=0,
         advice_in_detail=True,
     ),
     "limit_switch": Kind(
@@ -109,10 +109,10 @@ TABLE = {
         f"The fault ends when the panel is {PANEL_COOLED_C:g} °C under the limit",
         "Check the panel's cooling",
         {"pump": "Spraying continues, and needs water and clear nozzles"} | _FACES_AWAY,
-        calm_s=300,
+        clears_after_s=300,
     ),
     "tank_empty": Kind(
-        "tank is empty", Recovery.PASSING, "Nothing is sprayed", "Fill the tank", calm_s=30
+        "tank is empty", Recovery.PASSING, "Nothing is sprayed", "Fill the tank", clears_after_s=30
     ),
     "power_sensor": Kind(
         "{} power sensor is lost",
@@ -125,7 +125,7 @@ TABLE = {
         Recovery.PASSING,
         "The log has no readings from this sensor",
         "Check the sensor's wiring, and its shunt or scale",
-        calm_s=30,
+        clears_after_s=30,
     ),
     "battery_sensor": Kind(
         "battery's voltage cannot be read",
@@ -154,14 +154,14 @@ TABLE = {
         "The sun's position is unknown",
         "Connect the Pi to a network, or set an RTC with `trackerd clock --set`",
         _STOWS | _PUMP_OFF,
-        calm_s=0,
+        clears_after_s=0,
     ),
     "off_sun": Kind(
         "panel does not face the sun",
         Recovery.PASSING,
         "Tracking continues",
         "After the repair, run `trackerd align --sun` or `trackerd clear`",
-        calm_s=0,
+        clears_after_s=0,
     ),
     "crash_loop": Kind(
         "daemon keeps restarting",
@@ -169,14 +169,14 @@ TABLE = {
         "The fault ends once the daemon has kept running",
         "Check `journalctl -u trackerd` and the Pi's supply, then run `trackerd clear`",
         {"motor": "Until then, the motors run only for an urgent stow"},
-        calm_s=0,
+        clears_after_s=0,
     ),
     "log_unwritable": Kind(
         "{} cannot be written",
         Recovery.PASSING,
         "The data waits in memory, and control continues",
         "Check `df` and `dmesg` for a full or failing card",
-        calm_s=0,
+        clears_after_s=0,
     ),
 }
 

@@ -76,15 +76,15 @@ def make_row(now: Snapshot, before: Snapshot, geometry: Geometry, unix_s: float)
 
 def _angles(now: Snapshot, geometry: Geometry) -> Row:
     known = now.known_angles_deg()
-    pose: Row = {}
+    angles: Row = {}
     if len(known) == len(now.axes):
-        pose["tilt_deg"], pose["azimuth_deg"] = tilt_and_azimuth(geometry.facing(known))
+        angles["tilt_deg"], angles["azimuth_deg"] = tilt_and_azimuth(geometry.facing(known))
     for name, angle_deg in known.items():
         is_frame = name == "tilt" and "roll" in now.axes
-        pose["frame_tilt_deg" if is_frame else f"{name}_deg"] = angle_deg
+        angles["frame_tilt_deg" if is_frame else f"{name}_deg"] = angle_deg
     if "azimuth" in known:
-        pose["azimuth_deg"] = known["azimuth"] + now.config.mount.north_offset_deg
-    return pose
+        angles["azimuth_deg"] = known["azimuth"] + now.config.mount.north_offset_deg
+    return angles
 
 
 class CsvLog:

@@ -14,7 +14,7 @@ from math import inf
 
 from trackerd.axis import rest, view
 from trackerd.axis.choice import Demand
-from trackerd.axis.locator import Sight
+from trackerd.axis.locator import Feedback
 from trackerd.axis.moves import End, Move, Outcome, Wait
 from trackerd.axis.parts import AxisParts
 from trackerd.axis.recorder import OnFault, Recorder
@@ -81,7 +81,7 @@ class Axis:
             is_resting=self._is_resting_for_duty(),
         )
 
-    def obey(self, demand: Demand) -> None:
+    def set_demand(self, demand: Demand) -> None:
         if demand != self.demand:
             self.demand = demand
             self._wake()
@@ -120,7 +120,7 @@ class Axis:
     def shut_down(self) -> None:
         self.parts.motor.off()
         self.parts.locator.follow_motor()
-        self.parts.locator.look()
+        self.parts.locator.read_sensor()
         self.parts.saved.note_stopping()
 
     def step(self) -> None:
@@ -132,28 +132,28 @@ class Axis:
         if self.parts.motor.is_on:
             draw = guards.draw(self.parts.now_s() - self.parts.motor.since_s)
             locator.note_current(draw)
-        locator.follow_motor(distrust=run is not None and run.distrusts_model)
-        sight = locator.look()
-        if sight is Sight.REGAINED:
+        locator.follow_motor(is_unreliable=run is not None and run.is_model_unreliable)
+        feedback = locator.read_sensor()
+        if feedback is Feedback.REGAINED:
             self.start_afresh()
         elif self._phase is Phase.DRIVING and run:
             self._drive(run, draw)
         elif self._phase is Phase.SETTLING:
-            self._settle(sight)
+            self._settle(feedback)
         elif self._phase is Phase.WATCHING:
             self._keep_watch()
         else:
-            self._rest(sight)
+            self._rest(feedback)
         self._recorder.record()
 
     # The states
 
-    def _rest(self, sight: Sight) -> None:
-        """WAITING is the same, but for its timer."""
+    def _rest(self, feedback: Feedback) -> None:
+        """This serves WAITING too, which differs only in its timer."""
         locator = self.parts.locator
-        if sight is Sight.MISSING:
+        if feedback is Feedback.MISSING:
             self._begin(Phase.SETTLING)
-        elif sight is Sight.BLIND and self._is_running_unseen():
+        elif feedback is Feedback.NONE and self._is_running_unseen():
             self._note_runaway("its motor draws current while it is switched off")
         elif locator.reading_deg is not None and locator.estimate.has_strayed(locator.reading_deg):
             self._begin(Phase.WATCHING, since_s=self._watch.since_s)
@@ -162,21 +162,22 @@ class Axis:
 
     def _drive(self, run: Run, draw: Draw) -> None:
         is_cut_by_the_gate = not self.parts.motor.is_on and self.parts.now_s() < run.deadline_s
-        is_interrupted = run.has_lost_sight() or is_cut_by_the_gate
+        is_interrupted = run.has_lost_reading() or is_cut_by_the_gate
         if is_interrupted or not self._follow_demand(run) or run.has_ended(draw):
             self._cut(run)
         else:
             self.parts.saved.note_running(run.move)
             self._next_tick(run.time_left_s())
 
-    def _settle(self, sight: Sight) -> None:
-        locator, watch = self.parts.locator, self._watch
+    def _settle(self, feedback: Feedback) -> None:
+        locator = self.parts.locator
+        watch = self._watch
         scatter_deg = locator.estimate.scatter_deg
         self._next_tick()
-        if locator.model.pace > 0.03:
+        if locator.model.speed_share > 0.03:
             return
         if locator.reading_deg is None:
-            if sight is Sight.BLIND or self._has_waited_for_a_reading():
+            if feedback is Feedback.NONE or self._has_waited_for_a_reading():
                 self._come_to_rest()
             return
         watch.add(self.parts.now_s(), locator.reading_deg)
@@ -200,11 +201,11 @@ class Axis:
         may_be_welded = self._may_run_by_itself() and rest.motor_could_have_gone(
             self.parts, locator.reading_deg, now_s - watch.since_s
         )
-        is_hurried = self._is_urgent() and not watch.may_be_moving(scatter_deg)
-        patience_s = _LONGEST_WATCH_S if may_be_welded and not is_hurried else SWAY_S
+        cannot_wait = self._is_urgent() and not watch.may_be_moving(scatter_deg)
+        wait_s = _LONGEST_WATCH_S if may_be_welded and not cannot_wait else SWAY_S
         if may_be_welded and (moved_deg := watch.running_deg(scatter_deg)):
             self._note_runaway(f"{moved_deg:.1f}° in {watch.span_s:.0f} s")
-        elif watch.is_still(scatter_deg) or watch.span_s > patience_s:
+        elif watch.is_still(scatter_deg) or watch.span_s > wait_s:
             self._judge_rest()
 
     # Starting and stopping
@@ -280,28 +281,28 @@ class Axis:
         locator = self.parts.locator
         gap = locator.gap
         may_sway = locator.estimate.scatter_deg > 0.1 or locator.expects_a_step
-        patience_s = 2 * SWAY_S if may_sway and not self._is_urgent() else 1.0
-        return gap is None or self.parts.now_s() - gap.since_s >= patience_s
+        wait_s = 2 * SWAY_S if may_sway and not self._is_urgent() else 1.0
+        return gap is None or self.parts.now_s() - gap.since_s >= wait_s
 
     def _judge_rest(self) -> None:
         parts = self.parts
         locator = parts.locator
         run = self._run
-        rest_deg, doubt_deg, scatter_deg = self._watch.rest()
+        rest_deg, uncertainty_deg, scatter_deg = self._watch.rest()
         locator.estimate.note_scatter_at_rest(scatter_deg)
         if not rest.has_stepped(parts, rest_deg):
             if run:
                 self._short_run = run if run.fell_short(rest_deg) else None
-                run.note_rest(rest_deg, doubt_deg)
-            locator.rest_at(rest_deg, doubt_deg)
+                run.note_rest(rest_deg, uncertainty_deg)
+            locator.rest_at(rest_deg, uncertainty_deg)
         elif self.demand.in_service:
-            locator.rest_at(rest_deg, doubt_deg)
+            locator.rest_at(rest_deg, uncertainty_deg)
         elif self._gate.motors_have_power and rest.ran_to_its_end(parts, rest_deg, self._watch):
             moved_deg = abs(rest_deg - locator.estimate.deg)
             self._note_runaway(f"{moved_deg:.1f}°, to the end of its travel")
             return
         else:
-            rest.explain_step(parts, rest_deg, doubt_deg)
+            rest.explain_step(parts, rest_deg, uncertainty_deg)
         self._come_to_rest()
 
     def _come_to_rest(self) -> None:
@@ -329,8 +330,8 @@ class Axis:
 
     def _is_running_unseen(self) -> bool:
         draws_current = rest.draws_current_while_off(self.parts)
-        is_news = not self.parts.has_fault("runaway")
-        return draws_current and is_news and self._gate.motors_have_power
+        is_new = not self.parts.has_fault("runaway")
+        return draws_current and is_new and self._gate.motors_have_power
 
     def _is_urgent(self) -> bool:
         return self.demand.goal is not None and self.demand.goal.purpose is Purpose.STOW

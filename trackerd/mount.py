@@ -57,7 +57,7 @@ class Geometry:
         return self.axes[name].stows_deg or ((flat[name],) if name in flat else ())
 
     def stowed(self, angles: Angles) -> dict[str, float]:
-        """The nearest stow pose, so that a row does not cross flat in the wind."""
+        """The nearest stow position, so that a row does not cross flat in the wind."""
         return {
             name: min(choices, key=lambda deg: abs(deg - angles.get(name, choices[0])))
             for name in self.axes
@@ -66,17 +66,18 @@ class Geometry:
 
     def steepest(self, angles: Angles) -> dict[str, float]:
         """For snow and hail. An axis that has no say in the slope is left out."""
-        pose = {}
+        position = {}
         for name in self.sloped(0.0):
             ends = (self.axes[name].min_deg, self.axes[name].max_deg)
             steep = [end for end in ends if abs(end) >= _NEARLY * max(map(abs, ends))]
-            pose[name] = min(steep, key=lambda end: abs(end - angles.get(name, 0.0)))
-        return pose
+            position[name] = min(steep, key=lambda end: abs(end - angles.get(name, 0.0)))
+        return position
 
     def narrowed(self, ranges_deg: Mapping[str, tuple[float, float]]) -> "Geometry":
         """The same mount, with some axes' soft limits brought inside these ranges."""
         narrow = copy(self)
-        narrow.axes = axes = dict(self.axes)
+        axes = dict(self.axes)
+        narrow.axes = axes
         for name, (low_deg, high_deg) in ranges_deg.items():
             limits = {"min_deg": self.within(name, low_deg), "max_deg": self.within(name, high_deg)}
             axes[name] = axes[name].model_copy(update=limits)

@@ -47,8 +47,8 @@ class Time(NamedTuple):
 class Purpose(Enum):
     """Why an axis is sent somewhere, which decides how hard it tries."""
 
-    FOLLOW = auto()  # the sun. The next move mends any error in this one
-    POSE = auto()
+    FOLLOW = auto()  # the sun. The next move corrects any error in this one
+    POSITION = auto()
     PARK = auto()  # for the night, when an axis with no absolute sensor homes
     HOLD = auto()  # for the operator
     FAULT_STOW = auto()  # the axis's own choice, when a fault lasts
@@ -59,11 +59,11 @@ class Goal(NamedTuple):
     """Where one axis is wanted."""
 
     deg: float
-    purpose: Purpose = Purpose.POSE
+    purpose: Purpose = Purpose.POSITION
 
 
 class Order(NamedTuple):
-    """A mode's claim on the axes. An axis with no goal stays where it is."""
+    """What a mode asks of the axes. An axis with no goal stays where it is."""
 
     mode: Mode
     reason: str
@@ -96,7 +96,7 @@ class AxisState(NamedTuple):
 
     angle_deg: float | None  # None unless it can be steered by
     position: Position = Position(None, -360.0, 720.0)
-    doubt_deg: float | None = None
+    uncertainty_deg: float | None = None
     volts: float | None = None
     target_deg: float | None = None  # only while it is on its way
     direction: int = 0
@@ -124,7 +124,7 @@ class Readings(NamedTuple):
     wind_m_s: float | None = None
     gust_m_s: float | None = None
     battery_v: float | None = None
-    curtailed: bool = False  # the charge controller holds the array off its maximum power point
+    curtailed: bool = False  # the charge controller limits the array's power
 
 
 class Totals(NamedTuple):
@@ -145,7 +145,7 @@ class Totals(NamedTuple):
 
 
 class PumpState(NamedTuple):
-    """The pump, and the books on its water."""
+    """The pump, and the record of its water."""
 
     is_on: bool = False
     end_s: float = -inf  # when the latest pulse ended, or will

@@ -1,4 +1,4 @@
-"""Which position, and is a move worth it? Pure: a snapshot's values in, an order out.
+"""Chooses the position, and whether a move is worth making. Pure.
 
 An axis moves only when it is about to fall a tolerance behind the sun, and then to nearly a
 tolerance ahead. That is the V-trough paper's period/8 rule, applied to each axis apart.
@@ -21,10 +21,12 @@ _LOOK_AHEAD_S = 7200
 _OFF_SUN_DEG = 50.0
 _TEST_MOVE_DEG = 15.0
 # Clearness under which the sky is taken as even, and over which the sun is back.
-_OVERCAST, _BRIGHT = 0.27, 0.33
-_FLATTEN_AFTER_S, _RESUME_AFTER_S = 600, 120
+_OVERCAST = 0.27
+_BRIGHT = 0.33
+_FLATTEN_AFTER_S = 600
+_RESUME_AFTER_S = 120
 _JUDGED_OVER_DEG = 5.0
-_OVERRULES = 1.2  # a cold array gives a little over its rating
+_BRIGHTER_SHARE = 1.2  # a cold array gives a little over its rating
 
 
 class Cloud(NamedTuple):
@@ -68,9 +70,11 @@ def judge_cloud(
     if facing is not None and readings.power_w:
         # A branch can shade the sensor alone, and the array cannot give power from nothing.
         on_array_w_m2 = 1000 * readings.power_w / config.array.rated_w
-        if on_array_w_m2 > _OVERRULES * light_w_m2:
+        if on_array_w_m2 > _BRIGHTER_SHARE * light_w_m2:
             by_array_w_m2 = sky.ghi_from_panel_w_m2(on_array_w_m2, beam, facing, above_w_m2)
-            light_w_m2 = by_array_w_m2 if by_array_w_m2 > _OVERRULES * light_w_m2 else light_w_m2
+            light_w_m2 = (
+                by_array_w_m2 if by_array_w_m2 > _BRIGHTER_SHARE * light_w_m2 else light_w_m2
+            )
     clearness = sky.clearness(light_w_m2, beam, above_w_m2)
     if (clearness <= _BRIGHT) if cloud.flat else (clearness >= _OVERCAST):
         return Cloud(cloud.flat)
@@ -151,7 +155,8 @@ def _follow(
             angles[name] = axis.park_deg
             angles[name] = aim_in(0).deg  # the best guess, for the axis that it carries
             continue
-        angles[name] = bound_deg = state.angle_deg if state.target_deg is None else state.target_deg
+        bound_deg = state.angle_deg if state.target_deg is None else state.target_deg
+        angles[name] = bound_deg
         target_deg = _next_stop_deg(config, aim_in, bound_deg, state.band_deg)
         if target_deg is not None:
             goals[name] = Goal(target_deg, Purpose.FOLLOW)

@@ -190,7 +190,7 @@ def test_it_opens_with_the_verdict(day):
     lines = trackerd("report", day).stdout.splitlines()
     topics = ["energy", "tracking", "cooling", "water"]
     assert [line.split(" : ")[1] for line in lines[1:5]] == [found["verdict"][t] for t in topics]
-    assert (found["verdict"]["attention"], lines[5]) == ([], "Attention : Nothing needs it.")
+    assert (found["verdict"]["attention"], lines[5]) == ([], "Attention : Nothing needs attention.")
     earned_wh = found["tracking"]["net_gain_wh"] + found["cooling"]["estimated_net_gain_wh"]
     assert earned_wh == approx(truth["net_energy_wh"] - truth["fixed_energy_wh"], rel=0.1)
 

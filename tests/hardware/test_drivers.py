@@ -9,8 +9,8 @@ import pytest
 from pytest import approx
 
 from trackerd.hardware import rtc
+from trackerd.hardware.devices import Devices
 from trackerd.hardware.ina import PowerMonitor
-from trackerd.hardware.rig import Rig
 
 
 class Registers:
@@ -28,7 +28,10 @@ def test_each_adc_reading_is_its_own_channels(array):
     sim = array(start=False)
     levels_v = [0.5, 1.0, 2.0, 3.0]
     sim.host.bus.adcs[0x48].inputs = {n: volts.__float__ for n, volts in enumerate(levels_v)}
-    adc, channels = Rig(sim.config, sim.host).adcs[0x48], random.Random(0).choices(range(4), k=1000)
+    adc, channels = (
+        Devices(sim.config, sim.host).adcs[0x48],
+        random.Random(0).choices(range(4), k=1000),
+    )
     assert [adc.volts(n) for n in channels] == approx([levels_v[n] for n in channels], abs=0.002)
 
 

@@ -19,7 +19,7 @@ PAIRS = [
 
 
 def listed():
-    page = (ROOT / "docs/safety.md").read_text().partition("## What a storm cannot stow")[2]
+    page = (ROOT / "docs/safety.md").read_text().partition("## Faults that prevent a stow")[2]
     return set(re.findall(r"(?m)^\| .*?`(\w+(?::\w+)?)`", page.partition("\n## ")[0]))
 
 

@@ -75,9 +75,12 @@ def explain(causes: Iterable[str]) -> str:
 
 def _error_deg(config: Config, finding: Finding, mistake: Mistake) -> float:
     """The error that the check would have found on an array with that mistake."""
-    name, angles, unix_s = finding.axis, finding.angles_deg, finding.unix_s
+    name = finding.axis
+    angles = finding.angles_deg
+    unix_s = finding.unix_s
     believed = peak.expected(mount.geometry(config), name, angles, sun_at(config, unix_s)[1])
-    north_deg, true_angles = config.mount.north_offset_deg, dict(angles)
+    north_deg = config.mount.north_offset_deg
+    true_angles = dict(angles)
     if mistake.kind == "north":
         north_deg += mistake.size
     elif mistake.kind == "clock":

@@ -12,7 +12,8 @@ from trackerd.tracking import sun_at
 
 _HOUR_S = 3600.0
 # Each is a little short, so that a check does not slip to a later hour each time.
-_DAY_S, _WEEK_S = 20 * _HOUR_S, 164 * _HOUR_S
+_DAY_S = 20 * _HOUR_S
+_WEEK_S = 164 * _HOUR_S
 _RETRY_S = 1.25 * _HOUR_S
 _QUICK_TRIES = 8  # after these, one a day
 _NOON_DEG = 15.0  # of hour angle. Nearer to noon, a reversed sign hardly shows

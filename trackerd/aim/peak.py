@@ -9,7 +9,8 @@ from trackerd.physics.geometry import Vector, dot
 
 # The sky is brighter than the ground, so a panel gets the most light a little above the sun.
 # This is the strength of that pull, as a share of the sun's beam.
-CLEAR_SKY_PULL, HAZY_SKY_PULL = 0.05, 0.2
+CLEAR_SKY_PULL = 0.05
+HAZY_SKY_PULL = 0.2
 
 
 class Peak(NamedTuple):

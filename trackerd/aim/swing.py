@@ -16,13 +16,16 @@ from trackerd.storage.aim import Finding, Result
 from trackerd.sun import wrap_deg
 from trackerd.tracking import sun_at
 
-_SWING_DEG, _LEAST_SWING_DEG = 20.0, 10.0
+_SWING_DEG = 20.0
+_LEAST_SWING_DEG = 10.0
 _LONGEST_RUN_S = 600.0  # for the whole swing; a slower swing would cost too much energy
 _CLEAR_OF_LIMIT_DEG = 3.0
 _LEAST_AMPLITUDE = 0.2
 _LEAST_NOISE_SHARE = 0.002
-_LEAST_BEAM_SHARE, _MOST_BEAM_SHARE = 0.55, 1.6
-_ALLOWED_DEG, _ALLOWED_TIMED_DEG = 6.0, 12.0
+_LEAST_BEAM_SHARE = 0.55
+_MOST_BEAM_SHARE = 1.6
+_ALLOWED_DEG = 6.0
+_ALLOWED_TIMED_DEG = 12.0
 _BATTERY_V = [(12.0 * count, 15.0 * count) for count in (1, 2, 4)]
 _WARM_PEAK_SHARE = 0.93  # of the data sheet's voltage at maximum power
 _UNCHANGED_SHARE = 0.01
@@ -67,7 +70,8 @@ def sides_deg(
     geometry: Geometry, name: str, angles: Angles, sun: Vector, duty_left_s: float
 ) -> tuple[float, float]:
     """The two angles to swing to. Beside a limit, both are on the same side."""
-    axis, here_deg = geometry.axes[name], angles[name]
+    axis = geometry.axes[name]
+    here_deg = angles[name]
     best = peak.expected(geometry, name, angles, sun, pull=0.0)
     if best.amplitude < _LEAST_AMPLITUDE:
         raise CannotTellError("this axis has little effect on the light at this time of day")
@@ -227,7 +231,8 @@ def _takes_all(config: Config, stops: Sequence[Stop]) -> bool:
     first_w, middle_w, last_w = (stop.readings.power_w or 0.0 for stop in stops[::2])
     if first_w < middle_w < last_w and last_w > 1.003 * first_w:
         return True  # a full battery does not take more and more power
-    readings, array = stops[2].readings, config.array
+    readings = stops[2].readings
+    array = config.array
     volts = readings.voltage_v or 0.0
     on_battery_side = config.power is not None and config.power.battery_side_v is not None
     if on_battery_side or any(low_v <= volts <= high_v for low_v, high_v in _BATTERY_V):

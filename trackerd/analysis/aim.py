@@ -16,7 +16,7 @@ class _Finding(NamedTuple):
     is_good: bool
 
 
-class AimRecord:
+class AimHistory:
     """Takes the days in order."""
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""Finds where the charge controller held the array back, in logs that have no `curtailed_s`.
+"""Finds where the charge controller limited the power, in logs that have no `curtailed_s`.
 
 It does so by letting the voltage rise from the maximum power point's towards open circuit.
 """
@@ -14,7 +14,8 @@ _HIGH_SHARE = 1.11  # of the maximum power point's voltage; open circuit is abou
 _SUN_UP_DEG = 5.0
 _SHORTEST_S = 600
 _FEWEST_ROWS = 3
-_FLAT_SHARE, _FLAT_W = 0.1, 1.0
+_FLAT_SHARE = 0.1
+_FLAT_W = 1.0
 _BRIGHT_SHARE = 0.3  # of the day's peak; in less light the voltage sags by itself
 _UNKNOWN_C = 25.0
 
@@ -39,7 +40,9 @@ def find(day: DayLog, config: Config | None) -> list[int]:
 
 
 def _volts_at_25_c(day: DayLog) -> dict[int, float]:
-    volts, temps_c, found = day["voltage_v"], day["panel_temp_c"], {}
+    volts = day["voltage_v"]
+    temps_c = day["panel_temp_c"]
+    found = {}
     for row in day.sunlit_rows(_SUN_UP_DEG):
         if voltage_v := volts[row]:
             panel_c = temps_c[row]
@@ -52,7 +55,8 @@ def _stated_v(volts: dict[int, float], config: Config | None) -> float | None:
     """The data sheet's voltage at maximum power, unless the log is plainly another array's."""
     if not config or not volts:
         return None
-    module, in_series = config.array.module, config.array.modules_in_series
+    module = config.array.module
+    in_series = config.array.modules_in_series
     if max(volts.values()) > 1.15 * module.v_oc_v * in_series:
         return None
     return module.v_mp_v * in_series

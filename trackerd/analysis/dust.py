@@ -14,7 +14,9 @@ _NORMAL_99_PCT = 2.576
 def trend(days: list[Day]) -> dict[str, float | None]:
     """In points a month. The slope is given only if its range is narrow and excludes zero."""
     bright = [d for d in days if d.light.rated_hot_w and d.light.kind in ("sunny", "partly_cloudy")]
-    slope = low = high = None
+    slope = None
+    low = None
+    high = None
     if len(bright) >= _FEWEST_DAYS:
         months = [day.date.toordinal() / 30 for day in bright]
         ratios_pct = [100 * day.light.power_w / day.light.rated_hot_w for day in bright]

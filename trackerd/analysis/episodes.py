@@ -65,7 +65,8 @@ class Finder:
         self._last: datetime | None = None
 
     def add(self, day: DayLog, screened: Screened) -> None:
-        energies_wh, curtailed_s = day["energy_wh"], day["curtailed_s"]
+        energies_wh = day["energy_wh"]
+        curtailed_s = day["curtailed_s"]
 
         def state(row: int) -> _RowState:
             power = None

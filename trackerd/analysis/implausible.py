@@ -3,17 +3,18 @@
 from itertools import groupby
 
 from trackerd.analysis.daylog import DayLog
-from trackerd.config.checks import CHIP_LIMITS_V
 from trackerd.config.meters import PowerChip
 from trackerd.config.schema import Config
 
 _FULL_SCALE_SHARE = 0.001
 _MOST_SHARE, _MOST_MIRRORED_SHARE = 1.5, 2.5  # of the rating, which a cloud's edge can pass
 _DEAD_V = 0.3
-_LEAST_A, _LEAST_W = 0.1, 2.0
+_LEAST_A = 0.1
+_LEAST_W = 2.0
 _NOISE_SHARE = 0.1  # of the day's largest reading; a sensor's offset stays under it
 _PINNED_S = 900
-_SLOPE_ROWS, _SLOPE_VALUES = 8, 5
+_SLOPE_ROWS = 8
+_SLOPE_VALUES = 5
 
 
 def most_w(config: Config) -> float:
@@ -53,8 +54,7 @@ def _at_full_scale(day: DayLog, config: Config | None) -> list[int]:
 def _is_the_chips_most(current_a: float, config: Config | None) -> bool:
     if not config or not isinstance(chip := config.power, PowerChip):
         return False
-    _, most_shunt_v = CHIP_LIMITS_V[chip.sensor]
-    share = current_a * chip.shunt_ohm / most_shunt_v
+    share = current_a / chip.current_scale(config.analog.supply_v).most_a
     return abs(share - 1) < _FULL_SCALE_SHARE
 
 

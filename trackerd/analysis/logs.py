@@ -74,7 +74,8 @@ class Reader:
             if not day or day not in days[max(index - 1, 0) : index]:
                 seen = set()
             # A day may stand in two files, as after `gunzip -k`. Its rows count once.
-            shared, earlier = day and day in days[index + 1 : index + 2], frozenset(seen)
+            shared = day and day in days[index + 1 : index + 2]
+            earlier = frozenset(seen)
             for sample in self._file(path, day):
                 if shared:
                     seen.add((sample.time, sample.numbers[_ENERGY]))
@@ -89,7 +90,8 @@ class Reader:
             if path.stat().st_size:
                 self.problems.append(str(error))
             return
-        header, width = table.header, len(table.header)
+        header = table.header
+        width = len(table.header)
         if "energy_wh" not in header:
             self.problems.append(f"{path}: has no energy_wh column, so it is not a log.")
             return
@@ -166,7 +168,8 @@ def latest(directory: Path, count: int, zone: tzinfo = UTC) -> list[Sample]:
 
 
 def events(state_directory: Path) -> list[dict[str, Any]]:
-    path, found = state_directory / paths.EVENTS_NAME, []
+    path = state_directory / paths.EVENTS_NAME
+    found = []
     for each in (path.with_suffix(".1.jsonl"), path):
         try:
             lines = each.read_bytes().splitlines()

@@ -34,7 +34,8 @@ class Day:
         return self.sums["free_daylight_s"] / daylight_s if daylight_s else 1.0
 
     def add(self, log: DayLog, screened: Screened) -> None:
-        sums, intervals_s = self.sums, log.intervals_s
+        sums = self.sums
+        intervals_s = log.intervals_s
         for name in (*_COLUMNS, "pump_energy_wh", "curtailed_s"):
             if (total := log.total(name)) is not None:
                 sums[name] += total
@@ -59,7 +60,9 @@ class Day:
 
     def _add_compared(self, log: DayLog) -> None:
         """The energy that may be set against a fixed panel's: none from a curtailed row."""
-        free_wh = paired_wh = reference_wh = 0.0
+        free_wh = 0.0
+        paired_wh = 0.0
+        reference_wh = 0.0
         rows = zip(log["energy_wh"], log["reference_energy_wh"], log["curtailed_s"], strict=True)
         for energy_wh, fixed_wh, curtailed_s in rows:
             if energy_wh is not None and not curtailed_s:

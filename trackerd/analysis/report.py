@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from trackerd.analysis import dust, episodes, period, screening, tracking_gain
-from trackerd.analysis.aim import AimRecord
+from trackerd.analysis.aim import AimHistory
 from trackerd.analysis.cooling.estimate import Estimator
 from trackerd.analysis.cooling.sample import SprayMeter
 from trackerd.analysis.daylog import DayLog
@@ -30,7 +30,7 @@ class Summary:
         self._estimator = Estimator(pump_w, module)
         self._meter = LightMeter(config) if config else None
         self._finder = episodes.Finder()
-        self._aim = AimRecord()
+        self._aim = AimHistory()
         self._days: dict[date, Day] = {}
         self._ends: list[datetime] = []
         self._gaps_s: Counter[date] = Counter()

@@ -26,7 +26,8 @@ def screen(day: DayLog, config: Config | None) -> Screened:
             day["curtailed_s"][row] = day.intervals_s[row]
     energy_wh = sum(day["energy_wh"][row] or 0.0 for row in rows)
     for row in rows:
-        day["power_w"][row] = day["energy_wh"][row] = None
+        day["power_w"][row] = None
+        day["energy_wh"][row] = None
     for row, faults in enumerate(day.faults):
         if DAEMONS_FAULT in faults and day["energy_wh"][row] is None:
             rows.setdefault(row, DAEMONS_FAULT)

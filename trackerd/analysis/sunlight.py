@@ -57,9 +57,11 @@ class LightMeter:
                 self._sample(day, row, sums)
 
     def _sample(self, day: DayLog, row: int, sums: Light) -> None:
-        power_w, sensed = day["power_w"][row], day["irradiance_w_m2"][row]
+        power_w = day["power_w"][row]
+        sensed = day["irradiance_w_m2"][row]
         tilt_deg, azimuth_deg = day["tilt_deg"][row], day["azimuth_deg"][row]
-        sun_azimuth_deg, panel_c = day["sun_azimuth_deg"][row], day["panel_temp_c"][row]
+        sun_azimuth_deg = day["sun_azimuth_deg"][row]
+        panel_c = day["panel_temp_c"][row]
         if power_w is None or (sensed is None and self._mirrors):
             return
         if tilt_deg is None or azimuth_deg is None or sun_azimuth_deg is None:

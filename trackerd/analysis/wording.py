@@ -63,7 +63,9 @@ def notes(report: Report) -> Section | None:
 def _verdict(report: Report) -> Section:
     verdict = report["verdict"]
     rows = [(topic.title(), verdict[topic]) for topic in TOPICS]
-    rows += [("Attention", line) for line in active_problems(report) or ["Nothing needs it."]]
+    rows += [
+        ("Attention", line) for line in active_problems(report) or ["Nothing needs attention."]
+    ]
     rows += [("Earlier", line) for line in verdict["ended"]]
     return Section(f"{span(report)} (simulated)" if report["simulated"] else span(report), rows)
 
@@ -99,7 +101,9 @@ def _totals(report: Report) -> Section:
         rows.append(("Performance ratio", f"{100 * report['performance_ratio']:.0f}%"))
     if (trend := report["performance_trend_pct_per_month"]) is not None:
         low, high = (report[f"performance_trend_{end}_pct_per_month"] for end in ("low", "high"))
-        rows.append(("Its trend", f"{trend:+.1f} points a month ({low:+.1f} to {high:+.1f})"))
+        rows.append(
+            ("Trend of that ratio", f"{trend:+.1f} points a month ({low:+.1f} to {high:+.1f})")
+        )
     if report["own_use_wh"] is not None:
         rows.append(("Own use", f"{_kwh(report['own_use_wh'])} kWh (modelled)"))
     if report["motor_starts"] is not None:
@@ -160,7 +164,7 @@ def _cooling(cooling: Report | None) -> Section | None:
     else:
         gained = energy(cooling["estimated_gain_wh"], rough=True)
         pumped = energy(cooling["estimated_pump_energy_wh"], rough=True)
-        rows = [("Estimate", f"about {gained} gained, less {pumped} for the pump")]
+        rows = [("Estimate", f"about {gained} gained, minus {pumped} for the pump")]
     if cooling["trial_pauses"]:
         rows.append(
             ("Trial pauses", f"{cooling['trial_pauses']}, {hours(cooling['trial_pause_s'])}")

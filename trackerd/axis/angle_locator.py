@@ -3,7 +3,7 @@
 from typing import Any
 
 from trackerd.axis.estimate import STEP_DEG
-from trackerd.axis.locator import Context, Gap, Locator, Sight
+from trackerd.axis.locator import Context, Feedback, Gap, Locator
 from trackerd.axis.position import Range
 from trackerd.axis.worn_track import WornTrack
 from trackerd.physics.geometry import clamp
@@ -12,7 +12,7 @@ from trackerd.storage.state import SavedAxis
 
 
 class AngleLocator(Locator):
-    """Each good reading closes the range.
+    """Each good reading narrows the range to that reading.
 
     A reading that steps has two explanations: the panel moved, or the sensor slipped. The range
     covers both, until the reading steps back or one explanation lies beyond the stroke.
@@ -41,7 +41,7 @@ class AngleLocator(Locator):
             "ends_deg": {way: round(deg, 1) for way, deg in self.track.ends_deg.items()},
         }
 
-    def look(self) -> Sight:
+    def read_sensor(self) -> Feedback:
         estimate = self.estimate
         offset_deg = self.slip_deg if self._steers_by_old_angle else 0.0
         expected_deg = estimate.deg + offset_deg if self.is_placed else None
@@ -49,8 +49,8 @@ class AngleLocator(Locator):
         if isinstance(reading, Miss):
             return self._note_miss(reading)
         if self.is_blind and not self._faults.recover("feedback_lost", self._name):
-            return Sight.BLIND
-        sight = Sight.REGAINED if self.is_blind else Sight.SEEN
+            return Feedback.NONE
+        feedback = Feedback.REGAINED if self.is_blind else Feedback.READ
         self.reading_deg = reading - offset_deg
         if self.gap:
             self._close(self.gap)
@@ -59,10 +59,10 @@ class AngleLocator(Locator):
         if self.track.dead_spots_deg:
             self.track.note_reading(estimate.deg, 1 + 3 * estimate.scatter_deg)
         self._close_range(reading)
-        return sight
+        return feedback
 
-    def rest_at(self, deg: float, doubt_deg: float) -> None:
-        self.estimate.place(deg, doubt_deg)
+    def rest_at(self, deg: float, uncertainty_deg: float) -> None:
+        self.estimate.place(deg, uncertainty_deg)
         self.expects_a_step = False
         self.track.forget_ends_passed(deg, 1 + self.estimate.scatter_deg)
         stroke = self.travel.stroke.widened(STEP_DEG)  # the size of a slip is known only roughly
@@ -70,12 +70,12 @@ class AngleLocator(Locator):
         if not (is_possible or self._steers_by_old_angle):
             self.slip_deg = 0.0
 
-    def note_step(self, to_deg: float, doubt_deg: float, *, is_a_slip: bool) -> None:
+    def note_step(self, to_deg: float, uncertainty_deg: float, *, is_a_slip: bool) -> None:
         """The reading has stepped, and has stayed there."""
         was_deg = self.estimate.deg
         self.slip_deg += to_deg - was_deg
         self._steers_by_old_angle = self._steers_by_old_angle or is_a_slip
-        self.estimate.place(was_deg if self._steers_by_old_angle else to_deg, doubt_deg)
+        self.estimate.place(was_deg if self._steers_by_old_angle else to_deg, uncertainty_deg)
         if abs(self.slip_deg) < STEP_DEG:  # it has come back
             self.steer_by_the_sensor()
             self.slip_deg = 0.0
@@ -101,7 +101,7 @@ class AngleLocator(Locator):
             self.slip_deg = 0.0
 
     def count_as_lost(self) -> None:
-        """From here on, the motor's model runs alone."""
+        """From now on, only the motor's model moves the position."""
         self.is_blind = True
         self.gap = None
         self._faults.report("feedback_lost", self._name, self.source.problem)
@@ -120,12 +120,12 @@ class AngleLocator(Locator):
         self._move_range(way, effort_s, may_be_still=True)
 
     def _take_first_reading(self, reading_deg: float) -> None:
-        doubt_deg = self.estimate.scatter_deg + 0.5
+        uncertainty_deg = self.estimate.scatter_deg + 0.5
         if self.is_placed and self.estimate.is_far(reading_deg) and not self.silent_deg:
-            self.note_step(reading_deg, doubt_deg, is_a_slip=False)
+            self.note_step(reading_deg, uncertainty_deg, is_a_slip=False)
             reading_deg = self.estimate.deg
             self.reading_deg = reading_deg
-        self._place(reading_deg, doubt_deg)
+        self._place(reading_deg, uncertainty_deg)
         self._has_been_read = True
         self.is_blind = False
         self.expects_a_step = True
@@ -139,7 +139,7 @@ class AngleLocator(Locator):
         self.range = Range.covering(*angles_deg)
         self.needs_homing = False
 
-    def _note_miss(self, miss: Miss) -> Sight:
+    def _note_miss(self, miss: Miss) -> Feedback:
         self.reading_deg = None
         self.track.note_miss()
         if miss is Miss.UNREAD:
@@ -147,18 +147,18 @@ class AngleLocator(Locator):
                 self._faults.recover("feedback_lost", self._name)
             self.is_blind = True
             self.gap = None
-            return Sight.BLIND
+            return Feedback.NONE
         if self.is_blind:
             self.count_as_lost()
-            return Sight.BLIND
+            return Feedback.NONE
         gap = self.gap or Gap(
             since_s=self._now_s(),
             from_deg=self.estimate.deg,
             is_open_wiper=miss is Miss.OPEN,
-            may_be_the_track=self.model.pace > 0 or self.estimate.scatter_deg > 0.1,
+            may_be_the_track=self.model.speed_share > 0 or self.estimate.scatter_deg > 0.1,
         )
         self.gap = gap._replace(misses=gap.misses + 1)
-        return Sight.MISSING
+        return Feedback.MISSING
 
     def _close(self, gap: Gap) -> None:
         self.gap = None

@@ -9,7 +9,7 @@ FAULT_STOW_AFTER_S = 600
 
 
 class Demand(NamedTuple):
-    """What whoever is in command wants of one axis."""
+    """What the present order asks of one axis."""
 
     goal: Goal | None = None
     keep_still: bool = False  # for a calibration or a stop
@@ -46,7 +46,7 @@ class Facts(NamedTuple):
 
     has_gap: bool  # it has stopped with no reading
     cannot_move: bool  # it is uncalibrated, or it is lost with nothing to go by
-    is_lost: bool  # its sensor is gone, so it can only stow
+    is_lost: bool  # its sensor has failed, so it can only stow
     is_placed: bool
     has_unwatched_jam: bool  # a jam was seen, and then the sensor was lost
     awaits_retry: bool  # a fault holds it
@@ -72,14 +72,14 @@ def choose(demand: Demand, facts: Facts) -> Task:
         return Task(Kind.STOW_IN_SHORT_RUNS, goal) if purpose is Purpose.STOW else Task(Kind.IDLE)
     if purpose is Purpose.STOW:
         return Task(Kind.STOW, goal)
-    obeys_operator = purpose is Purpose.HOLD and not facts.is_lost
+    is_manual = purpose is Purpose.HOLD and not facts.is_lost
     has_lasted = facts.lasting_fault_s >= FAULT_STOW_AFTER_S
-    if has_lasted and facts.stow_deg is not None and not obeys_operator:
+    if has_lasted and facts.stow_deg is not None and not is_manual:
         return Task(Kind.STOW, Goal(facts.stow_deg, Purpose.FAULT_STOW))
     if facts.is_lost or (demand.is_stowing and goal is None):
         return Task(Kind.IDLE)
     # The operator may back it off a jam with no homing, if it knows roughly where it is.
-    can_wait = demand.delays_homing or (obeys_operator and not facts.homing)
+    can_wait = demand.delays_homing or (is_manual and not facts.homing)
     if not facts.awaits_retry and not (can_wait and facts.is_placed):
         if facts.homing:
             return facts.homing

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from trackerd.axis.locator import Context, Locator, Sight
+from trackerd.axis.locator import Context, Feedback, Locator
 from trackerd.sensing.position.counter import Counter
 from trackerd.sensing.position.guards import Draw
 from trackerd.storage.state import SavedAxis
@@ -31,21 +31,21 @@ class CountLocator(Locator):
     def fields_to_save(self) -> dict[str, Any]:
         return super().fields_to_save() | {"lost_counts": self._lost_counts}
 
-    def look(self) -> Sight:
+    def read_sensor(self) -> Feedback:
         by_deg = self.source.take_deg()
         if self.source.count_deg is None:
-            return Sight.BLIND
+            return Feedback.NONE
         if self.is_blind:
-            return self._listen(by_deg)
+            return self._await_pulses(by_deg)
         if by_deg:
             self._count(by_deg)
         else:
             self._allow_for_silence(self.source.count_deg)
         self.reading_deg = self._counted_deg
-        return Sight.SEEN
+        return Feedback.READ
 
-    def rest_at(self, deg: float, doubt_deg: float) -> None:
-        self.estimate.place(self._counted_deg, doubt_deg)
+    def rest_at(self, deg: float, uncertainty_deg: float) -> None:
+        self.estimate.place(self._counted_deg, uncertainty_deg)
         self.needs_homing = self.needs_homing or self.range.width_deg > _WIDEST_DEG
 
     def note_cutout(self, way: int, *, is_proven: bool) -> None:
@@ -65,27 +65,29 @@ class CountLocator(Locator):
 
     def count_as_lost(self) -> None:
         """The current shows that the motor runs, so the pulse wire is cut."""
-        self.estimate.place(self._counted_deg + self._uncounted_deg, self.estimate.doubt_deg)
+        self.estimate.place(self._counted_deg + self._uncounted_deg, self.estimate.uncertainty_deg)
         self.is_blind = True
         self.reading_deg = None
         self._faults.report("feedback_lost", self._name, self.source.problem)
 
-    def _place(self, deg: float, doubt_deg: float = 0.3) -> None:
-        super()._place(deg, doubt_deg)
+    def _place(self, deg: float, uncertainty_deg: float = 0.3) -> None:
+        super()._place(deg, uncertainty_deg)
         self._counted_deg = deg
 
     def _expect_travel(self, way: int, effort_s: float) -> None:
         self._quiet_s += effort_s
 
-    def _reckon(self, way: int, by_deg: float, doubt_deg: float, effort_s: float) -> None:
-        super()._reckon(way, by_deg, doubt_deg, effort_s)
+    def _move_by_time(
+        self, way: int, by_deg: float, uncertainty_deg: float, effort_s: float
+    ) -> None:
+        super()._move_by_time(way, by_deg, uncertainty_deg, effort_s)
         self._quiet_s += effort_s
 
     def _count(self, by_deg: float) -> None:
         self._counted_deg += by_deg
         self._note_pulse()
         most_deg = abs(by_deg) * (1 + _MISSED_SHARE)
-        if self._motor.is_on or self.model.pace:
+        if self._motor.is_on or self.model.speed_share:
             moved = self.range.moved(1 if by_deg > 0 else -1, abs(by_deg), most_deg)
         else:  # it was not driven, so the direction is not known
             moved = self.range.widened(most_deg)
@@ -109,13 +111,13 @@ class CountLocator(Locator):
         elif self._draw is not Draw.TOO_MUCH:
             self.silent_deg += by_deg
 
-    def _listen(self, by_deg: float) -> Sight:
-        """For the pulses to come back."""
+    def _await_pulses(self, by_deg: float) -> Feedback:
+        """The sensor counts as lost until pulses have come for a while."""
         if by_deg:
             self._note_pulse()
         if not by_deg or not self._faults.recover("feedback_lost", self._name):
-            return Sight.BLIND
+            return Feedback.NONE
         self.is_blind = False
         self.needs_homing = True
         self._counted_deg = self.estimate.deg
-        return Sight.REGAINED
+        return Feedback.REGAINED

@@ -78,7 +78,8 @@ def cross_dead_spot(
     axis: AxisParts, locator: AngleLocator, goal: Goal | None, *, may_move: bool
 ) -> Procedure[None]:
     """Runs a little further, once. A reading that comes back ends this procedure."""
-    here_deg, model = locator.estimate.deg, locator.model
+    here_deg = locator.estimate.deg
+    model = locator.model
     is_open_wiper = locator.gap is not None and locator.gap.is_open_wiper
     may_probe = locator.track.may_probe(here_deg, axis.now_s())
     if may_move and is_open_wiper and may_probe and not locator.expects_a_step:

@@ -9,13 +9,13 @@ from trackerd.axis.parts import AxisParts
 from trackerd.safety.switches import NO_PERMIT, Permit
 
 _SPARE_SHARE = 1.2  # of the stroke, before a motor that still runs is a fault
-_WORTH_HOMING_DEG = 1.5  # of doubt that it removes
-_ADRIFT_DEG = 2.8  # of doubt
+_WORTH_HOMING_DEG = 1.5  # of uncertainty that it removes
+_TOO_UNCERTAIN_DEG = 2.8
 _PAYS_BACK_IN_S = 7200.0
 
 
 def home(axis: AxisParts) -> Procedure[None]:
-    """When the angle is unknown, or the count is in doubt."""
+    """For an unknown angle, or a count that may be wrong."""
     locator = axis.locator
     if not locator.is_placed and _times_its_stroke(axis):
         way = locator.travel.safe_side()
@@ -44,7 +44,7 @@ def home_by_day(axis: AxisParts, goal_deg: float) -> Procedure[None]:
     if not locator.cannot_see_a_jam:
         yield from _visit(axis, (way,))
         return
-    by_deg = locator.short_of_cutout_deg(way) + 3 * locator.estimate.doubt_deg
+    by_deg = locator.short_of_cutout_deg(way) + 3 * locator.estimate.uncertainty_deg
     for_s = (by_deg + locator.model.most_backlash_deg()) / locator.model.slowest_deg_s(way)
     outcome = yield axis.move_for(way, for_s, Permit(past_switch=True))
     if outcome.end is End.DONE:
@@ -53,7 +53,8 @@ def home_by_day(axis: AxisParts, goal_deg: float) -> Procedure[None]:
 
 
 def run_into_cutout(axis: AxisParts, way: int, permit: Permit = NO_PERMIT) -> Procedure[Outcome]:
-    locator, model = axis.locator, axis.locator.model
+    locator = axis.locator
+    model = locator.model
 
     def make_move() -> Move:
         by_deg = _SPARE_SHARE * locator.travel.span_deg
@@ -77,31 +78,32 @@ def run_into_cutout(axis: AxisParts, way: int, permit: Permit = NO_PERMIT) -> Pr
 
 
 def pays_by_day(locator: Locator, goal_deg: float) -> bool:
-    """Whether the better aim soon wins back the sunlight that the trip to a cutout loses."""
+    """Whether the better aim soon gains more sunlight than the run to a cutout loses."""
     if locator.was_measured:  # on the day of its calibration, its speeds are still right
         return False
     travel = locator.travel
     model = locator.model
-    doubt_deg = locator.estimate.doubt_deg
+    uncertainty_deg = locator.estimate.uncertainty_deg
     way = travel.nearest_cutout(goal_deg)
     trip_deg = abs(travel.cutouts_deg[way] - goal_deg)
-    doubt_after_deg = trip_deg * model.doubt_share(-way)
+    uncertainty_after_deg = trip_deg * model.uncertainty_share(-way)
     is_at_limit = travel.short_of_limit_deg(goal_deg, way) < 1
-    if doubt_deg < doubt_after_deg + _WORTH_HOMING_DEG:
+    if uncertainty_deg < uncertainty_after_deg + _WORTH_HOMING_DEG:
         return False
-    if doubt_deg < _ADRIFT_DEG and not is_at_limit:
+    if uncertainty_deg < _TOO_UNCERTAIN_DEG and not is_at_limit:
         return False
     trip = radians(max(trip_deg, 1.0))
     mean_loss = 1 - sin(trip) / trip  # of 1 - cos, on the way there and back
     lost_s = 2 * trip_deg / model.speeds[way].value * mean_loss
-    lost_s += 3 * doubt_deg / model.speeds[way].value * (1 - cos(trip))
-    won_s = _PAYS_BACK_IN_S * (cos(radians(doubt_after_deg)) - cos(radians(doubt_deg)))
+    lost_s += 3 * uncertainty_deg / model.speeds[way].value * (1 - cos(trip))
+    won_s = _PAYS_BACK_IN_S * (cos(radians(uncertainty_after_deg)) - cos(radians(uncertainty_deg)))
     return won_s > lost_s
 
 
 def time_left_s(axis: AxisParts, move: Move) -> float:
     """Roughly, for the status."""
-    locator, way = axis.locator, move.way
+    locator = axis.locator
+    way = move.way
     if locator.cannot_see_a_jam or way not in locator.travel.cutouts_deg:
         return max(move.until_on_s - axis.motor.on_s, 0.0)
     most_deg = locator.most_to_cutout_deg(way)
@@ -126,7 +128,7 @@ def _visit(axis: AxisParts, ways: tuple[int, ...]) -> Procedure[None]:
 
 
 def _find_a_cutout(axis: AxisParts, first_way: int) -> Procedure[None]:
-    """A stop that could be an obstruction is settled by counting the whole stroke."""
+    """If a stop could be an obstruction, the whole stroke is counted to find out."""
     ways = [way for way in (first_way, -first_way) if way in axis.locator.travel.cutouts_deg]
     for way in (*ways, first_way):
         outcome = yield from run_into_cutout(axis, way)

@@ -24,19 +24,19 @@ from trackerd.storage.state import SavedAxis
 
 CLOSE_TO_CUTOUT_DEG = 8.0
 _PLAY_DEG = 3.5  # backlash, sway and calibration error, which only an angle sensor sees
-_SIGHTED_SHARE = 0.08  # with a sensor to go by, the model is never trusted closer than this
-_PLACED_DOUBT_DEG = 0.3
+_WITH_SENSOR_SHARE = 0.08  # the least uncertainty of the motor's model
+_PLACED_UNCERTAINTY_DEG = 0.3
 _FAR_SWITCH_DEG = 20.0
 _PAST_JAM_DEG = 1.0
-_BETWEEN_LOOKS_S = 0.5
+_BETWEEN_READINGS_S = 0.5
 
 
-class Sight(Enum):
+class Feedback(Enum):
     """What came of reading the sensor."""
 
-    SEEN = auto()
+    READ = auto()
     MISSING = auto()  # there is no reading, but the sensor is not yet counted as lost
-    BLIND = auto()  # there is no sensor to go by
+    NONE = auto()  # there is no sensor to go by
     REGAINED = auto()
 
 
@@ -85,7 +85,7 @@ class Locator:
         self.is_blind = True
         self.reading_deg: float | None = None
         self.jam = saved.jam  # the direction and the angle of one that it has not got past
-        self.unproven_deg = saved.unproven_deg  # the estimate's error, if a jam posed as a cutout
+        self.unproven_deg = saved.unproven_deg  # the error, if a jam was taken for the cutout
         self.was_measured = saved.was_measured  # by the owner, since it last homed
         self.is_unresponsive = saved.is_unresponsive  # to the aim check
         # How far the motor has been driven while its sensor showed nothing. If the cause was a
@@ -117,11 +117,11 @@ class Locator:
         return self.jam is not None
 
     def position(self) -> Position:
-        """In true angles, with the margin that the sensors cannot see into."""
+        """In true angles, with a margin for the errors that the sensors cannot show."""
         known = self.range.widened(self._margin_deg())
         model = self.model
-        if model.way and (model.pace or self._motor.is_on):
-            ahead_deg = model.fastest_ever_deg_s(model.way) * _BETWEEN_LOOKS_S
+        if model.way and (model.speed_share or self._motor.is_on):
+            ahead_deg = model.fastest_ever_deg_s(model.way) * _BETWEEN_READINGS_S
             known = known.moved(model.way, 0.0, ahead_deg)
         if way := self.far_pressed_switch():
             known = Range.covering(known.low_deg, known.high_deg, self.travel.limits_deg[way])
@@ -155,7 +155,7 @@ class Locator:
 
     def is_likely_at_cutout(self, way: int) -> bool:
         short_deg = self.short_of_cutout_deg(way) - max(self.silent_deg * way, 0.0)
-        return not self.is_placed or short_deg <= NEAR_END_DEG + 3 * self.estimate.doubt_deg
+        return not self.is_placed or short_deg <= NEAR_END_DEG + 3 * self.estimate.uncertainty_deg
 
     def fields_to_save(self) -> dict[str, Any]:
         """The fields of `SavedAxis` that the next start needs, apart from the angle."""
@@ -171,15 +171,15 @@ class Locator:
 
     # Evidence
 
-    def look(self) -> Sight:
-        """Takes a reading. The caller decides whether the estimate should believe it."""
-        return Sight.BLIND
+    def read_sensor(self) -> Feedback:
+        """Takes a reading. The caller decides whether to correct the estimate by it."""
+        return Feedback.NONE
 
     def note_current(self, draw: Draw) -> None:
         if draw is not Draw.STARTING:
             self._draw = draw
 
-    def follow_motor(self, *, distrust: bool = False) -> None:
+    def follow_motor(self, *, is_unreliable: bool = False) -> None:
         """Brings the position up to now. Call it before each start, too."""
         model = self.model
         now_s = self._now_s()
@@ -188,20 +188,22 @@ class Locator:
         coasted_s = now_s - self._followed_s - driven_s
         self._followed_s = now_s
         self._followed_on_s = on_s
-        if not (driven_s or model.pace):
+        if not (driven_s or model.speed_share):
             return
         model.turn(self._motor.last_direction)
-        share = 1.0 if distrust else _SIGHTED_SHARE
+        share = 1.0 if is_unreliable else _WITH_SENSOR_SHARE
         step = model.advance(driven_s, coasted_s, least_share=0.0 if self.is_blind else share)
         if self.is_blind:
-            self._reckon(model.way, step.by_deg, step.doubt_deg, step.effort_s)
+            self._move_by_time(model.way, step.by_deg, step.uncertainty_deg, step.effort_s)
         else:
-            self.estimate.move(model.way * step.by_deg, step.doubt_deg + step.lag_doubt_deg)
+            self.estimate.move(
+                model.way * step.by_deg, step.uncertainty_deg + step.lag_uncertainty_deg
+            )
             self._expect_travel(model.way, step.effort_s)
 
-    def rest_at(self, deg: float, doubt_deg: float) -> None:
+    def rest_at(self, deg: float, uncertainty_deg: float) -> None:
         """The mean of the readings, once the axis is still."""
-        self.estimate.place(deg, doubt_deg)
+        self.estimate.place(deg, uncertainty_deg)
 
     def note_cutout(self, way: int, *, is_proven: bool) -> None:
         """Unless that is proven, a jam just short of the cutout stays possible."""
@@ -253,7 +255,7 @@ class Locator:
             self.needs_homing = has_responded
 
     def allow_for_a_jam(self) -> None:
-        """Ice may have held it anywhere, unseen."""
+        """Ice may have stopped the axis at any angle, and no sensor would have shown that."""
         self.range = self.travel.stroke.assumed()
 
     def cancel_silent_travel(self, back_to_deg: float) -> None:
@@ -262,11 +264,11 @@ class Locator:
 
     def accept_silent_travel(self, without_it_deg: float) -> None:
         """The sensor has proved to have been at fault, so the axis really moved."""
-        doubt_deg = hypot(self.estimate.doubt_deg, 0.1 * self.silent_deg)
-        self._place(without_it_deg + self.silent_deg, doubt_deg)
+        uncertainty_deg = hypot(self.estimate.uncertainty_deg, 0.1 * self.silent_deg)
+        self._place(without_it_deg + self.silent_deg, uncertainty_deg)
 
     def note_repair(self) -> None:
-        """`trackerd clear`. The owner's word ends a known jam, but does not narrow the range."""
+        """`trackerd clear`. It ends a known jam, but does not narrow the range."""
         self.jam = None
         self.note_response(has_responded=True)
 
@@ -284,10 +286,10 @@ class Locator:
         self.range = self.travel.stroke.assumed()
         self.note_unexplained_stop()
 
-    # For the locators that have a sensor to build on
+    # For the subclasses, which have a sensor
 
-    def _place(self, deg: float, doubt_deg: float = _PLACED_DOUBT_DEG) -> None:
-        self.estimate.place(deg, doubt_deg)
+    def _place(self, deg: float, uncertainty_deg: float = _PLACED_UNCERTAINTY_DEG) -> None:
+        self.estimate.place(deg, uncertainty_deg)
         self.is_placed = True
         self.silent_deg = 0.0
 
@@ -300,7 +302,9 @@ class Locator:
     def _expect_travel(self, way: int, effort_s: float) -> None:
         """The motor has run, and the sensor has not yet been read."""
 
-    def _reckon(self, way: int, by_deg: float, doubt_deg: float, effort_s: float) -> None:
+    def _move_by_time(
+        self, way: int, by_deg: float, uncertainty_deg: float, effort_s: float
+    ) -> None:
         """The motor has run, with no sensor but perhaps its current."""
         is_watched = self._current_shows_travel()
         is_silent = self._draw is not Draw.NORMAL if is_watched else self.has_seen_jam
@@ -311,7 +315,7 @@ class Locator:
         if not is_silent:
             self._stroke_timer.add(way, effort_s)
             deg = self.travel.between_cutouts(self.estimate.deg + way * by_deg)
-            self.estimate.move(deg - self.estimate.deg, doubt_deg)
+            self.estimate.move(deg - self.estimate.deg, uncertainty_deg)
         elif self._draw is not Draw.TOO_MUCH:
             self.silent_deg += way * effort_s * self.model.speeds[way].value
 

@@ -12,31 +12,31 @@ _SPEED_SHARES = (0.3, 1.3)  # of the config's, until it has been measured
 _LOAD_SHARE = 0.03  # by which load, cold and the battery change the speed from run to run
 _KNOWN_SHARE = 0.1
 _DRIFT_SHARES = (0.7, 1.33)  # by which a speed may change unseen, as in a frost or a flat battery
-_TIMED_DOUBT_SHARE = 0.05
+_TIMED_UNCERTAINTY_SHARE = 0.05
 
 
 class Learnt(NamedTuple):
-    """A value, and its standard deviation."""
+    """A value, and its uncertainty as a standard deviation."""
 
     value: float
-    doubt: float
+    uncertainty: float
 
-    def seeing(self, seen: float, doubt: float, drift: float) -> "Learnt":
-        """One step of a Kalman filter. A surprise raises the doubt, so that wear is followed."""
-        surprise = seen - self.value
-        excess = max(surprise**2 - 4 * (self.doubt**2 + doubt**2), 0.0)
-        variance = self.doubt**2 + drift**2 + 0.1 * excess
-        gain = variance / (variance + doubt**2)
-        return Learnt(self.value + gain * surprise, sqrt(variance * (1 - gain)))
+    def updated(self, seen: float, uncertainty: float, drift: float) -> "Learnt":
+        """One step of a Kalman filter. A large error raises the uncertainty, to follow wear."""
+        error = seen - self.value
+        excess = max(error**2 - 4 * (self.uncertainty**2 + uncertainty**2), 0.0)
+        variance = self.uncertainty**2 + drift**2 + 0.1 * excess
+        gain = variance / (variance + uncertainty**2)
+        return Learnt(self.value + gain * error, sqrt(variance * (1 - gain)))
 
 
 class Step(NamedTuple):
     """What the model makes of a short time, in the motor's last direction."""
 
     by_deg: float
-    doubt_deg: float
+    uncertainty_deg: float
     effort_s: float
-    lag_doubt_deg: float  # from rest to rest a wrong lag cancels, but on the way it shows
+    lag_uncertainty_deg: float  # from rest to rest a wrong lag cancels, but on the way it shows
 
 
 class MotorModel:
@@ -52,7 +52,7 @@ class MotorModel:
         self.lag = Learnt(0.5, 0.25)
         self._calibrated: dict[int, Learnt] = {}  # the speeds in a `timed` config
         self.way = 0  # its last direction; 0 until it has moved
-        self.pace = 0.0  # its share of full speed
+        self.speed_share = 0.0  # its share of full speed
         self.effort_s = 0.0  # since it last reversed
 
     @classmethod
@@ -68,13 +68,13 @@ class MotorModel:
         for way, run_s in runs_s.items():
             if run_s:
                 speed_deg_s = stroke_deg / run_s
-                self.speeds[way] = Learnt(speed_deg_s, _TIMED_DOUBT_SHARE * speed_deg_s)
+                self.speeds[way] = Learnt(speed_deg_s, _TIMED_UNCERTAINTY_SHARE * speed_deg_s)
                 self._calibrated[way] = self.speeds[way]
 
     def _restore(self, saved: SavedAxis) -> None:
-        for way, (speed, doubt) in saved.speeds_deg_s.items():
+        for way, (speed, uncertainty) in saved.speeds_deg_s.items():
             if way in self.speeds and speed > 0:
-                self.speeds[way] = Learnt(speed, doubt)
+                self.speeds[way] = Learnt(speed, uncertainty)
         if saved.backlash_deg and saved.lag_s and saved.lag_s[0] > 0:
             self.backlash = Learnt(*saved.backlash_deg)
             self.lag = Learnt(*saved.lag_s)
@@ -82,44 +82,53 @@ class MotorModel:
     def turn(self, way: int) -> None:
         if way != self.way:
             self.way = way
-            self.pace = 0.0
+            self.speed_share = 0.0
             self.effort_s = 0.0
 
     def advance(self, driven_s: float, coasted_s: float, *, least_share: float) -> Step:
-        """`least_share` is the least doubt to add, as a share of the travel."""
-        pace_before, effort_before_s = self.pace, self.effort_s
+        """`least_share` is the least uncertainty to add, as a share of the travel."""
+        share_before = self.speed_share
+        effort_before_s = self.effort_s
         by_deg = 0.0
-        doubt_deg = 0.0
+        uncertainty_deg = 0.0
         for step_s, driven in ((driven_s, True), (coasted_s, False)):
             if step_s > 1e-6:
-                more_deg, more_doubt_deg = self._run(step_s, driven=driven, least_share=least_share)
+                more_deg, more_uncertainty_deg = self._run(
+                    step_s, driven=driven, least_share=least_share
+                )
                 by_deg += more_deg
-                doubt_deg += more_doubt_deg
-        lag_doubt_deg = abs(self.pace - pace_before) * self.speeds[self.way].value * self.lag.doubt
-        return Step(by_deg, doubt_deg, self.effort_s - effort_before_s, lag_doubt_deg)
+                uncertainty_deg += more_uncertainty_deg
+        lag_uncertainty_deg = (
+            abs(self.speed_share - share_before)
+            * self.speeds[self.way].value
+            * self.lag.uncertainty
+        )
+        return Step(by_deg, uncertainty_deg, self.effort_s - effort_before_s, lag_uncertainty_deg)
 
     def _run(self, step_s: float, *, driven: bool, least_share: float) -> tuple[float, float]:
-        """How far the panel moves in the last direction, and the doubt that adds."""
-        if not driven and not self.pace:
+        """How far the panel moves in the last direction, and the uncertainty that adds."""
+        if not driven and not self.speed_share:
             return 0.0, 0.0
         steady = 1.0 if driven else 0.0
         lag_s = self.lag.value
-        settled = (self.pace - steady) * (1 - exp(-step_s / lag_s))
+        settled = (self.speed_share - steady) * (1 - exp(-step_s / lag_s))
         effort_s = steady * step_s + settled * lag_s
         speed = self.speeds[self.way]
         shaft_deg = effort_s * speed.value
         slack_deg = self.slack_deg()
-        doubt_deg = shaft_deg * max(self.doubt_share(self.way), least_share)
-        unsure_deg = self.backlash.value + 2 * self.backlash.doubt
+        uncertainty_deg = shaft_deg * max(self.uncertainty_share(self.way), least_share)
+        unsure_deg = self.backlash.value + 2 * self.backlash.uncertainty
         if self.effort_s * speed.value < unsure_deg:
-            doubt_deg += min(shaft_deg, unsure_deg) * self.backlash.doubt / unsure_deg
+            uncertainty_deg += min(shaft_deg, unsure_deg) * self.backlash.uncertainty / unsure_deg
         self.effort_s += effort_s
-        self.pace = self.pace - settled if driven or self.pace - settled > 0.002 else 0.0
-        return max(shaft_deg - slack_deg, 0.0), doubt_deg
+        self.speed_share = (
+            self.speed_share - settled if driven or self.speed_share - settled > 0.002 else 0.0
+        )
+        return max(shaft_deg - slack_deg, 0.0), uncertainty_deg
 
-    def doubt_share(self, way: int) -> float:
+    def uncertainty_share(self, way: int) -> float:
         """Of a distance that it goes unseen."""
-        return max(self.speeds[way].doubt / self.speeds[way].value, _LOAD_SHARE)
+        return max(self.speeds[way].uncertainty / self.speeds[way].value, _LOAD_SHARE)
 
     def slack_deg(self) -> float:
         """The play that is still to be taken up."""
@@ -127,9 +136,9 @@ class MotorModel:
 
     def coast_deg(self) -> float:
         """How much further it would go if it were cut now."""
-        if not self.pace:
+        if not self.speed_share:
             return 0.0
-        shaft_deg = self.pace * self.lag.value * self.speeds[self.way].value
+        shaft_deg = self.speed_share * self.lag.value * self.speeds[self.way].value
         return max(shaft_deg - self.slack_deg(), 0.0)
 
     def full_coast_deg(self) -> float:
@@ -138,61 +147,71 @@ class MotorModel:
     def time_to_s(self, ahead_deg: float) -> float:
         """How much longer it must be driven, to come to rest that far ahead."""
         effort_s = (ahead_deg + self.slack_deg()) / self.speeds[self.way].value
-        return effort_s - self.pace * self.lag.value
+        return effort_s - self.speed_share * self.lag.value
 
     def is_known(self, way: int) -> bool:
-        return self.speeds[way].doubt < _KNOWN_SHARE * self.speeds[way].value
+        return self.speeds[way].uncertainty < _KNOWN_SHARE * self.speeds[way].value
 
     def is_measured(self, way: int) -> bool:
         """By a sensor, and not only by the calibration."""
         speed = self.speeds[way]
         calibrated = self._calibrated.get(way)
-        is_calibrated = calibrated is not None and speed.doubt >= 0.99 * calibrated.doubt
+        is_calibrated = (
+            calibrated is not None and speed.uncertainty >= 0.99 * calibrated.uncertainty
+        )
         return self.is_known(way) and not is_calibrated
 
     def slowest_ever_deg_s(self, way: int) -> float:
-        """What the range allows for. A speed learnt on a bad day must not narrow it."""
+        """What the range allows for. A speed learnt in unusual conditions must not narrow it."""
         speeds = [self.slowest_deg_s(way)]
         if way in self._calibrated:
-            speeds.append(self._calibrated[way].value * (1 - _WORST_CASE * _TIMED_DOUBT_SHARE))
+            speeds.append(
+                self._calibrated[way].value * (1 - _WORST_CASE * _TIMED_UNCERTAINTY_SHARE)
+            )
         return _DRIFT_SHARES[0] * min(speeds)
 
     def fastest_ever_deg_s(self, way: int) -> float:
         speeds = [self.fastest_deg_s(way)]
         if way in self._calibrated:
-            speeds.append(self._calibrated[way].value * (1 + _WORST_CASE * _TIMED_DOUBT_SHARE))
+            speeds.append(
+                self._calibrated[way].value * (1 + _WORST_CASE * _TIMED_UNCERTAINTY_SHARE)
+            )
         return _DRIFT_SHARES[1] * max(speeds)
 
     def slowest_deg_s(self, way: int) -> float:
-        speed, doubt = self.speeds[way]
-        spread = _WORST_CASE * max(doubt, _LOAD_SHARE * speed)
+        speed, uncertainty = self.speeds[way]
+        spread = _WORST_CASE * max(uncertainty, _LOAD_SHARE * speed)
         return max(speed - spread, _SPEED_SHARES[0] * min(speed, self.nominal_deg_s))
 
     def fastest_deg_s(self, way: int) -> float:
-        speed, doubt = self.speeds[way]
+        speed, uncertainty = self.speeds[way]
         most = max(_SPEED_SHARES[1] * self.nominal_deg_s, (1 + _WORST_CASE * _KNOWN_SHARE) * speed)
-        return min(speed + _WORST_CASE * max(doubt, _LOAD_SHARE * speed), most)
+        return min(speed + _WORST_CASE * max(uncertainty, _LOAD_SHARE * speed), most)
 
     def most_backlash_deg(self) -> float:
-        return self.backlash.value + _WORST_CASE * self.backlash.doubt
+        return self.backlash.value + _WORST_CASE * self.backlash.uncertainty
 
-    def learn_speed(self, way: int, travel_deg: float, doubt_deg: float, effort_s: float) -> None:
+    def learn_speed(
+        self, way: int, travel_deg: float, uncertainty_deg: float, effort_s: float
+    ) -> None:
         speed = self.speeds[way]
-        doubt = hypot(doubt_deg / effort_s, _LOAD_SHARE * speed.value)
-        speed = speed.seeing(travel_deg / effort_s, doubt, 0.005 * speed.value)
+        uncertainty = hypot(uncertainty_deg / effort_s, _LOAD_SHARE * speed.value)
+        speed = speed.updated(travel_deg / effort_s, uncertainty, 0.005 * speed.value)
         self.speeds[way] = speed._replace(value=max(speed.value, 0.08 * self.nominal_deg_s))
 
     def learn_backlash(
-        self, way: int, travel_deg: float, doubt_deg: float, effort_s: float
+        self, way: int, travel_deg: float, uncertainty_deg: float, effort_s: float
     ) -> None:
         """From a run that began with a reversal."""
-        speed, speed_doubt = self.speeds[way]
-        doubt_deg = hypot(doubt_deg, hypot(speed_doubt, _LOAD_SHARE * speed) * effort_s)
-        backlash = self.backlash.seeing(speed * effort_s - travel_deg, doubt_deg, 0.02)
+        speed, speed_uncertainty = self.speeds[way]
+        uncertainty_deg = hypot(
+            uncertainty_deg, hypot(speed_uncertainty, _LOAD_SHARE * speed) * effort_s
+        )
+        backlash = self.backlash.updated(speed * effort_s - travel_deg, uncertainty_deg, 0.02)
         self.backlash = backlash._replace(value=clamp(backlash.value, 0.0, 10.0))
 
-    def learn_lag(self, way: int, coasted_deg: float, doubt_deg: float) -> None:
+    def learn_lag(self, way: int, coasted_deg: float, uncertainty_deg: float) -> None:
         """From the coast after a run at full speed."""
         speed = self.speeds[way].value
-        lag = self.lag.seeing(coasted_deg / speed, doubt_deg / speed + 0.03, 0.005)
+        lag = self.lag.updated(coasted_deg / speed, uncertainty_deg / speed + 0.03, 0.005)
         self.lag = lag._replace(value=clamp(lag.value, 0.05, 3.0))

@@ -12,8 +12,8 @@ from trackerd.axis.travel import Travel
 from trackerd.config import axis_checks
 from trackerd.config.mounts import Axis
 from trackerd.config.schema import Config
+from trackerd.hardware.devices import Devices
 from trackerd.hardware.host import Host
-from trackerd.hardware.rig import Rig
 from trackerd.safety.active_faults import Faults
 from trackerd.safety.gate import Gate
 from trackerd.safety.switches import NO_PERMIT, Motor, Permit
@@ -27,7 +27,7 @@ from trackerd.storage.state import StateStore
 
 @dataclass(frozen=True)
 class AxisParts:
-    """A new config brings new ones."""
+    """A changed mount in the config replaces them all."""
 
     name: str
     config: Axis
@@ -93,7 +93,7 @@ class Builder:
     """Joins an axis's parts, from its config and its saved state. Its fields outlast a reload."""
 
     host: Host
-    rig: Rig
+    devices: Devices
     gate: Gate
     sensors: Sensors
     faults: Faults
@@ -110,7 +110,7 @@ class Builder:
             faults.report_cause("uncalibrated", name, why)
         else:
             faults.recover("uncalibrated", name)
-        source = open_source(config, name, self.rig, self.sensors.analog, motor, self.host)
+        source = open_source(config, name, self.devices, self.sensors.analog, motor, self.host)
         saved = saved_for(name, axis, self.store)
         guards = Guards(name, axis, self.sensors, faults)
         context = Context(name, Travel(axis, stows_deg), motor, guards, faults, now_s)

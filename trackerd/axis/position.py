@@ -49,9 +49,9 @@ class Range(NamedTuple):
 
 def stow_result(axis: AxisState, stow_deg: float) -> Stow:
     position = axis.position
-    is_sure = max(stow_deg - position.low_deg, position.high_deg - stow_deg) <= STOWED_DEG
+    is_certain = max(stow_deg - position.low_deg, position.high_deg - stow_deg) <= STOWED_DEG
     is_likely = position.deg is not None and abs(position.deg - stow_deg) <= STOWED_DEG
-    if is_sure:
+    if is_certain:
         return Stow.ASSUMED if position.is_assumed else Stow.CONFIRMED
     if axis.is_held:
         return Stow.FAILED

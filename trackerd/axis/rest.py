@@ -1,22 +1,28 @@
-"""Judges an axis that should be still. Has its sensor slipped, or has a welded relay run it?"""
+"""Checks an axis that should be still, for a slipped sensor and for a welded relay."""
 
 from trackerd.axis.angle_locator import AngleLocator
 from trackerd.axis.estimate import STEP_DEG
 from trackerd.axis.parts import AxisParts
 from trackerd.axis.watch import Watch
 
-BLOWN_DEG = 15.0  # in a storm, a step of up to this is taken as the panel's and not the sensor's
+MOVED_BY_WIND_DEG = (
+    15.0  # in a storm, a step of up to this is taken as the panel's and not the sensor's
+)
 _CURRENT_DIES_S = 1.0
 _AT_ITS_END_DEG = (-5.0, 3.0)  # short of the limit
 
 
 def has_stepped(axis: AxisParts, rest_deg: float) -> bool:
     estimate = axis.locator.estimate
-    return abs(rest_deg - estimate.deg) > STEP_DEG + 3 * estimate.doubt_deg + estimate.scatter_deg
+    return (
+        abs(rest_deg - estimate.deg)
+        > STEP_DEG + 3 * estimate.uncertainty_deg + estimate.scatter_deg
+    )
 
 
 def motor_could_have_gone(axis: AxisParts, to_deg: float, within_s: float) -> bool:
-    estimate, model = axis.locator.estimate, axis.locator.model
+    estimate = axis.locator.estimate
+    model = axis.locator.model
     if axis.has_fault("runaway"):
         return False
     reach_deg = 1.1 * model.fastest_deg_s(1 if to_deg > estimate.deg else -1) * within_s
@@ -41,23 +47,23 @@ def draws_current_while_off(axis: AxisParts) -> bool:
     return axis.now_s() - axis.motor.since_s > _CURRENT_DIES_S and axis.guards.is_drawing()
 
 
-def explain_step(axis: AxisParts, rest_deg: float, doubt_deg: float) -> None:
+def explain_step(axis: AxisParts, rest_deg: float, uncertainty_deg: float) -> None:
     locator = axis.locator
     if not isinstance(locator, AngleLocator) or locator.expects_a_step or axis.has_fault("runaway"):
-        locator.rest_at(rest_deg, doubt_deg)
+        locator.rest_at(rest_deg, uncertainty_deg)
         return
     step_deg = abs(rest_deg - locator.estimate.deg)
     has_slipped = axis.has_fault("feedback_jump")
-    is_blown = axis.faults.storm and step_deg <= BLOWN_DEG and not has_slipped
-    locator.note_step(rest_deg, doubt_deg, is_a_slip=not is_blown)
-    if is_blown:
+    is_wind = axis.faults.storm and step_deg <= MOVED_BY_WIND_DEG and not has_slipped
+    locator.note_step(rest_deg, uncertainty_deg, is_a_slip=not is_wind)
+    if is_wind:
         axis.log.warning(f"the wind has moved {axis.name} by {step_deg:.0f}°")
     elif locator.slip_deg and not has_slipped:
         _report_slip(axis, locator)
 
 
 def retry_after_slip(axis: AxisParts) -> None:
-    """Only if the reading has come back. To follow it would lead the motor into its end stop."""
+    """Only once the reading is back, as a slipped sensor would send the axis into its end stop."""
     locator = axis.locator
     for fault in axis.faults.on_axis(axis.name):
         if fault.name != "feedback_jump" or axis.now_s() < fault.retry_s:

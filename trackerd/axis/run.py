@@ -1,4 +1,4 @@
-"""One run of a motor: how long it has left, whether it has its effect, and what it teaches."""
+"""One run of a motor: how long it has left, whether the axis moves, and what is learnt from it."""
 
 from math import hypot
 from typing import NamedTuple
@@ -21,7 +21,7 @@ class _Start(NamedTuple):
 
     at_s: float
     deg: float
-    doubt_deg: float
+    uncertainty_deg: float
     effort_s: float
     reverses: bool | None  # None for the first run, when the play could be on either side
     is_blind: bool
@@ -32,7 +32,8 @@ def time_limits_s(axis: AxisParts, move: Move) -> tuple[float, float]:
     if move.to_deg is None:
         left_s = move.until_on_s - axis.motor.on_s
         return left_s, left_s + 1
-    locator, model = axis.locator, axis.locator.model
+    locator = axis.locator
+    model = locator.model
     distance_deg = (move.to_deg - locator.estimate.deg) * move.way
     speed_deg_s = model.speeds[move.way].value
     most_s = (abs(distance_deg) + model.most_backlash_deg()) / speed_deg_s
@@ -57,7 +58,7 @@ class Run:
         self._start = _Start(
             at_s=axis.now_s(),
             deg=locator.estimate.deg,
-            doubt_deg=locator.estimate.doubt_deg,
+            uncertainty_deg=locator.estimate.uncertainty_deg,
             effort_s=model.effort_s,
             reverses=reverses,
             is_blind=locator.is_blind,
@@ -68,16 +69,17 @@ class Run:
         self._ending: Outcome | None = None  # None if it was interrupted
         self._drew_current = False
         self._far_readings = 0
-        self._cut: tuple[float, float] | None = None  # the estimate and its doubt, at full speed
-        self._teaches = not locator.is_blind
+        self._cut: tuple[float, float] | None = None  # the angle then, and its uncertainty
+        self._can_learn = not locator.is_blind
         follows_a_short_run = short is not None and short.way == way
-        self.distrusts_model = follows_a_short_run or move.ignores_silence
+        self.is_model_unreliable = follows_a_short_run or move.ignores_silence
         self._progress: Progress = self._new_progress()
         if short and follows_a_short_run:
             self._progress = short._progress
 
     def _new_progress(self) -> Progress:
-        model, config = self._locator.model, self._axis.config
+        model = self._locator.model
+        config = self._axis.config
         # Wind or swapped wires can put the play on the wrong side even with no reversal.
         is_engaged = self._start.reverses is False or config.pulses is not None
         play_deg = model.backlash.value if is_engaged else model.most_backlash_deg()
@@ -86,7 +88,7 @@ class Run:
             speed_deg_s=min(config.speed_deg_s, 2 * model.speeds[self.way].value),
             window_s=config.stall_window_s,
             effort_s=model.effort_s,
-            patience_s=play_deg / min(map(model.slowest_deg_s, (-1, 1))),
+            backlash_s=play_deg / min(map(model.slowest_deg_s, (-1, 1))),
         )
 
     def can_change_to(self, move: Move) -> bool:
@@ -106,7 +108,7 @@ class Run:
 
     # While the motor is on
 
-    def has_lost_sight(self) -> bool:
+    def has_lost_reading(self) -> bool:
         """It may go on over one missed reading, and over a dead spot that it has crossed before."""
         locator = self._locator
         if locator.is_blind != self._start.is_blind:
@@ -129,19 +131,20 @@ class Run:
         self._drew_current = self._drew_current or draw is Draw.NORMAL
         self._ending = self._check(draw)
         if self._ending and self._ending.end is not End.DONE:
-            self._teaches = False
+            self._can_learn = False
         return self._ending is not None
 
     def _check(self, draw: Draw) -> Outcome | None:
-        locator, reading_deg = self._locator, self._locator.reading_deg
+        locator = self._locator
+        reading_deg = locator.reading_deg
         if draw is Draw.TOO_MUCH:
             return self._stopped("overcurrent", self._axis.guards.current_detail)
         if not locator.is_blind and reading_deg is not None and self._has_stepped(reading_deg):
             return Outcome(End.DONE)
         if self.move.ignores_silence:
-            self._teaches = False
-            is_heard = draw is Draw.NORMAL or self._has_counted()
-            return Outcome(End.DONE) if is_heard or self.time_left_s() < 0.02 else None
+            self._can_learn = False
+            has_signal = draw is Draw.NORMAL or self._has_counted()
+            return Outcome(End.DONE) if has_signal or self.time_left_s() < 0.02 else None
         if locator.is_blind and draw is Draw.NOTHING:
             return Outcome(End.SILENT, "its motor draws no current")
         if self.time_left_s() < 0.02:
@@ -156,7 +159,7 @@ class Run:
         estimate = self._locator.estimate
         if self._locator.is_absolute and estimate.is_far(reading_deg):
             self._far_readings += 1
-            self._teaches = self._teaches and self._far_readings < 2
+            self._can_learn = self._can_learn and self._far_readings < 2
             return self._far_readings > 1
         self._far_readings = 0
         estimate.correct(reading_deg)
@@ -164,10 +167,11 @@ class Run:
         return False
 
     def _check_progress(self, draw: Draw) -> Outcome | None:
-        locator, estimate = self._locator, self._locator.estimate
+        locator = self._locator
+        estimate = locator.estimate
         verdict = self._progress.verdict(estimate.scatter_deg)
         fit = self._progress.evidence
-        if verdict is Verdict.NO_COMPLAINT or fit is None:
+        if verdict is Verdict.OK or fit is None:
             return None
         if verdict is Verdict.BACKWARDS:
             return self._went_backwards(-fit.travel_deg)
@@ -185,7 +189,8 @@ class Run:
         return Outcome(End.SILENT, f"{detail}; its pulse wire may be cut")
 
     def _went_backwards(self, by_deg: float) -> Outcome:
-        axis, locator = self._axis, self._locator
+        axis = self._axis
+        locator = self._locator
         if isinstance(locator, AngleLocator):
             locator.expect_a_step()  # it coasts the other way too
         detail = f"went back {by_deg:.1f}° while driven {'up' if self.way > 0 else 'down'}"
@@ -195,7 +200,8 @@ class Run:
         return Outcome(End.BACKWARDS)
 
     def _stopped(self, fault: str, detail: str) -> Outcome:
-        axis, locator = self._axis, self._locator
+        axis = self._axis
+        locator = self._locator
         if locator.is_absolute and locator.short_of_limit_deg(self.way) <= NEAR_END_DEG:
             return Outcome(End.AT_LIMIT)
         if isinstance(locator, AngleLocator):
@@ -214,11 +220,12 @@ class Run:
 
     def note_cut(self) -> None:
         """A long run shows its speed directly, whatever the backlash."""
-        locator, model = self._locator, self._locator.model
-        if model.pace > 0.9 and locator.reading_deg is not None:
-            self._cut = (locator.estimate.deg, locator.estimate.doubt_deg)
+        locator = self._locator
+        model = locator.model
+        if model.speed_share > 0.9 and locator.reading_deg is not None:
+            self._cut = (locator.estimate.deg, locator.estimate.uncertainty_deg)
         fit = self._progress.steady_fit()
-        if fit and self._teaches and not locator.is_blind:
+        if fit and self._can_learn and not locator.is_blind:
             margin_deg = fit.margin_deg(locator.estimate.scatter_deg)
             if fit.travel_deg > margin_deg:
                 model.learn_speed(self.way, fit.travel_deg, margin_deg / 3, fit.span_s)
@@ -226,26 +233,27 @@ class Run:
     def fell_short(self, rest_deg: float) -> bool:
         model = self._locator.model
         expected_deg = (model.effort_s - self._start.effort_s) * model.speeds[self.way].value
-        return self._teaches and self._travel_deg(rest_deg) < 0.3 * expected_deg
+        return self._can_learn and self._travel_deg(rest_deg) < 0.3 * expected_deg
 
-    def note_rest(self, rest_deg: float, doubt_deg: float) -> None:
+    def note_rest(self, rest_deg: float, uncertainty_deg: float) -> None:
         locator = self._locator
         short_deg = locator.travel.short_of_limit_deg(rest_deg, self.way)
         is_at_limit = self._ending is not None and self._ending.end is End.AT_LIMIT
         if is_at_limit and isinstance(locator, AngleLocator) and short_deg > _SHORT_OF_LIMIT_DEG:
             locator.track.note_end(self.way, rest_deg)
-        if self._teaches and short_deg >= NEAR_END_DEG / 2:  # or a cutout may have stopped it
-            self._learn(rest_deg, doubt_deg)
+        if self._can_learn and short_deg >= NEAR_END_DEG / 2:  # or a cutout may have stopped it
+            self._learn(rest_deg, uncertainty_deg)
 
     def outcome(self) -> Outcome | None:
         """Once it is at rest. None if the move was interrupted, and should go on."""
         if self._ending is None:
             return None
-        locator, estimate = self._locator, self._locator.estimate
+        locator = self._locator
+        estimate = locator.estimate
         if locator.is_blind:
             has_travelled = self._drew_current and not locator.cannot_see_a_jam
         elif locator.is_absolute:
-            has_travelled = self._travel_deg(estimate.deg) >= 1 + 3 * estimate.doubt_deg
+            has_travelled = self._travel_deg(estimate.deg) >= 1 + 3 * estimate.uncertainty_deg
         else:
             has_travelled = self._has_counted()
         return self._ending._replace(has_travelled=has_travelled, drew_current=self._drew_current)
@@ -253,7 +261,7 @@ class Run:
     def _travel_deg(self, to_deg: float) -> float:
         return (to_deg - self._start.deg) * self.way
 
-    def _learn(self, rest_deg: float, doubt_deg: float) -> None:
+    def _learn(self, rest_deg: float, uncertainty_deg: float) -> None:
         model = self._locator.model
         start = self._start
         way = self.way
@@ -262,15 +270,19 @@ class Run:
         if effort_s < 0.1:
             return
         if self._cut and model.is_known(way):
-            model.learn_lag(way, (rest_deg - self._cut[0]) * way, hypot(doubt_deg, self._cut[1]))
-        doubt_deg = hypot(doubt_deg, start.doubt_deg)
+            model.learn_lag(
+                way, (rest_deg - self._cut[0]) * way, hypot(uncertainty_deg, self._cut[1])
+            )
+        uncertainty_deg = hypot(uncertainty_deg, start.uncertainty_deg)
         backlash = model.backlash
         if start.reverses is False:
             is_engaged = start.effort_s * model.slowest_deg_s(way) > backlash.value
             if is_engaged and not (model.is_known(way) and self.fell_short(rest_deg)):
-                model.learn_speed(way, travel_deg, doubt_deg, effort_s)
-        elif travel_deg > 2 * doubt_deg:
+                model.learn_speed(way, travel_deg, uncertainty_deg, effort_s)
+        elif travel_deg > 2 * uncertainty_deg:
             if start.reverses:
-                model.learn_backlash(way, travel_deg, doubt_deg, effort_s)
-            doubt_deg = hypot(doubt_deg, backlash.doubt, 0.0 if start.reverses else backlash.value)
-            model.learn_speed(way, travel_deg + backlash.value, doubt_deg, effort_s)
+                model.learn_backlash(way, travel_deg, uncertainty_deg, effort_s)
+            uncertainty_deg = hypot(
+                uncertainty_deg, backlash.uncertainty, 0.0 if start.reverses else backlash.value
+            )
+            model.learn_speed(way, travel_deg + backlash.value, uncertainty_deg, effort_s)

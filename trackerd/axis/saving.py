@@ -50,7 +50,7 @@ def _fingerprint(axis: Axis) -> str:
 
 
 def _pair(learnt: Learnt) -> tuple[float, float]:
-    return round(learnt.value, 4), round(learnt.doubt, 4)
+    return round(learnt.value, 4), round(learnt.uncertainty, 4)
 
 
 class SavedPosition:
@@ -77,7 +77,8 @@ class SavedPosition:
 
     def note_running(self, move: Move) -> None:
         """Saves the middle of the next stretch, as the best estimate after a crash."""
-        locator, estimate = self._locator, self._locator.estimate
+        locator = self._locator
+        estimate = locator.estimate
         stretch_deg = _SENSED_STRETCH_DEG if locator.is_absolute else _UNSENSED_STRETCH_DEG
         driven_to_deg = estimate.deg + locator.silent_deg
         left_deg = stretch_deg if move.to_deg is None else abs(move.to_deg - estimate.deg)
@@ -88,16 +89,17 @@ class SavedPosition:
         self._noted_deg = driven_to_deg
         ahead_deg = 0.0 if move.ignores_silence else min(left_deg, stretch_deg)
         self._note_position(
-            estimate.deg + move.way * ahead_deg / 2, estimate.doubt_deg + ahead_deg / 5
+            estimate.deg + move.way * ahead_deg / 2, estimate.uncertainty_deg + ahead_deg / 5
         )
 
     def note_at_rest(self) -> None:
-        locator, model = self._locator, self._locator.model
+        locator = self._locator
+        model = locator.model
         self._noted_deg = None
         rest_deg = locator.estimate.deg + model.way * model.coast_deg()
         runs = self.value.runs + (self.value.angle_deg != round(rest_deg, 2))
         condition = self._condition()
-        self._note_position(rest_deg, locator.estimate.doubt_deg)
+        self._note_position(rest_deg, locator.estimate.uncertainty_deg)
         self._change(
             speeds_deg_s={way: _pair(speed) for way, speed in model.speeds.items()},
             backlash_deg=_pair(model.backlash),
@@ -115,10 +117,10 @@ class SavedPosition:
         coasted = self._locator.range.moved(model.way, 0.0, 2 * model.coast_deg())
         self._change(running=False, range_deg=(coasted.low_deg, coasted.high_deg))
 
-    def _note_position(self, deg: float, doubt_deg: float) -> None:
+    def _note_position(self, deg: float, uncertainty_deg: float) -> None:
         self._change(
             angle_deg=round(deg, 2) if self._locator.is_placed else None,
-            doubt_deg=round(doubt_deg, 2),
+            doubt_deg=round(uncertainty_deg, 2),
             **self._locator.fields_to_save(),
         )
 
@@ -133,14 +135,15 @@ class SavedPosition:
                 self._log.warning(warning)
 
     def _condition(self) -> Condition:
-        locator, model = self._locator, self._locator.model
+        locator = self._locator
+        model = locator.model
 
         def speed(way: int) -> float | None:
             return round(model.speeds[way].value, 3) if model.is_measured(way) else None
 
         if locator.source is None:
             return Condition(increase_deg_s=speed(1), decrease_deg_s=speed(-1))
-        is_known = model.backlash.doubt < _KNOWN_BACKLASH_DEG
+        is_known = model.backlash.uncertainty < _KNOWN_BACKLASH_DEG
         return Condition(
             increase_deg_s=speed(1),
             decrease_deg_s=speed(-1),

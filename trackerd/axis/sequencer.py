@@ -9,7 +9,7 @@ from trackerd.snapshot import Purpose
 
 
 class Sequencer:
-    """A change of task drops the old procedure wherever it stands. The position keeps the facts."""
+    """A change of task ends the old procedure at once. All that it found is kept by the locator."""
 
     def __init__(self, axis: AxisParts) -> None:
         self._axis = axis
@@ -42,7 +42,7 @@ class Sequencer:
 
     def next_step(self, demand: Demand) -> Move | Wait | None:
         """Call it with the axis at rest."""
-        # What a move has shown is weighed first, as that may change the task.
+        # The procedure gets the last move's outcome first, as that may change the task.
         if self._outcome:
             self._resume(self._outcome)
         elif not self.follow(demand) and self._has_waited():

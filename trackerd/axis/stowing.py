@@ -8,7 +8,7 @@ from trackerd.axis.locator import Locator
 from trackerd.axis.moves import End, Move, Outcome, Procedure, Wait
 from trackerd.axis.parts import AxisParts
 from trackerd.axis.position import STOWED_DEG
-from trackerd.axis.rest import BLOWN_DEG
+from trackerd.axis.rest import MOVED_BY_WIND_DEG
 from trackerd.axis.travel import NEAR_END_DEG
 from trackerd.safety.switches import Permit
 from trackerd.snapshot import Goal, Purpose
@@ -70,8 +70,9 @@ def stow_in_short_runs(axis: AxisParts, goal: Goal) -> Procedure[None]:
 
 
 def _try_once(axis: AxisParts, goal: Goal, permit: Permit) -> Procedure[Outcome]:
-    locator, travel = axis.locator, axis.locator.travel
-    if isinstance(locator, AngleLocator) and abs(locator.slip_deg) <= BLOWN_DEG:
+    locator = axis.locator
+    travel = locator.travel
+    if isinstance(locator, AngleLocator) and abs(locator.slip_deg) <= MOVED_BY_WIND_DEG:
         locator.steer_by_the_sensor()
     cutout_way = 0 if locator.is_absolute else travel.cutout_near(goal.deg)
     if cutout_way and (locator.cannot_see_a_jam or locator.range.width_deg > _SURE_DEG):
@@ -124,8 +125,8 @@ def _may_run_blind(axis: AxisParts, goal: Goal, failures: int) -> bool:
     if not locator.is_placed:
         return False
     # Near its stow angle, a blind run could never be checked. So a passing fault gets time first.
-    is_patient = goal.purpose is Purpose.STOW and failures < _TRIES_BEFORE_A_BLIND_RUN
-    return _is_worth_checking(locator, goal, locator.estimate.deg) or not is_patient
+    should_wait = goal.purpose is Purpose.STOW and failures < _TRIES_BEFORE_A_BLIND_RUN
+    return _is_worth_checking(locator, goal, locator.estimate.deg) or not should_wait
 
 
 def _run_blind(axis: AxisParts, goal: Goal, permit: Permit) -> Procedure[None]:
@@ -162,7 +163,7 @@ def _check_a_blind_run(axis: AxisParts, goal: Goal, permit: Permit) -> Procedure
     if not (probe.has_travelled and _is_worth_checking(locator, goal, unmoved_deg, moved_deg)):
         yield axis.move_by(-way, _PROBE_DEG, permit)
         return Outcome(End.SILENT)
-    to_deg = unmoved_deg + way * (trip_deg + NEAR_END_DEG + 3 * locator.estimate.doubt_deg)
+    to_deg = unmoved_deg + way * (trip_deg + NEAR_END_DEG + 3 * locator.estimate.uncertainty_deg)
     if way * locator.silent_deg > 0:  # silent travel is only known roughly
         to_deg += _ROUGH_SHARE * locator.silent_deg
 

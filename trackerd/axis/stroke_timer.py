@@ -6,7 +6,7 @@ from trackerd.axis.motor import MotorModel
 
 _LEAST_DEG = 20.0
 _LIKELY_SHARES = (0.3, 2.0)  # of the config's speed. Swapped wires can give any figure
-_CUTOUT_DOUBT_DEG = 1.0
+_CUTOUT_UNCERTAINTY_DEG = 1.0
 
 
 class StrokeTimer:
@@ -17,7 +17,7 @@ class StrokeTimer:
         self.reset()
 
     def reset(self) -> None:
-        """Something went unseen, so these times teach nothing."""
+        """Some travel was not measured, so no speed can be learnt from these times."""
         self._from_deg: float | None = None
         self._efforts_s = {-1: 0.0, 1: 0.0}
 
@@ -31,8 +31,8 @@ class StrokeTimer:
         if self._from_deg is not None and effort_s * model.speeds[way].value > _LEAST_DEG:
             back = model.speeds[-way]
             travel_deg = abs(cutout_deg - self._from_deg) + back_s * back.value
-            doubt_deg = hypot(_CUTOUT_DOUBT_DEG, back_s * back.doubt)
+            uncertainty_deg = hypot(_CUTOUT_UNCERTAINTY_DEG, back_s * back.uncertainty)
             if _LIKELY_SHARES[0] < travel_deg / effort_s / model.nominal_deg_s < _LIKELY_SHARES[1]:
-                model.learn_speed(way, travel_deg, doubt_deg, effort_s)
+                model.learn_speed(way, travel_deg, uncertainty_deg, effort_s)
         self.reset()
         self._from_deg = cutout_deg

@@ -41,7 +41,7 @@ def clear_of_the_stop_deg(locator: Locator, to_deg: float, *, is_a_stow: bool) -
     allowed_deg = room_deg * speed_deg_s / model.fastest_ever_deg_s(way)
     if is_a_stow:
         likely_room_deg = locator.short_of_limit_deg(way) + _PAST_LIMIT_DEG
-        likely_room_deg -= 2.5 * estimate.doubt_deg
+        likely_room_deg -= 2.5 * estimate.uncertainty_deg
         likely_deg = likely_room_deg * speed_deg_s / model.fastest_deg_s(way)
         allowed_deg = max(allowed_deg, min(likely_deg, wanted_deg - _SHORT_OF_STOW_DEG))
     return estimate.deg + way * clamp(allowed_deg, 0.0, wanted_deg)

@@ -20,7 +20,8 @@ def describe(
     is_resting: bool,
 ) -> AxisState:
     """`refusal` is the gate's. `is_resting` is for the motor's duty limit."""
-    locator, source = axis.locator, axis.locator.source
+    locator = axis.locator
+    source = locator.source
     position = locator.position()
     move = sequencer.step if is_under_way and isinstance(sequencer.step, Move) else None
     to_deg = move.to_deg if move else None
@@ -31,7 +32,7 @@ def describe(
     return AxisState(
         angle_deg=None if axis.is_lost else position.deg,
         position=position,
-        doubt_deg=locator.estimate.doubt_deg if locator.is_placed else None,
+        uncertainty_deg=locator.estimate.uncertainty_deg if locator.is_placed else None,
         volts=source.volts if isinstance(source, Wiper) else None,
         target_deg=None if to_deg is None else locator.travel.angle_deg(to_deg),
         direction=axis.motor.direction,

@@ -1,4 +1,4 @@
-"""Has an undriven axis come to rest, and where? If it keeps going, its relay has welded."""
+"""Finds where an undriven axis has come to rest. If it keeps moving, its relay has welded."""
 
 from math import hypot, sqrt
 
@@ -47,7 +47,7 @@ class Watch:
         return quiet or fit.span_s >= SWAY_S
 
     def rest(self) -> tuple[float, float, float]:
-        """The angle, its doubt, and the readings' scatter about it."""
+        """The angle, its uncertainty, and the readings' scatter about it."""
         fit = self._trend.fit(2 * SWAY_S if self.span_s > 4 * SWAY_S else SWAY_S)
         scatter_deg = hypot(fit.spread_deg, fit.travel_deg / sqrt(12))
         return fit.mean_deg, 0.4 * scatter_deg + 0.02, scatter_deg  # sway does not average well
@@ -64,7 +64,7 @@ class Watch:
         )
 
     def running_deg(self, scatter_deg: float) -> float | None:
-        """How far it has gone, if it keeps up a motor's pace. A slip or a coast dies away."""
+        """How far it has gone, if it keeps a motor's speed. A slip or a coast soon ends."""
         whole_deg = abs(self._trend.fit().travel_deg)
         if whole_deg < _RUNS_FOR_DEG:
             return None

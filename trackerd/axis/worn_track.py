@@ -20,7 +20,7 @@ class WornTrack:
         self._unbroken: Span | None = None  # what it has covered since the last gap
 
     def may_probe(self, deg: float, now_s: float) -> bool:
-        """Not twice running from one place, or a loose wire would walk the axis away."""
+        """Not twice from one place, or a loose wire would move the axis further and further."""
         if self._probed is None:
             return True
         then_s, from_deg = self._probed

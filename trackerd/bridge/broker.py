@@ -21,7 +21,8 @@ from trackerd.config.network import Mqtt
 
 _KEEPALIVE_S = 15
 _LAST_PAUSE_S = 8  # well within a wind topic's time-out
-_DROPS, _DROPS_WITHIN_S = 3, 60  # this many lost connections are no accident
+_DROPS = 3  # so many lost connections in a short time have a lasting cause
+_DROPS_WITHIN_S = 60
 _MOST_PACKET_BYTES = 65_536  # the broker keeps back anything larger
 _SAME_TOPIC = "Two trackers with the same mqtt.topic disconnect each other, so give each its own"
 _ADVICE = {

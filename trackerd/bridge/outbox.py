@@ -10,8 +10,10 @@ from trackerd.bridge.sending import Result
 _BURST = 10
 _REFILL_S = 300  # after a burst, one message in this long
 _FIRST_RETRY_S = 5
-_LAST_RETRY_S, _LAST_URGENT_RETRY_S = 300, 60
-_MOST_COPIES, _MOST_URGENT_COPIES = 2, 3
+_LAST_RETRY_S = 300
+_LAST_URGENT_RETRY_S = 60
+_MOST_COPIES = 2
+_MOST_URGENT_COPIES = 3
 
 
 @dataclass

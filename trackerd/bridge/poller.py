@@ -41,12 +41,14 @@ class Poller:
             summary = (*map(brief.get, _PUBLISHED_AT_ONCE), bool(brief["unstowed"]))
             if self._is_stale(summary, now_s):
                 self._renew({"running": True, **self.ask("status")}, summary, now_s)
-            wind_m_s, age_s = brief["wind_m_s"], brief["wind_age_s"]
+            wind_m_s = brief["wind_m_s"]
+            age_s = brief["wind_age_s"]
         except TrackerError as error:
             if self._is_stale((), now_s):
                 simulated = self.status.get("simulated", False)
                 self._renew(status_without_daemon(error, simulated=simulated), (), now_s)
-            wind_m_s = age_s = None
+            wind_m_s = None
+            age_s = None
         self.due_s = min(now_s + _POLL_S, self._status_due_s)
         if wind_m_s is None or age_s is None or age_s > 2 * _WIND_SAMPLE_S:
             return None

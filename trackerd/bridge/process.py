@@ -21,7 +21,8 @@ from trackerd.service.notify import Systemd
 from trackerd.storage import events
 
 _LOOK_S = 2  # between looks at the files, which must also be unchanged for this long
-_MOST_PROBLEMS, _MOST_CHARACTERS = 4, 300  # a request to the daemon may have 4 kB
+_MOST_PROBLEMS = 4
+_MOST_CHARACTERS = 300  # of each problem, since a request to the daemon may have 4 kB
 
 
 class Bridge:

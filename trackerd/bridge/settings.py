@@ -38,7 +38,8 @@ class Settings:
 
 def read(path: Path) -> Settings:
     config = load.load(path).config
-    mqtt, alerts = config.mqtt, config.alerts
+    mqtt = config.mqtt
+    alerts = config.alerts
     meter = config.wind.anemometer if config.wind else None
     if mqtt:
         tls_context(mqtt)  # so that a bad ca_file is refused with the rest
@@ -83,7 +84,8 @@ def tls_context(mqtt: Mqtt) -> ssl.SSLContext | None:
 
 def permission_warnings(settings: Settings) -> list[str]:
     """A warning for each secret that any user can read."""
-    mqtt, alerts = settings.mqtt, settings.alerts
+    mqtt = settings.mqtt
+    alerts = settings.alerts
     return [
         f"any user can read {name}. Run `sudo chmod o= {name}`"
         for name in (mqtt.password_file if mqtt else None, alerts.urls_file if alerts else None)

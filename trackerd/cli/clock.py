@@ -11,8 +11,8 @@ from trackerd.cli import common
 from trackerd.cli.findings import clocks
 from trackerd.config.schema import Config
 from trackerd.hardware import rtc
+from trackerd.hardware.devices import open_rtc
 from trackerd.hardware.host import Host
-from trackerd.hardware.rig import open_rtc
 from trackerd.service.client import NoDaemonError
 from trackerd.text import stamp
 

@@ -114,7 +114,8 @@ def logged_places(path: Path | None, folder: Path | None = None) -> tuple[Places
     """Where the log is, and whether it is simulated. With no real log, a live simulation's."""
     if folder:
         log = log_folder(folder).resolve()
-        home = folder if os.path.isfile(folder / paths.EVENTS_NAME) else log.parent
+        with_events = (each for each in (folder, log) if os.path.isfile(each / paths.EVENTS_NAME))
+        home = next(with_events, log.parent)
         places = Places(log_directory=str(log), state_directory=str(home))
         return places, os.path.isfile(home / paths.SIMULATED_CONFIG_NAME)
     real = places_of(path)

@@ -37,12 +37,25 @@ def model() -> None:
     help="Use this module, not the config's array.",
 )
 @click.option(
-    "--irradiance", type=common.number(0, 2000), multiple=True, help="W/m² [default: 1000]."
+    "--irradiance", type=common.number(0, 2000), multiple=True, help="In W/m² [default: 1000]."
 )
-@click.option("--air-temp", type=common.number(-60, 70), multiple=True, help="°C of the air.")
-@click.option("--cell-temp", type=common.number(-60, 150), multiple=True, help="°C [default: 25].")
-@click.option("--concentration", type=common.number(0.1, 4), help="[default: the array's, or 1]")
-@click.option("--form", type=click.Choice(pv.FORMS, False), default="full", help="[default: full]")
+@click.option(
+    "--air-temp", type=common.number(-60, 70), multiple=True, help="The air's temperature, in °C."
+)
+@click.option(
+    "--cell-temp", type=common.number(-60, 150), multiple=True, help="In °C [default: 25]."
+)
+@click.option(
+    "--concentration",
+    type=common.number(0.1, 4),
+    help="By how much mirrors multiply the light [default: the array's, or 1].",
+)
+@click.option(
+    "--form",
+    type=click.Choice(pv.FORMS, False),
+    default="full",
+    help="Which of the diode model's resistances to keep [default: full].",
+)
 @click.option(
     "--of",
     "level",
@@ -94,7 +107,8 @@ def iv(
         raise TrackerError(
             f"The {form} form cannot be fitted to this module's data sheet."
         ) from None
-    points, curves = [], []
+    points = []
+    curves = []
     for sun_w_m2, temp_c in product(irradiance or [1000.0], air_temp or cell_temp or [25.0]):
         light_w_m2 = sun_w_m2 * (concentration or 1.0)
         cell_c = pv.cell_temperature_c(temp_c, light_w_m2, sheet.noct_c) if air_temp else temp_c
@@ -235,7 +249,8 @@ def tilt(
         }
 
     hours = [facing(hour) for hour in hours_of_daylight(day, site)]
-    months, seasons = [best((month,)) for month in range(1, 13)], [best(each) for each in _SEASONS]
+    months = [best((month,)) for month in range(1, 13)]
+    seasons = [best(each) for each in _SEASONS]
     year = best(tuple(range(1, 13)))
     if as_json:
         common.print_json({"hours": hours, "months": months, "seasons": seasons, "year": year})

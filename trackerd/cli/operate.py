@@ -52,10 +52,10 @@ def move(path: Path | None, for_s: float | None, **angles: float | None) -> None
 
     Example: trackerd move --azimuth 180 --tilt 30 --for 30m
     """
-    pose_deg = {name: deg for name, deg in angles.items() if deg is not None}
-    if not pose_deg:
+    angles_deg = {name: deg for name, deg in angles.items() if deg is not None}
+    if not angles_deg:
         raise click.UsageError("Give an angle, such as --tilt 30.")
-    common.tell(path, "move", pose_deg=pose_deg, for_s=for_s)
+    common.tell(path, "move", pose_deg=angles_deg, for_s=for_s)
 
 
 @click.command(context_settings={"ignore_unknown_options": True})  # so that -5 is a number

@@ -87,7 +87,7 @@ def _simulated(
     click.echo(f"Simulating, with its files in {home}.", err=True)
     click.echo("In another terminal, try `trackerd status`, with the same --config.", err=True)
     host = live.start(loaded.config, sky, start.timestamp(), troubles, flaws)
-    live.stand_as_it_was_left(host, loaded.config)
+    live.restore_angles(host, loaded.config)
     with ExitStack() as cleanup:
         if real.controls:
             click.echo("`trackerd rehearse` operates the simulated switch and buttons.", err=True)

@@ -69,9 +69,10 @@ _OPTIONS = (
     click.option(
         "--weather-stamps",
         type=click.Choice(["start", "middle", "end"], False),
-        help="Where in its interval each time lies [default: found from the sun].",
+        help="Whether a time in the weather file is the start, middle or end of its interval "
+        "[default: found from the sun].",
     ),
-    click.option("--weather-zone", type=ZONE, help="The zone of its times, such as UTC or UTC+8."),
+    click.option("--weather-zone", type=ZONE, help="The weather file's time zone, such as UTC+8."),
     click.option(
         "--weather-column",
         "weather_columns",

@@ -24,8 +24,16 @@ from trackerd.text import duration, figure
 
 @click.command()
 @common.config_option
-@click.option("--start", type=common.DATE, help="[default: the weather's first day, or today]")
-@click.option("--days", type=click.IntRange(1, 3660), default=1, metavar="N", help="[default: 1]")
+@click.option(
+    "--start", type=common.DATE, help="The first day [default: the weather's first, or today]."
+)
+@click.option(
+    "--days",
+    type=click.IntRange(1, 3660),
+    default=1,
+    metavar="N",
+    help="How many days [default: 1].",
+)
 @click.option(
     "--out",
     type=click.Path(path_type=Path, file_okay=False),
@@ -125,7 +133,8 @@ class _Progress:
 
 def _program() -> list[str]:
     """How to run this trackerd again. After `make demo` it is not on the PATH."""
-    started, on_path = sys.argv[0], shutil.which("trackerd")
+    started = sys.argv[0]
+    on_path = shutil.which("trackerd")
     if Path(started).name != "trackerd":
         return [sys.executable, "-m", "trackerd"]
     return ["trackerd" if on_path and os.path.samefile(on_path, started) else started]

@@ -77,8 +77,10 @@ def render(found: Status) -> str:
         row = found["last_row"]
         lines = [(f"Last row{mark}", _time(row["time"]) if row else "nothing has been logged")]
         if row:
-            pose = ", ".join(f"{n} {figure(row[f'{n}_deg'], 1, '°')}" for n in ("azimuth", "tilt"))
-            lines += [("Mode", row["mode"]), ("Position", pose), *_readings(row)]
+            position = ", ".join(
+                f"{n} {figure(row[f'{n}_deg'], 1, '°')}" for n in ("azimuth", "tilt")
+            )
+            lines += [("Mode", row["mode"]), ("Position", position), *_readings(row)]
         return f"{common.paint(found['verdict'], 'red')}\n{printable(common.aligned(lines))}"
     verdict = common.paint(found["verdict"] + mark, "red" if _is_bad(found) else "green")
     return f"{verdict}\n{common.aligned(list(_lines(found)))}"

@@ -42,7 +42,9 @@ ZONE = common.Parsed("zone", _zone)
 
 def site_options(command: Callable[..., None]) -> Callable[..., None]:
     for option in (
-        click.option("--timezone", type=ZONE, help="[default: the config's, or this machine's]"),
+        click.option(
+            "--timezone", type=ZONE, help="The time zone [default: the config's, or the system's]."
+        ),
         click.option("--lon", type=LONGITUDE, help="Degrees east [default: the config's]."),
         click.option("--lat", type=LATITUDE, help="Degrees north [default: the config's]."),
         common.config_option,
@@ -87,7 +89,7 @@ def _machine_zone() -> tzinfo:
     "--model",
     type=click.Choice(["psa", "textbook"], False),
     default="psa",
-    help="`textbook` is the first paper's, which is degrees out.",
+    help="`textbook` uses the first paper's formulas, which are wrong by some degrees.",
 )
 @common.json_option
 def sun(

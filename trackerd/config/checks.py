@@ -11,8 +11,6 @@ from trackerd.config.site import Site
 from trackerd.config.source import Key, Problem, dotted
 from trackerd.physics import pv, trough
 
-# The most bus volts and shunt volts that each chip can measure.
-CHIP_LIMITS_V = {"ina219": (26, 0.32), "ina226": (36, 0.08192), "ina228": (85, 0.16384)}
 _CHARGING_SHARE = 1.3  # of a battery's nominal voltage: 15.6 V, while a 12 V one is equalised
 _SUN_DEG_S = 1 / 240
 
@@ -86,25 +84,19 @@ def _sensor_range(
     if isinstance(power, meters.AnalogPower):
         most_v = power.voltage.ratio * analog.supply_v
         place = (*key, "voltage", "ratio")
-        most_a = (analog.supply_v - power.current.zero_v) / power.current.v_per_a
         advice = "Use a larger divider"
-        current_place = (*key, "current", "v_per_a")
     else:
-        most_v, shunt_v = CHIP_LIMITS_V[power.sensor]
-        most_a = shunt_v / power.shunt_ohm
+        most_v = meters.CHIP_LIMITS_V[power.sensor][0]
         place = (*key, "sensor")
         advice = "Use `sensor: analog`"
-        current_place = (*key, "shunt_ohm")
-        if volts <= CHIP_LIMITS_V["ina228"][0]:
+        if volts <= meters.CHIP_LIMITS_V["ina228"][0]:
             advice = "Use an ina228 (85 V) or `sensor: analog`"
     if volts > most_v:
         yield Problem(place, f"takes {most_v:g} V at most, but {highest.format(volts)}. {advice}.")
-    if amps > most_a:
-        yield Problem(
-            current_place,
-            f"measures {most_a:.3g} A at most, but the panels give {amps:.3g} A. "
-            "Use a lower value.",
-        )
+    scale = power.current_scale(analog.supply_v)
+    if amps > scale.most_a:
+        message = f"measures {scale.most_a:.3g} A at most, but the panels give {amps:.3g} A."
+        yield Problem((*key, *scale.key), f"{message} Use a lower value.")
 
 
 def _power(

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from trackerd import sun
-from trackerd.config import checks, meters, schema, wind_units, zones
+from trackerd.config import meters, schema, wind_units, zones
 from trackerd.config.coordinates import distance_km
 from trackerd.config.site import Site
 from trackerd.config.source import Key, Problem
@@ -60,14 +60,16 @@ def _mirrored(site: Site) -> Problem | None:
     if neighbour and in_its_country and distance_km(site.place, neighbour.place) < _FAR_KM / 2:
         return None
     sign = "Is a minus sign missing, or one too many?"
-    slips = [
+    mistakes = [
         ((-latitude, longitude), "latitude_deg", f"{sign} South is negative."),
         ((latitude, -longitude), "longitude_deg", f"{sign} West is negative."),
         ((-latitude, -longitude), "latitude_deg", f"{sign} South and west are negative."),
     ]
     if abs(longitude) <= 90:
-        slips.append(((longitude, latitude), "latitude_deg", "Is it swapped with the longitude?"))
-    place, key, advice = min(slips, key=lambda slip: distance_km(slip[0], city.place))
+        mistakes.append(
+            ((longitude, latitude), "latitude_deg", "Is it swapped with the longitude?")
+        )
+    place, key, advice = min(mistakes, key=lambda each: distance_km(each[0], city.place))
     if distance_km(place, city.place) > min(0.45 * away_km, 2500):
         return None
     where = f"puts the site {away_km:.0f} km from {site.timezone}"
@@ -154,11 +156,11 @@ def _full_scales(config: schema.Config) -> Iterator[Problem]:
             # An MPPT controller turns the array's spare voltage into current.
             amps = max(amps, array.rated_w * gain * BRIGHT_SKY / battery_v)
             why += f", on the side of a {battery_v:g} V battery"
-        yield from _current(("power",), config.power, supply_v, amps, why)
+        yield from _current(("power",), config.power.current_scale(supply_v), amps, why)
     if panel := config.reference_panel:
         key = ("reference_panel", "power")
         amps = brightest_a(array, panel.modules)
-        yield from _current(key, panel.power, supply_v, amps, "in bright sun")
+        yield from _current(key, panel.power.current_scale(supply_v), amps, "in bright sun")
     if config.irradiance and (most := config.irradiance.w_m2_per_v * supply_v) < 1000:
         message = f"reaches full scale at {most:.0f} W/m², and sunlight can exceed 1000 W/m²."
         yield Problem(
@@ -166,22 +168,11 @@ def _full_scales(config: schema.Config) -> Iterator[Problem]:
         )
 
 
-def _current(
-    key: Key, power: meters.Power, supply_v: float, amps: float, why: str
-) -> Iterator[Problem]:
-    if isinstance(power, meters.AnalogPower):
-        span_v = supply_v - power.current.zero_v
-        per_a = power.current.v_per_a
-        key = (*key, "current", "v_per_a")
-        unit = "V/A"
-    else:
-        span_v = checks.CHIP_LIMITS_V[power.sensor][1]
-        per_a = power.shunt_ohm
-        key = (*key, "shunt_ohm")
-        unit = "Ω"
-    if amps * per_a > span_v:
+def _current(key: Key, scale: meters.CurrentScale, amps: float, why: str) -> Iterator[Problem]:
+    if amps > scale.most_a:
+        fitting = 0.99 * scale.value * scale.most_a / amps
         yield Problem(
-            key,
-            f"reaches full scale at {span_v / per_a:.3g} A, but the panels can give {amps:.3g} A "
-            f"{why}, so readings would clip. Use {0.99 * span_v / amps:.3g} {unit} or less.",
+            (*key, *scale.key),
+            f"reaches full scale at {scale.most_a:.3g} A, but the panels can give {amps:.3g} A "
+            f"{why}, so readings would be too low. Use {fitting:.3g} {scale.unit} or less.",
         )

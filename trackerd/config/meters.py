@@ -1,11 +1,23 @@
 """The sections for what measures power, wind, light and the battery."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from trackerd.config.position import Input
 from trackerd.config.values import Number, Pin, Section, Whole, address_between, must_be
+
+# The most bus volts and shunt volts that each chip can measure.
+CHIP_LIMITS_V = {"ina219": (26, 0.32), "ina226": (36, 0.08192), "ina228": (85, 0.16384)}
+
+
+class CurrentScale(NamedTuple):
+    """The most current that a power sensor can measure, and the key that decides it."""
+
+    most_a: float
+    key: tuple[str, ...]
+    value: float
+    unit: str
 
 
 class VoltageDivider(Section):
@@ -40,6 +52,10 @@ class PowerChip(Section):
     battery_side_v: Number | None = Field(None, ge=3, le=200)
     """The battery's nominal volts, if the sensor is between battery and charge controller."""
 
+    def current_scale(self, supply_v: float) -> CurrentScale:
+        most_a = CHIP_LIMITS_V[self.sensor][1] / self.shunt_ohm
+        return CurrentScale(most_a, ("shunt_ohm",), self.shunt_ohm, "Ω")
+
 
 class AnalogPower(Section):
     """Power from two analogue inputs."""
@@ -52,6 +68,10 @@ class AnalogPower(Section):
     """The current sensor."""
     battery_side_v: Number | None = Field(None, ge=3, le=200)
     """The battery's nominal volts, if the sensor is between battery and charge controller."""
+
+    def current_scale(self, supply_v: float) -> CurrentScale:
+        most_a = (supply_v - self.current.zero_v) / self.current.v_per_a
+        return CurrentScale(most_a, ("current", "v_per_a"), self.current.v_per_a, "V/A")
 
 
 Power = Annotated[PowerChip | AnalogPower, Field(discriminator="sensor")]

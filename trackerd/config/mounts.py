@@ -98,7 +98,7 @@ class MotorCurrent(Section):
     sense_ohm: Number = Field(0.2, gt=0)
     """The resistor between the motor's switch and GND, in ohms."""
     max_a: Number = Field(gt=0)
-    """The motor is switched off above this current, in amps, once its inrush has passed."""
+    """The motor is switched off above this current, in amps, except as the motor starts."""
 
 
 class Duty(Section):
@@ -120,7 +120,8 @@ class Axis(Section):
     park_deg: Annotated[Angle, must_be("at least", "min_deg"), must_be("at most", "max_deg")]
     """The angle at which the axis waits at night."""
     stow_deg: StowAngles | None = None
-    """The angle for a storm; of a list, the nearest. By default flat, with azimuth unmoved."""
+    """The angle to which the axis moves in a storm. If you give a list, the axis uses the nearest.
+    By default the panel goes flat, and the azimuth does not move."""
     speed_deg_s: Number = Field(ge=0.01, le=20)
     """The rough speed, in degrees a second. trackerd measures the true speed each way."""
     dead_band_deg: Number = Field(0.5, ge=0.05, le=5)
@@ -195,7 +196,8 @@ class _Mount(Section):
     blind_stow: bool = True
     """If true, an axis that has lost its sensor may still stow, by its measured speed."""
     north_offset_deg: Number = Field(0, ge=-180, le=180)
-    """How many degrees clockwise the mount stands from where the config says. No limit moves."""
+    """How many degrees clockwise the mount stands from where the config says.
+    The soft limits and the stow angle do not change."""
 
     @property
     def axes(self) -> dict[str, Axis]:

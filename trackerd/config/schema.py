@@ -149,7 +149,8 @@ class Log(Section):
     compress_after_days: Whole | None = Field(31, ge=1)
     """Files older than this many days are compressed with gzip. With `null`, none is."""
     keep_days: Whole | None = Field(None, ge=1)
-    """Files older than this many days are deleted, but this many stay. By default, all stay."""
+    """Files older than this many days are deleted, but at least this many files are kept.
+    By default, no file is deleted."""
 
 
 class Daemon(Section):

@@ -18,7 +18,7 @@ FACING_KEYS = {"tilt_roll": "facing_deg", "single_axis": "axis_azimuth_deg", "fi
 Answers = Mapping[str, Any]  # by the names of the questions of `trackerd init`
 
 
-class Travel(NamedTuple):
+class Limits(NamedTuple):
     """An axis's usual limits and park angle."""
 
     min_deg: int
@@ -26,13 +26,13 @@ class Travel(NamedTuple):
     park_deg: int
 
 
-def travel(mount: str, latitude_deg: float = 0.0) -> dict[str, Travel]:
-    azimuth = Travel(45, 315, 90) if latitude_deg >= 0 else Travel(-135, 135, 90)
+def travel(mount: str, latitude_deg: float = 0.0) -> dict[str, Limits]:
+    azimuth = Limits(45, 315, 90) if latitude_deg >= 0 else Limits(-135, 135, 90)
     return {
-        "azimuth_tilt": {"azimuth": azimuth, "tilt": Travel(0, 80, 5)},
+        "azimuth_tilt": {"azimuth": azimuth, "tilt": Limits(0, 80, 5)},
         "azimuth_only": {"azimuth": azimuth},
-        "single_axis": {"rotation": Travel(-55, 55, 0)},
-        "tilt_roll": {"tilt": Travel(0, 60, 5), "roll": Travel(-50, 50, 0)},
+        "single_axis": {"rotation": Limits(-55, 55, 0)},
+        "tilt_roll": {"tilt": Limits(0, 60, 5), "roll": Limits(-50, 50, 0)},
         "fixed": {},
     }[mount]
 
@@ -105,7 +105,7 @@ def _mount(answers: Answers) -> list[str]:
     return lines
 
 
-def _sensor(kind: str, place: int, limits: Travel, chip: str) -> list[str]:
+def _sensor(kind: str, place: int, limits: Limits, chip: str) -> list[str]:
     """`place` is 0 for the first axis and 1 for the second."""
     note = "# `trackerd calibrate` fills this in"
     if kind == "potentiometer":

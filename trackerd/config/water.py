@@ -13,28 +13,28 @@ class SteinhartHart(Section):
     """A thermistor's three coefficients."""
 
     a: Number = Field(gt=0, lt=0.01)
-    """In 1/T = a + b ln R + c (ln R)³, with T in kelvin."""
+    """The a in 1/T = a + b ln R + c (ln R)³, with T in kelvin and R in ohms."""
     b: Number = Field(gt=0, lt=0.01)
-    """The second coefficient."""
+    """The b in that formula."""
     c: Number = Field(ge=0, lt=0.0001)
-    """The third."""
+    """The c in that formula."""
 
 
 class Thermistor(Section):
     """An NTC in a divider."""
 
     input: Input
-    """Where the divider's middle is wired."""
+    """The ADS1115 input that is wired between the thermistor and its fixed resistor."""
     r25_ohm: Number = Field(10_000, ge=10, le=1e7)
-    """Resistance at 25 °C."""
+    """The thermistor's resistance at 25 °C, in ohms."""
     beta_k: Number = Field(3950, ge=1000, le=10_000)
-    """The B constant."""
+    """The thermistor's B constant, in kelvin, from its data sheet."""
     steinhart_hart: SteinhartHart | None = None
-    """Replaces `r25_ohm` and `beta_k`."""
+    """The data sheet's three coefficients. They replace `r25_ohm` and `beta_k`."""
     series_ohm: Number = Field(10_000, ge=10, le=1e7)
-    """The divider's fixed resistor."""
+    """The fixed resistor in series with the thermistor, in ohms."""
     position: Literal["low_side", "high_side"] = "low_side"
-    """`low_side` is between the input and ground; `high_side`, the supply and the input."""
+    """The thermistor joins the input to GND (`low_side`), or to the supply (`high_side`)."""
 
     @property
     def curve(self) -> Curve:
@@ -45,18 +45,18 @@ class Thermistor(Section):
 
 
 class Pump(Section):
-    """What sends the water."""
+    """A pump, or a valve on a supply that has its own pressure."""
 
     pin: Pin
-    """GPIO of the pump or valve."""
+    """The GPIO that switches the pump or the valve."""
     active_low: bool = False
-    """True if a low pin switches it on."""
+    """True if 0 V on the pin switches the pump on."""
     power_w: Number = Field(30, ge=0)
-    """Its draw. For a valve, the coil's."""
+    """The power of the pump, or of the valve's coil, in watts."""
     flow_l_min: Number = Field(4, gt=0)
-    """Its flow, from which water is counted."""
+    """The pump's flow, in litres a minute. trackerd calculates the water used from this."""
     priming_s: Number = Field(1, ge=0, le=120)
-    """From its start until water reaches the glass. `economy` lengthens each pulse by this."""
+    """The seconds until water reaches the glass. `economy` adds this time to each spray."""
 
     def water_l(self, on_s: float) -> float:
         return on_s * self.flow_l_min / 60
@@ -66,35 +66,35 @@ class Valve(Section):
     """A valve in line with the pump."""
 
     pin: Pin
-    """Its GPIO."""
+    """The GPIO that switches the valve."""
     active_low: bool = False
-    """True if a low pin opens it."""
+    """True if 0 V on the pin opens the valve."""
     lead_s: Number = Field(1, ge=0, le=60)
-    """How long it takes to open. The pump waits for this long."""
+    """The seconds that the valve takes to open. The pump waits for this long."""
 
 
 class Switch(Section):
     """A contact that senses water."""
 
     pin: Pin
-    """Its GPIO, which is pulled up. The switch's other side goes to ground."""
+    """The GPIO of the switch. The switch's other side goes to GND."""
     active_low: bool = True
-    """True if it closes when there is water."""
+    """True if the switch closes when there is water."""
 
 
 class Wash(Section):
     """When and how to wash the glass."""
 
     every_days: Whole = Field(7, ge=1, le=365)
-    """Wash at dawn once the glass has had no rain, spraying or wash for this long."""
+    """trackerd washes at dawn after this many days with no rain, spraying or wash."""
     spray_s: Number = Field(60, ge=1, le=900)
-    """How long a wash lasts."""
+    """How long the pump runs for a wash, in seconds."""
     tilt_deg: Number = Field(30, ge=0, le=90)
-    """The slope at which it drains."""
+    """The panel's tilt during a wash, in degrees, so that the water drains."""
     min_c: Number = Field(5, ge=3, le=30)
-    """No wash if the glass has been colder than this in the last hours."""
+    """There is no wash if the glass was colder than this, in °C, in the last five hours."""
     max_c: Annotated[Number, must_be("over", "min_c")] = 35
-    """No dawn wash on warmer glass, where water dries to spots."""
+    """There is no dawn wash on glass warmer than this, in °C, because water would leave spots."""
     rain: Switch | None = None
     """A rain sensor's contact. Half an hour of rain in a day counts as a wash."""
 
@@ -103,36 +103,36 @@ class Cooling(Section):
     """The thermistor and the sprinkler."""
 
     thermistor: Thermistor
-    """An NTC on the back of a panel."""
+    """An NTC thermistor on the back of a panel, which measures its temperature."""
     pump: Pump | None = None
     """A pump or a valve. Without one, the temperature is only logged."""
     valve: Valve | None = None
     """A valve in line with the pump. It opens before the pump starts, and closes after it stops."""
     mode: Literal["thermostat", "economy"] = "thermostat"
-    """`thermostat` is the thesis's rule. `economy` sprays only what pays, at its own pace."""
+    """`thermostat` sprays by temperature alone. `economy` sprays only when that gains energy."""
     start_c: Number = Field(45, ge=10, le=100)
-    """Pulses begin at or above this."""
+    """Spraying begins when the panel is at or above this temperature, in °C."""
     stop_c: Annotated[Number, Field(ge=5), must_be("under", "start_c")] = 42
-    """Pulses end at or below this."""
+    """Spraying ends when the panel is at or below this temperature, in °C."""
     spray_s: Number = Field(15, ge=0.5, le=600)
-    """One pulse. In `economy`, the longest pulse."""
+    """The length of one spray, in seconds. In `economy`, this is the longest spray."""
     pause_s: Number = Field(90, ge=0.5, le=7200)
-    """The rest between pulses. In `economy`, the rest is at least a third of this."""
+    """The seconds between two sprays. `economy` waits for at least a third of this."""
     max_daily_l: Number = Field(200, gt=0)
-    """The most water in a local day, washing included."""
+    """The most water in one day, in litres, including washes."""
     max_wind_m_s: Number = Field(8, gt=0)
-    """No spray in more wind than this. Needs `wind`."""
+    """The pump stays off in a wind above this speed, in m/s. This needs `wind`."""
     not_before: ClockTime | None = None
-    """No automatic spray before this local time."""
+    """There is no automatic spray before this local time, such as 09:00."""
     not_after: ClockTime | None = None
-    """No automatic spray after this local time."""
+    """There is no automatic spray after this local time, such as 17:00."""
     too_hot_c: Annotated[Number, Field(le=120), must_be("over", "start_c")] = 85
-    """The `panel_hot` fault."""
+    """The panel temperature, in °C, that raises the fault `panel_hot`."""
     max_glass_c: Annotated[Number, Field(le=120), must_be("over", "start_c")] | None = None
-    """No pulse or wash starts on a panel that is hotter than this, to avoid thermal shock."""
+    """No spray or wash starts on a panel hotter than this, in °C, to avoid thermal shock."""
     trial_share: Number = Field(0.1, ge=0, le=0.5)
     """The share of spraying time that is skipped at random, to measure the gain. 0 turns it off."""
     tank: Switch | None = None
     """A float switch, which keeps the pump from running dry."""
     wash: Wash | None = None
-    """Washes the glass in a dry season."""
+    """Automatic washing of the glass, for a dry season."""

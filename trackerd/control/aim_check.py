@@ -83,7 +83,8 @@ class AimCheck:
 
     def watch(self, now_s: float) -> None:
         """Call it after each sample of the sensors. It starts the automatic checks."""
-        config, unix_s = self._config, self._clock.unix_s()
+        config = self._config
+        unix_s = self._clock.unix_s()
         if not (config.tracking.check_aim and config.power) or self._sequence:
             return
         sample = light.sample(config, self._sensors.readings(), unix_s)
@@ -123,7 +124,8 @@ class AimCheck:
             raise TrackerError("By trackerd's clock the sun is not up. See `trackerd clock`.")
         if self._gate.order.mode not in (Mode.MANUAL, Mode.TRACKING) or self._axes.under_way:
             raise TrackerError("The array is moving or is stowed. See `trackerd status`.")
-        angles, findings = self._angles_deg(), []
+        angles = self._angles_deg()
+        findings = []
         for name, axis in self._geometry.axes.items():
             if axis.min_deg + 1 < angles[name] < axis.max_deg - 1:
                 findings.append(
@@ -202,7 +204,9 @@ class AimCheck:
 
     def _refusal(self) -> str | None:
         """Why no check may start or go on."""
-        config, gate, sensors = self._config, self._gate, self._sensors
+        config = self._config
+        gate = self._gate
+        sensors = self._sensors
         if not config.power:
             return "the config has no power sensor; `trackerd align --shadow` needs none"
         if gate.order.mode not in (Mode.TRACKING, Mode.AIM_CHECK):

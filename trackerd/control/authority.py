@@ -10,9 +10,9 @@ _DOING = {"stow": "stowing", "steep": "steep, at"}
 
 
 class Hold(NamedTuple):
-    """The operator's claim. An axis that is not in the pose stays where it is."""
+    """The angles that the operator asked for. An axis that has none stays where it is."""
 
-    pose_deg: Mapping[str, float]
+    angles_deg: Mapping[str, float]
     purpose: str
     source: str | None = None  # None is the array itself
 
@@ -50,7 +50,7 @@ def _applying(now: Situation) -> Iterator[Order | None]:
     if now.stuck_for:
         yield Order(Mode.FAULT, f"no axis can move; {now.stuck_for}", {})
     if not now.time_trusted and not (now.hold and now.hold.purpose == "calibrate"):
-        yield _stow(now, Mode.CLOCK, "the time cannot be trusted", Purpose.POSE)
+        yield _stow(now, Mode.CLOCK, "the time cannot be trusted", Purpose.POSITION)
     if now.hold:
         yield _manual(now.hold)
 
@@ -63,7 +63,7 @@ def _stow(now: Situation, mode: Mode, reason: str, purpose: Purpose) -> Order:
 def _manual(hold: Hold) -> Order:
     stows = hold.purpose == "stow"
     purpose = Purpose.STOW if stows else Purpose.HOLD
-    goals = {name: Goal(deg, purpose) for name, deg in hold.pose_deg.items()}
+    goals = {name: Goal(deg, purpose) for name, deg in hold.angles_deg.items()}
     doing = _DOING.get(hold.purpose, "holding")
-    where = listed_angles(hold.pose_deg) or "still"
+    where = listed_angles(hold.angles_deg) or "still"
     return Order(Mode.MANUAL, f"{doing} {where}, for the operator", goals, stows=stows)

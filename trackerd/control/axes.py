@@ -1,4 +1,4 @@
-"""All the axes together: whose turn it is, the master relay, and driving one by hand."""
+"""Steps the axes, opens the master relay when they rest, and lets `calibrate` drive one."""
 
 from math import inf
 
@@ -7,7 +7,7 @@ from trackerd.axis.choice import Demand
 from trackerd.axis.parts import AxisParts, Builder
 from trackerd.axis.recorder import OnFault
 from trackerd.config.schema import Config
-from trackerd.control.pulsing import Pulser
+from trackerd.control.calibration_run import CalibrationRun
 from trackerd.motion import Axis
 from trackerd.service.timer import Timer
 from trackerd.snapshot import Goal, Mode, Order, Purpose
@@ -16,13 +16,13 @@ _POWERED_POLL_S = 1.0
 
 
 class Axes:
-    """Gives each axis its turn, and passes on the order of whoever is in command."""
+    """Gives each axis its turn, and passes on the present order."""
 
     def __init__(self, config: Config, builder: Builder, on_fault: OnFault) -> None:
         self._gate = builder.gate
         self._builder = builder
         self._poll = Timer(at_once=True)
-        self.pulser: Pulser | None = None
+        self.calibration_run: CalibrationRun | None = None
         self.named = {
             name: Axis(self._build(config, name), self._gate, on_fault)
             for name in config.mount.axes
@@ -30,7 +30,7 @@ class Axes:
 
     @property
     def due_s(self) -> float:
-        due_s = self.pulser.timer.due_s if self.pulser else inf
+        due_s = self.calibration_run.timer.due_s if self.calibration_run else inf
         for axis in self._free():
             due_s = min(due_s, axis.timer.due_s)
         return due_s
@@ -50,15 +50,15 @@ class Axes:
 
     def reconfigure(self, config: Config) -> None:
         """All of them, since two may share a chip and its calibration."""
-        self.end_pulses()
+        self.end_calibration_run()
         for name, axis in self.named.items():
             axis.shut_down()
             axis.configure(self._build(config, name))
 
     def step(self, now_s: float) -> None:
         free = self._free()
-        if self.pulser and self.pulser.timer.is_due(now_s):
-            self.pulser.step()
+        if self.calibration_run and self.calibration_run.timer.is_due(now_s):
+            self.calibration_run.step()
         # With the master relay closed, a welded relay can move an axis that is idle.
         powered = self._gate.master_is_on
         poll = powered and self._poll.is_due(now_s)
@@ -79,7 +79,7 @@ class Axes:
         for axis in self.named.values():
             axis.note_moved_by_hand()
 
-    def obey(self, order: Order) -> None:
+    def set_order(self, order: Order) -> None:
         in_service = order.mode == Mode.SERVICE
         halted = order.mode in (Mode.SERVICE, Mode.STOPPED) and not order.goals
         keep_still = halted or (order.mode == Mode.MANUAL and not order.goals)
@@ -94,31 +94,35 @@ class Axes:
                 delays_homing=order.delays_homing or order.mode == Mode.AIM_CHECK,
                 in_service=in_service,
             )
-            axis.obey(demand)
-        if self.pulser and order.mode != Mode.MANUAL:
-            self.pulser.cancel()
+            axis.set_demand(demand)
+        if self.calibration_run and order.mode != Mode.MANUAL:
+            self.calibration_run.cancel()
         if halted:
             self._gate.open_master()
 
-    def begin_pulses(self, pulser: Pulser) -> None:
-        self.pulser = pulser
+    def begin_calibration_run(self, run: CalibrationRun) -> None:
+        self.calibration_run = run
 
-    def end_pulses(self) -> None:
-        if self.pulser:
-            self.pulser.finish()
-            self.pulser = None
+    def end_calibration_run(self) -> None:
+        if self.calibration_run:
+            self.calibration_run.finish()
+            self.calibration_run = None
 
     def _build(self, config: Config, name: str) -> AxisParts:
         return self._builder.build(config, name, mount.geometry(config).stows_deg(name))
 
     def _free(self) -> list[Axis]:
         """Those that are not being driven by hand."""
-        pulsed = self.pulser.axis if self.pulser and self.pulser.timer.is_set else None
-        return [axis for axis in self.named.values() if axis is not pulsed]
+        calibrated = (
+            self.calibration_run.axis
+            if self.calibration_run and self.calibration_run.timer.is_set
+            else None
+        )
+        return [axis for axis in self.named.values() if axis is not calibrated]
 
     def _busy(self) -> bool:
-        pulsing = self.pulser is not None and self.pulser.timer.is_set
-        return pulsing or any(axis.needs_power for axis in self.named.values())
+        is_calibrating = self.calibration_run is not None and self.calibration_run.timer.is_set
+        return is_calibrating or any(axis.needs_power for axis in self.named.values())
 
 
 def _move_under_way(axis: Axis) -> Goal | None:

@@ -3,15 +3,15 @@
 from typing import Any
 
 from trackerd.control.authority import Hold
+from trackerd.control.calibration_run import CalibrationRun
 from trackerd.control.loop import ControlLoop
-from trackerd.control.pulsing import Pulser
 from trackerd.control.requests import Request, axis_in, number_in, require_control, take_hold
 from trackerd.errors import TrackerError
 from trackerd.snapshot import Mode
 
 
 def calibrate(loop: ControlLoop, request: Request) -> str:
-    """Holds every axis still, and readies one for pulses. A bad calibration can fake any fault."""
+    """Holds every axis still, and clears one's faults, as a bad calibration may be their cause."""
     parts = loop.parts
     name = axis_in(loop, request.get("axis"))
     if order := parts.gate.order_for(Mode.SERVICE, Mode.WIND_STOW, Mode.LOW_BATTERY, Mode.OVERHEAT):
@@ -22,7 +22,7 @@ def calibrate(loop: ControlLoop, request: Request) -> str:
     take_hold(loop, Hold({}, "calibrate"))
     parts.faults.clear(name)
     parts.restarts.reset()
-    parts.axes.end_pulses()
+    parts.axes.end_calibration_run()
     parts.axes.named[name].note_repair()
     return "The array stays still."
 
@@ -36,22 +36,22 @@ def pulse(loop: ControlLoop, request: Request) -> str:
     axis = axes.named[axis_in(loop, request.get("axis"))]
     lease_s = number_in(request, "lease_s")
     direction = 1 if lease_s > 0 else -1
-    pulser = axes.pulser
-    if not pulser or (pulser.axis, pulser.direction) != (axis, direction):
-        if pulser and pulser.axis is not axis and pulser.timer.is_set:
-            raise TrackerError(f"Refused: {pulser.axis.name} is being calibrated.")
+    run = axes.calibration_run
+    if not run or (run.axis, run.direction) != (axis, direction):
+        if run and run.axis is not axis and run.timer.is_set:
+            raise TrackerError(f"Refused: {run.axis.name} is being calibrated.")
         end_pulse(loop, request)
         supply_v = loop.config.analog.supply_v
-        pulser = Pulser(axis, direction, parts.gate, supply_v, parts.host.monotonic_s)
-        axes.begin_pulses(pulser)
+        run = CalibrationRun(axis, direction, parts.gate, supply_v, parts.host.monotonic_s)
+        axes.begin_calibration_run(run)
     parts.faults.clear(axis.name)
-    pulser.renew(abs(lease_s))
+    run.renew(abs(lease_s))
     return "Running."
 
 
 def end_pulse(loop: ControlLoop, request: Request) -> str:
-    if loop.parts.axes.pulser:
-        loop.parts.axes.pulser.cancel()
+    if loop.parts.axes.calibration_run:
+        loop.parts.axes.calibration_run.cancel()
     return "Motor off."
 
 
@@ -61,7 +61,7 @@ def place(loop: ControlLoop, request: Request) -> str:
     angle_deg = number_in(request, "angle_deg")
     if loop.parts.store.state.manual_deg != {}:
         raise TrackerError("Refused: another command has ended the calibration's hold.")
-    loop.parts.axes.end_pulses()
+    loop.parts.axes.end_calibration_run()
     locator = axis.parts.locator
     if not locator.is_absolute:
         locator.note_measured_angle(locator.travel.stroke_deg(angle_deg))

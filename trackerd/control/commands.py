@@ -44,9 +44,9 @@ def _outside_limits(name: str, axis: Axis, angle_deg: float) -> TrackerError:
     return TrackerError(f"Refused: {name} {angle_deg:g}° is outside its limits, {limits}.")
 
 
-def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
+def _go(loop: ControlLoop, angles_deg: dict[str, float], for_s: float) -> str:
     require_control(loop)
-    for name, angle_deg in pose_deg.items():
+    for name, angle_deg in angles_deg.items():
         axis = loop.config.mount.axes[name]
         now = loop.snapshot.axes[name]
         turns = (0, -360, 360) if name == "azimuth" and 0 <= angle_deg <= 360 else (0,)
@@ -54,25 +54,27 @@ def _go(loop: ControlLoop, pose_deg: dict[str, float], for_s: float) -> str:
         if not within:
             raise _outside_limits(name, axis, angle_deg)
         travel = loop.parts.axes.named[name].parts.locator.travel
-        pose_deg[name] = travel.between_cutouts(within[0])
+        angles_deg[name] = travel.between_cutouts(within[0])
         if now.angle_deg is None and not now.must_home:
             raise TrackerError(f"Refused: {now.note}. See `trackerd status`.")
-        way = 0 if now.angle_deg is None else 1 if within[0] > now.angle_deg else -1
+        way = 0
+        if now.angle_deg is not None:
+            way = 1 if within[0] > now.angle_deg else -1
         if refusal := loop.parts.gate.motor_refusal(name, way):
             raise TrackerError(f"Refused: {refusal}. See `trackerd status`.")
-    take_hold(loop, Hold((loop.parts.store.state.manual_deg or {}) | pose_deg, "pose"), for_s)
-    homes = any(loop.snapshot.axes[name].angle_deg is None for name in pose_deg)
-    return (
-        f"Moving to {listed_angles(pose_deg)}{', once it has homed on a cutout' if homes else ''}."
-    )
+    held_deg = loop.parts.store.state.manual_deg or {}
+    take_hold(loop, Hold(held_deg | angles_deg, "pose"), for_s)
+    homes = any(loop.snapshot.axes[name].angle_deg is None for name in angles_deg)
+    when = ", once it has homed on a cutout" if homes else ""
+    return f"Moving to {listed_angles(angles_deg)}{when}."
 
 
 def _move(loop: ControlLoop, request: Request) -> str:
-    pose = request.get("pose_deg")
-    if not isinstance(pose, dict) or not pose:
+    given = request.get("pose_deg")
+    if not isinstance(given, dict) or not given:
         raise TrackerError("pose_deg must give an angle for one axis or more.")
-    pose_deg = {axis_in(loop, name): number_in(pose, name) for name in pose}
-    return _go(loop, pose_deg, hold_s_in(request))
+    angles_deg = {axis_in(loop, name): number_in(given, name) for name in given}
+    return _go(loop, angles_deg, hold_s_in(request))
 
 
 def _jog(loop: ControlLoop, request: Request) -> str:
@@ -101,13 +103,13 @@ def _stow(loop: ControlLoop, request: Request) -> str:
         if parts.gate.order_for(Mode.SERVICE):
             require_control(loop)
         return _stow_steep(loop, request)
-    pose_deg = loop.geometry.stowed(parts.axes.estimated_deg())
-    take_hold(loop, Hold(pose_deg, "stow", request.get("source")), hold_s_in(request))
-    for name in pose_deg:
+    angles_deg = loop.geometry.stowed(parts.axes.estimated_deg())
+    take_hold(loop, Hold(angles_deg, "stow", request.get("source")), hold_s_in(request))
+    for name in angles_deg:
         parts.axes.named[name].try_again()
         if why := _why_cannot_stow(loop, name):
             raise TrackerError(f"The stow is requested, but the array cannot reach it yet: {why}.")
-    return f"Stowing at {listed_angles(pose_deg, 'zg')}."
+    return f"Stowing at {listed_angles(angles_deg, 'zg')}."
 
 
 def _why_cannot_stow(loop: ControlLoop, name: str) -> str | None:
@@ -125,12 +127,12 @@ def _why_cannot_stow(loop: ControlLoop, name: str) -> str | None:
 
 
 def _stow_steep(loop: ControlLoop, request: Request) -> str:
-    pose_deg = loop.geometry.steepest(loop.parts.axes.estimated_deg())
-    if not pose_deg:
+    angles_deg = loop.geometry.steepest(loop.parts.axes.estimated_deg())
+    if not angles_deg:
         raise TrackerError("Refused: no axis of this mount changes the panel's slope.")
-    take_hold(loop, Hold(pose_deg, "steep", request.get("source")), hold_s_in(request))
+    take_hold(loop, Hold(angles_deg, "steep", request.get("source")), hold_s_in(request))
     loop.refresh()  # the hold may outrank a wind stow
-    where = listed_angles(pose_deg, "zg")
+    where = listed_angles(angles_deg, "zg")
     if order := loop.parts.gate.above_operator():
         return f"Holding steep, at {where}, but for now the array is {order.reason}."
     wind = loop.config.wind

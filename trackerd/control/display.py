@@ -82,7 +82,8 @@ class Display:
     def _report(self, cause: str | None) -> None:
         if (cause is None) == (self._problem is None):
             return
-        self._problem = problem = cause and f"the display does not work: {cause}"
+        problem = cause and f"the display does not work: {cause}"
+        self._problem = problem
         if problem:
             self._loop.parts.log.warning(problem)
         else:

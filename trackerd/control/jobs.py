@@ -61,7 +61,8 @@ class Jobs:
 
     def _is_freezing(self, now: Snapshot) -> bool:
         """Once steep, it stays so until morning."""
-        below_c, panel_c = now.config.tracking.snow_below_c, now.readings.panel_temp_c
+        below_c = now.config.tracking.snow_below_c
+        panel_c = now.readings.panel_temp_c
         if below_c is None:
             return False
         return self._snowed or (panel_c is not None and panel_c <= below_c)
@@ -118,7 +119,8 @@ class Jobs:
 
 
 def _did_something(now: Snapshot, before: Snapshot) -> bool:
-    totals, earlier = now.totals, before.totals
+    totals = now.totals
+    earlier = before.totals
     return (
         abs(totals.energy_wh - earlier.energy_wh) > 0.001
         or totals.pump_on_s > earlier.pump_on_s

@@ -106,7 +106,7 @@ class ControlLoop:
         gate = self.parts.gate
         for switch in (*gate.motors.values(), gate.pump):
             switch.off()
-        self.parts.axes.end_pulses()
+        self.parts.axes.end_calibration_run()
         for axis in self.parts.axes.named.values():
             axis.shut_down()
         self.parts.restarts.reset()

@@ -16,13 +16,13 @@ class ManualHold:
         self._store = store
         self._clock = clock
         self.timer = Timer()
-        if (pose_deg := store.state.manual_deg) is not None:
-            store.update(manual_deg={name: pose_deg[name] for name in pose_deg if name in axes})
+        if (angles_deg := store.state.manual_deg) is not None:
+            store.update(manual_deg={name: angles_deg[name] for name in angles_deg if name in axes})
 
     def take(self, hold: Hold, now_s: float, for_s: float = inf) -> None:
         self.timer.set(now_s + for_s)
         self._store.update(
-            manual_deg=dict(hold.pose_deg),
+            manual_deg=dict(hold.angles_deg),
             manual_purpose=hold.purpose,
             manual_source=hold.source,
             manual_until_unix_s=self._clock.unix_s() + for_s if for_s < inf else None,

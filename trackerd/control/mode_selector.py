@@ -51,20 +51,21 @@ class ModeSelector:
         self._situation = now
         self._faults = parts.faults.active
         self._is_applied = False
-        parts.gate.obey(authority.orders(now))
+        parts.gate.set_orders(authority.orders(now))
 
     def apply(self, now_s: float) -> bool:
         """Brings the axes up to date too. True if anything had changed."""
         self.decide(now_s)
         if self._is_applied:
             return False
-        order, before = self._parts.gate.order, self._applied
+        order = self._parts.gate.order
+        before = self._applied
         self._applied = order
         self._is_applied = True
         if order.mode != before.mode or (order.mode in _LOGGED_IN_FULL and order != before):
             self._parts.log.info(f"{order.mode}: {order.reason}", mode=str(order.mode))
             self._wants_plan = True
-        self._parts.axes.obey(self._parts.gate.steering)
+        self._parts.axes.set_order(self._parts.gate.axis_order)
         return True
 
     def _gather(self, now_s: float) -> authority.Situation:

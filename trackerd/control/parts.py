@@ -12,8 +12,8 @@ from trackerd.control.axes import Axes
 from trackerd.control.manual_hold import ManualHold
 from trackerd.control.sprinkler import Sprinkler
 from trackerd.controls.inputs import Inputs
+from trackerd.hardware.devices import Devices
 from trackerd.hardware.host import Host
-from trackerd.hardware.rig import Rig
 from trackerd.safety.active_faults import Faults
 from trackerd.safety.gate import Gate
 from trackerd.safety.restarts import RestartGuard
@@ -48,21 +48,21 @@ class Parts:
     folder_warning: str | None  # found at the start, since the loop must not wait for the disk
 
 
-def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Parts:
+def assemble(config: Config, host: Host, devices: Devices, state: State, log: Log) -> Parts:
     now_s = host.monotonic_s
     store = StateStore(state)
     faults = Faults(store, now_s, log, config.fitted)
     faults.keep_only_axes(config.mount.axes)
     restarts = RestartGuard(store, faults, now_s())
-    clock = Clock(host, rig.rtc, store, faults, log)
-    sensors = Sensors(config, rig, store, faults, now_s, clock.unix_s, log)
-    gate = Gate(config, rig.outputs, faults, now_s, partial(_pump_refusal, sensors, faults))
+    clock = Clock(host, devices.rtc, store, faults, log)
+    sensors = Sensors(config, devices, store, faults, now_s, clock.unix_s, log)
+    gate = Gate(config, devices.outputs, faults, now_s, partial(_pump_refusal, sensors, faults))
     traces = TraceFile(
         Path(config.daemon.state_directory),
         host.disk,
         lambda: text.stamp(clock.unix_s(), config.site.zone),
     )
-    axes = Axes(config, Builder(host, rig, gate, sensors, faults, store, log), traces.add)
+    axes = Axes(config, Builder(host, devices, gate, sensors, faults, store, log), traces.add)
     return Parts(
         host=host,
         log=log,
@@ -78,7 +78,7 @@ def assemble(config: Config, host: Host, rig: Rig, state: State, log: Log) -> Pa
         manual_hold=ManualHold(store, clock, axes.named),
         aim=AimCheck(axes, gate, sensors, clock, store, faults, log),
         bridge=LastBridgeReport(),
-        controls=Inputs(config, rig, store, now_s()),
+        controls=Inputs(config, devices, store, now_s()),
         folder_warning=folder.volatile_warning(Path(config.daemon.state_directory), host.disk),
     )
 

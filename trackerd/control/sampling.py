@@ -7,7 +7,9 @@ from trackerd.control.parts import Parts
 from trackerd.service.timer import Timer
 from trackerd.snapshot import Mode
 
-_DAY_S, _NIGHT_S, _FAULT_S = 15.0, 60.0, 5.0
+_DAY_S = 15.0
+_NIGHT_S = 60.0
+_FAULT_S = 5.0
 _IDLE_AXES_S = 20.0  # so every other sample by day
 _AHEAD_OF_JOBS_S = 0.25
 

@@ -200,7 +200,9 @@ class Sprinkler:
             return inf
         left_s = cooling.water_left_s(section, section.pump, self._store.state.water_l)
         for_s = min(for_s, left_s)
-        if wait_s := self._gate.run_pump(for_s) if for_s > 0 else inf:
+        if for_s <= 0:
+            return inf
+        if wait_s := self._gate.run_pump(for_s):
             return wait_s
         # Counted in full at the start, so that a crash during the pulse leaves no water uncounted.
         self._counted_ahead = True

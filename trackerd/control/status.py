@@ -135,7 +135,7 @@ def _axis(now: Snapshot, name: str, motor: Motor, now_s: float) -> dict[str, Any
         "low_deg": _round(axis.position.low_deg, 1),
         "high_deg": _round(axis.position.high_deg, 1),
         "homing_left_s": _round(axis.homing_left_s, 0),
-        "doubt_deg": _round(axis.doubt_deg, 2),
+        "doubt_deg": _round(axis.uncertainty_deg, 2),
         **learnt(now.config, now.state, name),
         "target_deg": _round(axis.target_deg, 2),
         "wiper_v": _round(axis.volts, 4),
@@ -155,7 +155,7 @@ def _pump(now: Snapshot, reason: str, now_s: float) -> dict[str, Any] | None:
         return None
     if now.order.mode == "wash":
         reason = "washing" if pump.is_on else "tilting or draining, for a wash"
-    # The state is charged for a whole pulse at its start.
+    # The state counts a whole pulse's water at the pulse's start.
     unspent_l = section.pump.water_l(max(pump.end_s - now_s, 0)) if pump.is_on else 0.0
     today_l = max(pump.water_l - unspent_l, 0.0)
     return {

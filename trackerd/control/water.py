@@ -8,7 +8,7 @@ from trackerd.sensing.clock import Clock
 from trackerd.sensing.sensors import Sensors
 from trackerd.storage.state import StateStore
 
-_COLD_LINGERS_S = 5 * 3600.0  # the low sun warms the glass long before it warms the air
+_COLDEST_WITHIN_S = 5 * 3600.0  # the low sun warms the glass long before it warms the air
 _RAIN_WASHES_S = 1800.0
 
 
@@ -34,7 +34,7 @@ class WaterRecord:
         panel_c = self._sensors.thermometer.panel_c
         unix_s = self._clock.unix_s()
         if panel_c is not None and (
-            panel_c <= self.coldest_c or now_s - self._coldest_s > _COLD_LINGERS_S
+            panel_c <= self.coldest_c or now_s - self._coldest_s > _COLDEST_WITHIN_S
         ):
             self.coldest_c = panel_c
             self._coldest_s = now_s
@@ -60,7 +60,7 @@ class WaterRecord:
     def _new_day(self, local: datetime) -> None:
         tomorrow = local.replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(days=1)
         self._midnight_unix_s = tomorrow.timestamp()
-        # A clock that steps back over midnight must not hand out the water twice.
+        # A clock that steps back over midnight must not allow a day's water twice.
         today = local.date().isoformat()
         if self._store.state.water_date not in (today, tomorrow.date().isoformat()):
             self._store.update(water_date=today, water_l=0.0)

@@ -11,7 +11,7 @@ from trackerd.config import controls
 from trackerd.config.schema import Config
 from trackerd.controls.button import Button
 from trackerd.controls.switch import RESTART_DELAY_S, Phase, ServiceSwitch
-from trackerd.hardware.rig import Rig
+from trackerd.hardware.devices import Devices
 from trackerd.safety.notices import Notice
 from trackerd.snapshot import Goal, Mode, Order, Purpose
 from trackerd.storage.state import StateStore
@@ -38,15 +38,16 @@ class Request(NamedTuple):
 class Inputs:
     """The switch and the buttons together."""
 
-    def __init__(self, config: Config, rig: Rig, store: StateStore, now_s: float) -> None:
+    def __init__(self, config: Config, devices: Devices, store: StateStore, now_s: float) -> None:
         self._config = config
-        self._section = section = config.controls or controls.Controls()
-        self._outputs = rig.outputs
+        section = config.controls or controls.Controls()
+        self._section = section
+        self._outputs = devices.outputs
         self._store = store
-        contact = rig.contacts[section.service_switch.pin] if section.service_switch else None
+        contact = devices.contacts[section.service_switch.pin] if section.service_switch else None
         self._switch = ServiceSwitch(contact, store, now_s)
         self._buttons = {
-            name: Button(rig.contacts[pin], _LONGEST_PRESS_S[name], now_s)
+            name: Button(devices.contacts[pin], _LONGEST_PRESS_S[name], now_s)
             for name, pin in (section.buttons.pins if section.buttons else {}).items()
         }
         self._axis: str | None = None

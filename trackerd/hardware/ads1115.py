@@ -72,7 +72,8 @@ class _Adapter:
             self._sleep(0.002)
         reply = self._reply
         if reply is None or reply.len != in_end - in_start:
-            reply = self._reply = i2c_msg.read(address, in_end - in_start)
+            reply = i2c_msg.read(address, in_end - in_start)
+            self._reply = reply
         self._bus.i2c_rdwr(self._message(address, bytes(out_buffer[out_start:out_end])), reply)
         in_buffer[in_start:in_end] = reply.buf[: in_end - in_start]
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from statistics import fmean
 from typing import NamedTuple
 
-from trackerd.config.checks import CHIP_LIMITS_V
+from trackerd.config.meters import CHIP_LIMITS_V
 from trackerd.hardware.i2c import Bus
 
 _TEXAS_INSTRUMENTS = 0x5449

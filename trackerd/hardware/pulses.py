@@ -46,7 +46,7 @@ class KernelLine:
 
     def edges(self) -> list[Edge]:
         found: list[Edge] = []
-        # Bounded, as a pin that picks up interference may never run dry.
+        # Bounded, as a pin that picks up interference may never stop giving edges.
         while len(found) < 2 * QUEUE_EVENTS and self._request.wait_edge_events(0):
             found += [
                 (event.timestamp_ns / 1e9, event.event_type == self._falling, event.line_seqno)

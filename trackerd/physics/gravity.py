@@ -21,7 +21,7 @@ from trackerd.physics.geometry import (
 )
 
 Point = tuple[float, Vector]  # an angle in degrees, and the reading there in g
-Protractor = Callable[[Vector], float]
+AngleFunction = Callable[[Vector], float]
 
 
 def on_panel_g(slope_deg: float, roll_deg: float) -> Vector:
@@ -41,7 +41,7 @@ def misfit(points: Sequence[Point], *, level: bool) -> str | None:
     return None
 
 
-def about_one_axis(points: Sequence[Point], *, level: bool) -> Protractor:
+def about_one_axis(points: Sequence[Point], *, level: bool) -> AngleFunction:
     """With two points, the axis is taken to be level."""
     readings = [unit(g) for _, g in points]
     first, middle, last = readings[0], readings[len(readings) // 2], readings[-1]
@@ -54,13 +54,13 @@ def about_one_axis(points: Sequence[Point], *, level: bool) -> Protractor:
     return _through(points, lambda g: atan2(dot(g, ahead), dot(g, up)))
 
 
-def frame_tilt(tilt_points: Sequence[Point]) -> Protractor:
+def frame_tilt(tilt_points: Sequence[Point]) -> AngleFunction:
     """Of a tilt_roll mount: the roll axis's own slope, which no roll changes."""
     _, along, _ = _frame(tilt_points)
     return _through(tilt_points, lambda g: asin(clamp(dot(unit(g), along), -1, 1)))
 
 
-def roll(tilt_points: Sequence[Point], roll_points: Sequence[Point]) -> Protractor:
+def roll(tilt_points: Sequence[Point], roll_points: Sequence[Point]) -> AngleFunction:
     """From the same chip. The tilt's points must all have been taken at one roll."""
     up, _, side = _frame(tilt_points)
     return _through(roll_points, lambda g: atan2(dot(g, side), dot(g, up)))
@@ -81,7 +81,7 @@ def _frame(tilt_points: Sequence[Point]) -> tuple[Vector, Vector, Vector]:
     return up, cross(side, up), side
 
 
-def _through(points: Sequence[Point], raw_rad: Protractor) -> Protractor:
+def _through(points: Sequence[Point], raw_rad: AngleFunction) -> AngleFunction:
     pairs = sorted((degrees(raw_rad(g)), deg) for deg, g in points)
     raws, degs = [raw for raw, _ in pairs], [deg for _, deg in pairs]
     return lambda g: interpolate(degrees(raw_rad(g)), raws, degs)

@@ -105,7 +105,8 @@ class Diode(NamedTuple):
         photo, saturation, series, shunt, thermal = self
         if photo <= 0:
             return Point(0.0, 0.0)
-        junction = top = self._top_v()
+        junction = self._top_v()
+        top = junction
         junction -= thermal * log1p(top / thermal) * 0.8
         for _ in range(60):
             leak = saturation * exp(junction / thermal)

@@ -83,7 +83,8 @@ def windows_s(shortest_s: float, longest_s: float) -> list[float]:
 
 def shows_no_travel(fit: Fit, scatter_deg: float, speed_deg_s: float) -> bool:
     """Surely under a quarter of that speed, and no steady progress at a tenth of it either."""
-    travel_deg, margin_deg = abs(fit.travel_deg), fit.margin_deg(scatter_deg)
+    travel_deg = abs(fit.travel_deg)
+    margin_deg = fit.margin_deg(scatter_deg)
     expected_deg = speed_deg_s * fit.span_s
     is_steady = travel_deg >= max(margin_deg, expected_deg / 10)
     return travel_deg + margin_deg < expected_deg / 4 and not is_steady

@@ -13,7 +13,8 @@ from trackerd.sun import Sun
 
 # A file gives one peak for each interval, which is put in its middle. Real gusts come again and
 # again, so lesser ones are assumed: this share of the peak's excess over the mean.
-_GUST_EVERY_MIN, _LESSER_GUST = 5, 0.75
+_GUST_EVERY_MIN = 5
+_LESSER_GUST = 0.75
 
 
 class Conditions(NamedTuple):
@@ -75,7 +76,8 @@ class Records:
         nearest = i if share > 0.5 else i - 1
         light = sky.Light(*(c[i - 1] + (c[i] - c[i - 1]) * share for c in self.light))
         air = Air(*(c[i - 1] + (c[i] - c[i - 1]) * share for c in self.air))
-        minute, gust_m_s = (unix_s - times[nearest] + 30) // 60, self.gust_m_s[nearest]
+        minute = (unix_s - times[nearest] + 30) // 60
+        gust_m_s = self.gust_m_s[nearest]
         if minute % _GUST_EVERY_MIN:
             gust_m_s = 0.0
         elif minute:

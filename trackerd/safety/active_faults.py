@@ -9,8 +9,8 @@ from trackerd.storage.state import SavedFault, StateStore
 
 BACK_OFF_S = (120, 900, 3600)
 _COUNT_EXPIRES_S = 12 * 3600
-_LONGEST_CALM_S = 900
-_RELAPSE_S = 3600
+_LONGEST_CLEARING_S = 900
+_RETURNS_WITHIN_S = 3600
 
 
 class Faults:
@@ -28,9 +28,9 @@ class Faults:
         self._log = log
         self._fitted = fitted
         self._by_key: dict[tuple[str, str], Fault] = {}
-        self._calm_since_s: dict[tuple[str, str], float] = {}
-        self._relapses: dict[tuple[str, str], tuple[int, float]] = {}
-        self._struck_s = dict.fromkeys(store.state.strikes, monotonic_s())
+        self._cause_gone_s: dict[tuple[str, str], float] = {}
+        self._returns: dict[tuple[str, str], tuple[int, float]] = {}
+        self._failed_s = dict.fromkeys(store.state.strikes, monotonic_s())
         self.active: tuple[Fault, ...] = ()
         for saved in store.state.faults:
             if saved.name in TABLE:
@@ -61,15 +61,15 @@ class Faults:
             if active.direction != direction:
                 direction = 0  # it has jammed both ways
             if recovery is Recovery.PASSING or active.latched:
-                self._calm_since_s.pop(key, None)
+                self._cause_gone_s.pop(key, None)
                 self._put(active._replace(direction=direction, retry_s=inf))
                 return
         if recovery is Recovery.RETRIED:
             # Counted for the axis, so that two faults taking turns are bounded too.
-            strikes = self._store.state.strikes.get(subject, 0) + 1
-            self._store.update(strikes=self._store.state.strikes | {subject: strikes})
-            self._struck_s[subject] = now_s
-            latch = latch or strikes > len(BACK_OFF_S)
+            count = self._store.state.strikes.get(subject, 0) + 1
+            self._store.update(strikes=self._store.state.strikes | {subject: count})
+            self._failed_s[subject] = now_s
+            latch = latch or count > len(BACK_OFF_S)
         latched = latch or recovery is Recovery.LATCHED
         self._raise(
             Fault(name, subject, detail, now_s, latched, was_deg=was_deg, direction=direction)
@@ -88,19 +88,21 @@ class Faults:
         if key not in self._by_key:
             return True
         now_s = self._now_s()
-        relapses, cleared_s = self._relapses.get(key, (0, -inf))
-        if self._by_key[key].since_s - cleared_s > _RELAPSE_S:
-            relapses = 0
-        calm_s = min(TABLE[name].calm_s * 2 ** min(relapses, 10), _LONGEST_CALM_S)
-        if now_s - self._calm_since_s.setdefault(key, now_s) < calm_s:
+        returns, cleared_s = self._returns.get(key, (0, -inf))
+        if self._by_key[key].since_s - cleared_s > _RETURNS_WITHIN_S:
+            returns = 0
+        clears_after_s = min(
+            TABLE[name].clears_after_s * 2 ** min(returns, 10), _LONGEST_CLEARING_S
+        )
+        if now_s - self._cause_gone_s.setdefault(key, now_s) < clears_after_s:
             return False
-        self._relapses[key] = (relapses + 1, now_s)
+        self._returns[key] = (returns + 1, now_s)
         self.end(self._by_key[key], "cleared")
         return True
 
     def end(self, fault: Fault, why: str) -> None:
         del self._by_key[fault.name, fault.subject]
-        self._calm_since_s.pop((fault.name, fault.subject), None)
+        self._cause_gone_s.pop((fault.name, fault.subject), None)
         self._changed()
         self._log.info(f"{why}: {fault.title}", fault=fault.name)
 
@@ -113,10 +115,10 @@ class Faults:
         ]
         for fault in ended:
             self.end(fault, "cleared by the operator")
-        self._relapses.clear()
+        self._returns.clear()
         for name in self._store.state.strikes:
             if axis in (None, name):
-                self._forget_strikes(name)
+                self._reset_count(name)
         return ended
 
     def keep_only_axes(self, names: Collection[str]) -> None:
@@ -140,7 +142,7 @@ class Faults:
         for fault in self.on_axis(axis):
             if fault.name in JAMS and fault.direction in (0, way):
                 self.end(fault, "it moves again")
-                self._forget_strikes(axis)
+                self._reset_count(axis)
             elif self._now_s() >= fault.retry_s and not fault.latched:
                 self.end(fault, "the retry worked")
 
@@ -151,17 +153,17 @@ class Faults:
 
     def expire_retry_counts(self) -> None:
         for axis in self._store.state.strikes:
-            if not self.on_axis(axis) and self._now_s() - self._struck_s[axis] > _COUNT_EXPIRES_S:
-                self._forget_strikes(axis)
+            if not self.on_axis(axis) and self._now_s() - self._failed_s[axis] > _COUNT_EXPIRES_S:
+                self._reset_count(axis)
 
-    def _forget_strikes(self, axis: str) -> None:
-        strikes = self._store.state.strikes
-        self._store.update(strikes={name: strikes[name] for name in strikes if name != axis})
+    def _reset_count(self, axis: str) -> None:
+        counts = self._store.state.strikes
+        self._store.update(strikes={name: counts[name] for name in counts if name != axis})
 
     def _raise(self, fault: Fault) -> None:
         if TABLE[fault.name].recovery is Recovery.RETRIED and not fault.latched:
-            strikes = min(max(self._store.state.strikes.get(fault.subject, 1), 1), len(BACK_OFF_S))
-            fault = fault._replace(retry_s=fault.since_s + BACK_OFF_S[strikes - 1])
+            count = min(max(self._store.state.strikes.get(fault.subject, 1), 1), len(BACK_OFF_S))
+            fault = fault._replace(retry_s=fault.since_s + BACK_OFF_S[count - 1])
         self._put(fault)
         self._log.error(fault.message(fault.since_s, self._fitted), fault=fault.name)
 

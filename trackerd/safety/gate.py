@@ -28,7 +28,7 @@ class Gate:
         self._now_s = monotonic_s
         self._faults = faults
         self._pump_refusal = pump_refusal
-        self._claims: Mapping[Mode, Order] = {}
+        self._orders: Mapping[Mode, Order] = {}
         master = config.mount.master_relay
         self._master = outputs[master.pin] if master else None
         self._master_ready_s = -inf
@@ -37,26 +37,26 @@ class Gate:
         self.pump = self.plumbing.pump
         self.order = _STARTING
 
-    # Who is in command
+    # The modes that apply
 
-    def obey(self, claims: Mapping[Mode, Order]) -> None:
-        """`claims` are in the order of precedence."""
-        self._claims = claims
-        self.order = next(iter(claims.values()), _STARTING)
+    def set_orders(self, orders: Mapping[Mode, Order]) -> None:
+        """`orders` are in the order of precedence."""
+        self._orders = orders
+        self.order = next(iter(orders.values()), _STARTING)
 
     @property
-    def steering(self) -> Order:
+    def axis_order(self) -> Order:
         """The order that the axes follow. One that cannot track may still be able to stow."""
-        return next((o for o in self._claims.values() if o.mode != Mode.FAULT), _STARTING)
+        return next((o for o in self._orders.values() if o.mode != Mode.FAULT), _STARTING)
 
     def order_for(self, *modes: Mode) -> Order | None:
         for mode in modes:
-            if mode in self._claims:
-                return self._claims[mode]
+            if mode in self._orders:
+                return self._orders[mode]
         return None
 
     def wanted_stow_deg(self) -> dict[str, float]:
-        stow = next((order for order in self._claims.values() if order.stows), None)
+        stow = next((order for order in self._orders.values() if order.stows), None)
         return {name: goal.deg for name, goal in stow.goals.items()} if stow else {}
 
     def above_operator(self) -> Order | None:
@@ -88,7 +88,7 @@ class Gate:
         if fault.name == "runaway" and fault.subject == name:
             return True
         if fault.name == "crash_loop":  # a flat battery may be its cause
-            return not (self._faults.storm or Mode.LOW_BATTERY in self._claims)
+            return not (self._faults.storm or Mode.LOW_BATTERY in self._orders)
         # The master relay would power the welded motor too. In a storm, that is the lesser risk.
         if fault.name == "runaway" and self._master:
             return not self._faults.storm
@@ -103,10 +103,10 @@ class Gate:
     def motor_refusal(
         self, name: str, direction: int = 0, permit: Permit = NO_PERMIT
     ) -> str | None:
-        service = self._claims.get(Mode.SERVICE)
+        service = self._orders.get(Mode.SERVICE)
         if service and (name not in service.goals or direction == -service.only_direction):
             return "the service switch is open"
-        if Mode.STOPPED in self._claims:
+        if Mode.STOPPED in self._orders:
             return "stopped by the operator"
         if not self._faults.active:
             return None
@@ -129,7 +129,7 @@ class Gate:
         if self.motor_refusal(name, direction, permit):
             motor.off()
             return inf
-        duty = None if Mode.WIND_STOW in self._claims else motor.axis.duty
+        duty = None if Mode.WIND_STOW in self._orders else motor.axis.duty
         if duty:
             limit_s = min(limit_s, motor.duty_left_s())
             # Never so short a run that a stall could hide in it.

@@ -48,7 +48,8 @@ class Plumbing:
 
     def enforce(self, now_s: float, allowed: Callable[[], bool]) -> float:
         """Returns the next deadline."""
-        pump, valve = self.pump, self.valve
+        pump = self.pump
+        valve = self.valve
         if pump.is_on and (now_s >= pump.deadline_s or not allowed()):
             pump.off()
         if valve.is_on and not pump.is_on:

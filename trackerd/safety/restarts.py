@@ -1,6 +1,6 @@
-"""Keeps the motors waiting while the daemon keeps dying.
+"""Keeps the motors waiting while the daemon keeps crashing.
 
-A daemon that dies within a stall window of each start would never see a stall. A motor's inrush
+A daemon that crashes within a stall window of each start would never see a stall. A motor's inrush
 can do just that, by browning out the Pi.
 """
 
@@ -9,7 +9,8 @@ from trackerd.storage.state import StateStore
 
 _TOLERATED = 5
 _STEADY_S = 300.0
-_FIRST_WAIT_S, _LONGEST_WAIT_S = 60.0, 3600.0
+_FIRST_WAIT_S = 60.0
+_LONGEST_WAIT_S = 3600.0
 
 
 class RestartGuard:
@@ -23,7 +24,7 @@ class RestartGuard:
         if (excess := short_runs - _TOLERATED) >= 0:
             self._wait_until_s += min(_FIRST_WAIT_S * 2 ** min(excess, 10), _LONGEST_WAIT_S)
             faults.report("crash_loop", "", f"{short_runs} runs in a row ended early")
-        store.update(short_runs=short_runs + 1)  # until it proves otherwise
+        store.update(short_runs=short_runs + 1)  # reset once this run has lasted
 
     def check(self, now_s: float) -> None:
         if now_s >= self._wait_until_s:

@@ -11,7 +11,7 @@ from trackerd.hardware.ads1115 import Adc
 from trackerd.safety.active_faults import Faults
 
 _ADC_REST_S = 1.0  # a failing read can take 100 ms, so it is not tried for every channel
-_SUPPLY_EVERY_S = 25.0  # and whenever a reading surprises
+_SUPPLY_EVERY_S = 25.0  # and whenever a reading is unexpected
 _SUPPLY_RANGE = (0.75, 1.25)
 
 

@@ -5,13 +5,14 @@ from trackerd.safety.active_faults import Faults
 from trackerd.sensing.analog import Analog
 from trackerd.storage.state import StateStore
 
-_RECOVERS_S = 3.0  # from a motor's or the pump's sag
-_LOW_FOR_S, _CHARGED_FOR_S = 25.0, 300.0
+_AFTER_LOAD_S = 3.0  # from a motor's or the pump's sag
+_LOW_FOR_S = 25.0
+_CHARGED_FOR_S = 300.0
 _DEAD_SHARE = 0.4  # of low_v. The Pi would not be running, so it is the wire
 
 
 class BatteryGuard:
-    """Sets and lifts `battery_hold` in the state."""
+    """Sets and clears `battery_hold` in the state."""
 
     def __init__(self, analog: Analog, store: StateStore, faults: Faults) -> None:
         self._analog = analog
@@ -24,9 +25,10 @@ class BatteryGuard:
         if config is None:
             self._store.update(battery_hold=False)
             return
-        if self.volts is not None and unloaded_for_s < _RECOVERS_S:
+        if self.volts is not None and unloaded_for_s < _AFTER_LOAD_S:
             return
-        volts = self.volts = self._read_v(config)
+        volts = self._read_v(config)
+        self.volts = volts
         holding = self._store.state.battery_hold
         # With no reading the stow is not held, or the array would stay stowed for ever.
         crossed = holding if volts is None else _is_past(volts, config, holding=holding)

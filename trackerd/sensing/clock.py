@@ -1,4 +1,4 @@
-"""Trusted time. Synchronised NTP wins if it is allowed; then the RTC; then a system
+"""Trusted time. The first choice is synchronised NTP, if it is allowed; then the RTC; then a system
 clock that NTP set since the last reboot and that has not stepped; otherwise there is none."""
 
 from math import inf
@@ -61,7 +61,8 @@ class Clock:
 
     def check(self, config: schema.Clock) -> None:
         before = self.time
-        self.time = time = self.judge(config)
+        time = self.judge(config)
+        self.time = time
         now_s = self._host.monotonic_s()
         self.ahead_of_system_s = round(time.offset_s - (self._host.system_time_s() - now_s), 3)
         self.timer.set(now_s + (_CHECK_S if time.trusted else _RECHECK_S))
@@ -86,7 +87,7 @@ class Clock:
                 error_s = self._read_rtc_s(self._rtc) - now_s - system_s
                 self._rtc_read_s = now_s
                 source = "rtc"
-                # Keep to one choice while it holds, or the time would hop between the two.
+                # Keep to one choice while it holds, or the time would jump back and forth.
                 apart = before.trusted and abs(before.offset_s - system_s) > _STEP_S
                 if apart and abs(system_s + error_s - before.offset_s) <= _AGREE_S:
                     offset_s = before.offset_s

@@ -48,7 +48,8 @@ class Curtailment:
             self._log.info(f"curtailment: the charge controller {what}")
 
     def _is_off_its_peak(self, volts: float, amps: float, panel_c: float | None) -> bool:
-        array, module = self._array, self._array.module
+        array = self._array
+        module = array.module
         module_v = volts / array.modules_in_series
         if module_v < 0.7 * module.v_mp_v:
             return False

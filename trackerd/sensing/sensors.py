@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from trackerd import sun
 from trackerd.config import schema
-from trackerd.hardware.rig import Rig
+from trackerd.hardware.devices import Devices
 from trackerd.safety.active_faults import Faults
 from trackerd.sensing import light
 from trackerd.sensing.analog import Analog
@@ -25,7 +25,7 @@ class Sensors:
     def __init__(
         self,
         config: schema.Config,
-        rig: Rig,
+        devices: Devices,
         store: StateStore,
         faults: Faults,
         now_s: Callable[[], float],
@@ -34,16 +34,17 @@ class Sensors:
     ) -> None:
         self._now_s = now_s
         self._unix_s = unix_s
-        self._contacts = rig.contacts
+        self._contacts = devices.contacts
         self._faults = faults
         self._light_w_m2: float | None = None
-        self.analog = analog = Analog(config.analog, rig.adcs, faults, now_s)
+        analog = Analog(config.analog, devices.adcs, faults, now_s)
+        self.analog = analog
         self.thermometer = Thermometer(analog, faults, now_s)
-        self.array = Meter("array's", rig.monitors, analog, faults)
-        self.reference = Meter("reference panel's", rig.monitors, analog, faults)
+        self.array = Meter("array's", devices.monitors, analog, faults)
+        self.reference = Meter("reference panel's", devices.monitors, analog, faults)
         self.curtailment = Curtailment(log)
         self.battery = BatteryGuard(analog, store, faults)
-        self.wind = WindGuard(Anemometer(rig.counters, analog, faults, now_s()), store, log)
+        self.wind = WindGuard(Anemometer(devices.counters, analog, faults, now_s()), store, log)
         self.configure(config)
 
     def configure(self, config: schema.Config) -> None:

@@ -1,4 +1,4 @@
-"""Do the pulses cool? If not, a nozzle is blocked, the pump is dry, or the water comes late."""
+"""Notices pulses that do not cool: a blocked nozzle, a dry pump, or water that comes late."""
 
 from collections import deque
 from typing import NamedTuple

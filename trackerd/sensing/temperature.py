@@ -70,5 +70,5 @@ class Thermometer:
         return temp_c
 
     def forget(self) -> None:
-        """Believes the next temperature, however far from the last."""
+        """Accepts the next temperature, however far from the last."""
         self._good_c = None

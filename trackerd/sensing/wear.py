@@ -3,9 +3,12 @@
 from trackerd.config.mounts import Axis
 from trackerd.storage.state import Condition, SavedAxis
 
-_SLOW_SHARE, _SLOWER_SHARE = 0.5, 0.75
-_LOOSE_DEG, _LOOSER_DEG = 1.5, 0.7
-_NOISY_DEG, _NOISIER_DEG = 0.7, 0.3
+_SLOW_SHARE = 0.5
+_SLOWER_SHARE = 0.75
+_LOOSE_DEG = 1.5
+_LOOSER_DEG = 0.7
+_NOISY_DEG = 0.7
+_NOISIER_DEG = 0.3
 _LOST_SHARE = 0.03
 
 

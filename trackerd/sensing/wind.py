@@ -133,7 +133,8 @@ class WindGuard:
         return f"{stows}; limited to {limit.max_deg:g}° over {limit.above_m_s:g} m/s"
 
     def _read(self, meter: meters.Anemometer, now_s: float) -> None:
-        speed = self.speed_m_s = self.anemometer.read_m_s(meter, now_s)
+        speed = self.anemometer.read_m_s(meter, now_s)
+        self.speed_m_s = speed
         gust = self.gust_m_s
         if speed is None or gust is None or speed >= gust or now_s - self._gust_s > _GUST_HELD_S:
             self.gust_m_s = speed

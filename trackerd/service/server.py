@@ -37,7 +37,7 @@ class Server:
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             if path.is_socket():
                 path.unlink()
-            os.fchmod(self._listener.fileno(), 0o660)  # Linux gives the file this mode from birth
+            os.fchmod(self._listener.fileno(), 0o660)  # so the file never has a wider mode
             self._listener.bind(str(path))
             path.chmod(0o660)
         except BlockingIOError:

@@ -41,7 +41,7 @@ def _frame_slope_deg(points: list[gravity.Point]) -> float:
     return degrees(acos(min(dist(unit(low_g), unit(high_g)) / max(level_chord, 1e-9), 1.0)))
 
 
-class Glue:
+class Mounting:
     """How the chip sits on the panel: as its calibration says, or else any way round."""
 
     def __init__(self, mount: mounts.Mount, axes: dict[str, SimAxis], random: Random) -> None:
@@ -90,13 +90,13 @@ class Accelerometer:
 
     def __init__(
         self,
-        glue: Glue,
+        mounting: Mounting,
         temp_c: Callable[[], float],
         shake_g: float,
         random: Random,
         now_s: Callable[[], float],
     ) -> None:
-        self._glue = glue
+        self._mounting = mounting
         self._temp_c = temp_c
         self._random = random
         self._now_s = now_s
@@ -124,10 +124,11 @@ class Accelerometer:
         return bytes(registers.get(self._pointer + n, 0) for n in range(length))
 
     def _felt_g(self, noise_g: float) -> list[float]:
-        warmer_k, spread_g = self._temp_c() - 25, sqrt(noise_g**2 + self.shake_g**2)
+        warmer_k = self._temp_c() - 25
+        spread_g = sqrt(noise_g**2 + self.shake_g**2)
         return [
             g + drift * warmer_k + self._random.gauss(0, spread_g)
-            for g, drift in zip(self._glue.g(), self._drift_g_k, strict=True)
+            for g, drift in zip(self._mounting.g(), self._drift_g_k, strict=True)
         ]
 
     def _is_measuring(self) -> bool:
@@ -165,7 +166,8 @@ class Adxl345(Accelerometer):
 
     def _data(self) -> dict[int, int]:
         layout = self._registers.get(0x31, 0)
-        counts_per_g, range_g = 256 if layout & 8 else 256 >> (layout & 3), 2 << (layout & 3)
+        counts_per_g = 256 if layout & 8 else 256 >> (layout & 3)
+        range_g = 2 << (layout & 3)
         noise_g = 1.1 / 256 * sqrt(2 ** ((self._registers[0x2C] & 15) - 10))
         counts = (round(clamp(g, -range_g, range_g) * counts_per_g) for g in self._felt_g(noise_g))
         return dict(enumerate(pack("<3h", *counts), 0x32))

@@ -81,11 +81,11 @@ class SimBus:
         self._axes = world.axes
         self._trouble: set[str] = set()
         self._world = world
-        self._glue_accelerometers(world, number)
+        self._mount_accelerometers(world, number)
         if number == world.config.i2c.bus:
             self._wire_the_rest(world)
 
-    def _glue_accelerometers(self, world: World, number: int) -> None:
+    def _mount_accelerometers(self, world: World, number: int) -> None:
         served: dict[tuple[int, str], dict[str, SimAxis]] = {}
         for name, axis in world.axes.items():
             chip = axis.config.inclinometer
@@ -94,7 +94,7 @@ class SimBus:
         for (address, model), axes in served.items():
             random = Random(f"{world.flaws.seed} {address}")
             self.chips[address] = made = accelerometers.MODELS[model](
-                glue=accelerometers.Glue(world.config.mount, axes, random),
+                mounting=accelerometers.Mounting(world.config.mount, axes, random),
                 temp_c=lambda: world.panel.temp_c,
                 shake_g=max(getattr(world.flaws.axes, name).shake_g for name in axes),
                 random=random,
@@ -184,7 +184,7 @@ class SimDisk(Disk):
 
 
 class SimHost(Host):
-    """Stands in for the Pi."""
+    """Replaces the Pi."""
 
     def __init__(self, world: World, sleep: Callable[[float], None]) -> None:
         self.world = world

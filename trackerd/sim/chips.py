@@ -63,7 +63,8 @@ class Ads1115:
 
     def read(self, length: int) -> bytes:
         if self._converting and not self.hung and self._now_s() >= self._converting[0]:
-            self._registers[0], self._converting = self._converting[1] & 0xFFFF, None
+            self._registers[0] = self._converting[1] & 0xFFFF
+            self._converting = None
         value = self._registers[self._pointer]
         if self._pointer == 1 and not self._converting:
             value |= 0x8000

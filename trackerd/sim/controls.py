@@ -6,7 +6,8 @@ from math import inf
 
 from trackerd.config import controls
 
-_BOUNCE_S, _BOUNCE_EVERY_S = 0.02, 0.0013
+_BOUNCE_S = 0.02
+_BOUNCE_EVERY_S = 0.0013
 _RS, _ENABLE = 0x01, 0x04
 
 
@@ -28,7 +29,8 @@ class SimContacts:
         self._presses[name] = (self._now_s(), self._now_s() + for_s)
 
     def _is_open(self, name: str) -> bool:
-        now_s, (start_s, end_s) = self._now_s(), self._presses.get(name, (-inf, -inf))
+        now_s = self._now_s()
+        start_s, end_s = self._presses.get(name, (-inf, -inf))
         for edge_s in (start_s, end_s):
             if 0 <= now_s - edge_s < _BOUNCE_S:
                 return (now_s - edge_s) // _BOUNCE_EVERY_S % 2 == 1
@@ -72,12 +74,12 @@ class SimLcd:
         byte = half if self._upper_half is None else self._upper_half | half >> 4
         self._upper_half = None
         if not is_data:
-            self._obey(byte)
+            self._execute(byte)
         elif self._address is not None:
             self._memory[self._address] = byte
             self._address = (self._address + 1) % 0x80
 
-    def _obey(self, instruction: int) -> None:
+    def _execute(self, instruction: int) -> None:
         """The highest bit that is set says which instruction it is."""
         match instruction.bit_length():
             case 8:

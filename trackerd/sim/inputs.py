@@ -15,7 +15,8 @@ from trackerd.sim.world import World
 
 
 def analog(world: World) -> dict[Input, Callable[[], float]]:
-    config, found = world.config, dict[Input, Callable[[], float]]()
+    config = world.config
+    found = dict[Input, Callable[[], float]]()
     if config.analog.supply_input:
         found[config.analog.supply_input] = partial(_supply_v, world)
     for name, axis in world.axes.items():
@@ -41,7 +42,8 @@ def analog(world: World) -> dict[Input, Callable[[], float]]:
 
 def metered(world: World) -> list[tuple[meters.Power, Output]]:
     """Each power sensor, and the volts and amps that it sees."""
-    config, found = world.config, list[tuple[meters.Power, Output]]()
+    config = world.config
+    found = list[tuple[meters.Power, Output]]()
     if config.power:
         found.append((config.power, partial(_array, world)))
     if config.reference_panel:
@@ -54,7 +56,8 @@ def metered(world: World) -> list[tuple[meters.Power, Output]]:
 def _array(world: World, averaged: bool) -> tuple[float, float]:
     world.advance(0.5)
     world.shine_if_moved()
-    flaws, (volts, amps) = world.flaws.power, world.panel.point
+    flaws = world.flaws.power
+    volts, amps = world.panel.point
     battery_v = world.config.power.battery_side_v if world.config.power else None
     if battery_v or flaws.load_a:
         watts = volts * amps
@@ -75,7 +78,8 @@ def _array(world: World, averaged: bool) -> tuple[float, float]:
 
 
 def _reference(world: World, panel: meters.ReferencePanel, averaged: bool) -> tuple[float, float]:
-    array, (volts, amps) = world.config.array, world.fixed.point
+    array = world.config.array
+    volts, amps = world.fixed.point
     return volts / array.modules_in_series, amps / array.strings_in_parallel * panel.modules
 
 
@@ -112,7 +116,8 @@ def _anemometer_v(world: World, meter: meters.AnalogAnemometer) -> float:
 def _irradiance_v(world: World, sensor: meters.Irradiance) -> float:
     if "irradiance_sensor" in world.trouble:
         return open_input_v(world.flaws.pull_down_ohm)
-    light, shade = world.conditions.light, world.flaws.sensor_shade
+    light = world.conditions.light
+    shade = world.flaws.sensor_shade
     light_w_m2 = light.ghi_w_m2
     if sensor.plane == "panel":
         facing = world.geometry.facing(world.angles_deg())

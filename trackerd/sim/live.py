@@ -34,7 +34,8 @@ def start(
         )
     world = World(config, weather, start_unix_s, time.monotonic, flaws=flaws)
     host = SimHost(world, time.sleep)
-    script, lock = Script(host, troubles), threading.RLock()
+    script = Script(host, troubles)
+    lock = threading.RLock()
 
     def locked(method: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(method)
@@ -62,7 +63,7 @@ def start(
     return host
 
 
-def stand_as_it_was_left(host: SimHost, config: Config) -> None:
+def restore_angles(host: SimHost, config: Config) -> None:
     """A real array does not move between two runs, and a counted axis relies on that."""
     for name, saved in state.peek(Path(config.daemon.state_directory)).axes.items():
         if name in host.world.axes and saved.angle_deg is not None:

@@ -43,7 +43,7 @@ class Linkage:
 
 
 class SimAxis:
-    """It knows only which way its pins drive it."""
+    """Its only input is the direction in which its pins drive it."""
 
     def __init__(
         self, config: mounts.Axis, flaws: AxisFlaws, random: Random, now_s: Callable[[], float]
@@ -88,7 +88,8 @@ class SimAxis:
         self.place(config.park_deg)
 
     def place(self, angle_deg: float) -> None:
-        self._shaft_deg = self._angle_deg = self._linkage.stroke_deg(angle_deg)
+        self._shaft_deg = self._linkage.stroke_deg(angle_deg)
+        self._angle_deg = self._shaft_deg
 
     def put_obstruction(self, stows_deg: Sequence[float]) -> None:
         """Between here and the nearest stow angle. It acts while that trouble is on."""
@@ -222,7 +223,8 @@ class SimAxis:
 
     def _after(self, way: int, step_s: float) -> tuple[float, float]:
         """The shaft's angle and velocity."""
-        steady, decay = self._speed_deg_s(way), exp(-step_s / self.lag_s)
+        steady = self._speed_deg_s(way)
+        decay = exp(-step_s / self.lag_s)
         excess = self._velocity_deg_s - steady
         shaft_deg = self._shaft_deg + steady * step_s + excess * self.lag_s * (1 - decay)
         return shaft_deg, steady + excess * decay if abs(excess * decay) > 1e-4 else steady

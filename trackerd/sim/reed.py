@@ -25,9 +25,11 @@ class Reed:
         """Steadily, with one closure a turn, and closed for half of it."""
         if turns <= 0:
             return
-        start, turn_s = self._turns, (to_s - from_s) / turns
+        start = self._turns
+        turn_s = (to_s - from_s) / turns
         for half in range(int(2 * start) + 1, int(2 * (start + turns)) + 1):
-            at_s, closed = from_s + (half / 2 - start) * turn_s, half % 2 == 1
+            at_s = from_s + (half / 2 - start) * turn_s
+            closed = half % 2 == 1
             self.edge(at_s, closed)
             for after_s in self.bounces_s:
                 if after_s + _BLIP_S < turn_s / 2:
@@ -75,7 +77,8 @@ class ShaftReed(Reed):
 
     def _follow_shaft(self) -> None:
         self._axis.advance()
-        (since_s, before_deg), now_s = self._followed, self._now_s()
+        since_s, before_deg = self._followed
+        now_s = self._now_s()
         self._followed = (now_s, self._axis.turned_deg)
         turns = (self._axis.turned_deg - before_deg) * self._turns_per_deg
         if turns and "feedback_lost" not in self._axis.trouble:

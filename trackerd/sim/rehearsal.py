@@ -8,7 +8,8 @@ from trackerd.sim.board import SimHost
 
 
 def answer(host: SimHost, request: dict[str, Any]) -> dict[str, Any]:
-    section, action = host.world.config.controls, request["command"]
+    section = host.world.config.controls
+    action = request["command"]
     if section is None:
         raise TrackerError("The simulated array has no `controls` section in its config.")
     if action in ("open", "close"):

@@ -41,7 +41,7 @@ def simulate(
     on_day: Callable[[int], None] = lambda done: None,
 ) -> dict[str, Any]:
     out = out.resolve()
-    _make_room(config, out)
+    _clear_folder(config, out)
     config = relocated(config, out)
     settings = config.model_dump(mode="json", exclude_unset=True)
     del settings["daemon"]["socket"]  # a deep folder would make it too long for a socket
@@ -69,7 +69,7 @@ def simulate(
     return summary
 
 
-def _make_room(config: Config, out: Path) -> None:
+def _clear_folder(config: Config, out: Path) -> None:
     """Clears out an earlier simulation, and refuses to touch anything else's files."""
     old = [path for pattern in _FILES for path in out.glob(pattern)]
     mark = out / paths.SIMULATED_CONFIG_NAME

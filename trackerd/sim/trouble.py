@@ -62,7 +62,7 @@ _FORM = re.compile(r"([\w-]+)(?::(\w+))?(?:@(.+?))??(?:\+([\d.]+[smhd]))?")
 
 
 class Trouble(NamedTuple):
-    """One fault, and when it stands."""
+    """One fault, and when it is active."""
 
     name: str
     axis: str | None = None
@@ -75,7 +75,10 @@ def parse(spec: str, config: Config, start: datetime) -> Trouble:
     found = _FORM.fullmatch(spec.strip())
     if not found:
         raise ValueError(f"{spec!r} is not NAME[:AXIS][@TIME][+DURATION], like stall:tilt@10:30+5m")
-    name, axis, when, lasting = found[1].lower().replace("-", "_"), found[2], found[3], found[4]
+    name = found[1].lower().replace("-", "_")
+    axis = found[2]
+    when = found[3]
+    lasting = found[4]
     if name not in NEEDS:
         near = "".join(f"Did you mean {each}? " for each in get_close_matches(name, NEEDS, 1))
         raise ValueError(f"there is no fault {name!r}. {near}There are: {', '.join(NEEDS)}")

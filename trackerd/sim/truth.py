@@ -24,7 +24,8 @@ class Recorder:
         self._zone = world.config.site.zone
         self._errors: Counter[int] = Counter()  # hundredths of a degree, so memory stays flat
         self._faults: Counter[str] = Counter()
-        self._stows = self._minutes = 0
+        self._stows = 0
+        self._minutes = 0
         self._before = self._counts()
         file.write(f"{HEADER}\n")
         self._open_row()
@@ -44,11 +45,15 @@ class Recorder:
         counts = self._counts()
         starts, pump_s, energy_wh = (a - b for a, b in zip(counts, self._before, strict=True))
         self._file.write(f"{self._head},{starts},{pump_s:.2f},{energy_wh:.4f},{self._tail}\n")
-        self._before, self._minutes = counts, self._minutes + 1
+        self._before = counts
+        self._minutes = self._minutes + 1
 
     def summary(self, logged_wh: float | None) -> dict[str, Any]:
-        world, hours = self._world, self._minutes / 60
-        energy_wh, fixed_wh, pump = world.panel.energy_wh, world.fixed.energy_wh, world.pump
+        world = self._world
+        hours = self._minutes / 60
+        energy_wh = world.panel.energy_wh
+        fixed_wh = world.fixed.energy_wh
+        pump = world.pump
         motors_wh = sum(axis.on_s * axis.config.power_w for axis in world.axes.values()) / 3600
         pump_wh = world.pump_on_s * pump.power_w / 3600 if pump else 0.0
         pi_wh = world.config.daemon.power_w * hours
@@ -79,13 +84,14 @@ class Recorder:
         return starts, world.pump_on_s, world.panel.energy_wh
 
     def _open_row(self) -> None:
-        world, panel = self._world, self._world.panel
+        world = self._world
+        panel = world.panel
         angles = world.angles_deg()
         facing = world.geometry.facing(angles)
         tilt_deg, azimuth_deg = tilt_and_azimuth(facing)
         time = datetime.fromtimestamp(round(world.unix_s()), self._zone).isoformat()
-        pose = f"{tilt_deg:.3f},{azimuth_deg:.3f}"
-        self._head = f"{time},{pose},{panel.temp_c:.2f},{panel.point.power_w * panel.duty:.2f}"
+        position = f"{tilt_deg:.3f},{azimuth_deg:.3f}"
+        self._head = f"{time},{position},{panel.temp_c:.2f},{panel.point.power_w * panel.duty:.2f}"
         self._tail = f"{panel.dry_temp_c:.2f}"
         if angles and world.sun.apparent_elevation_deg > _SCORED_OVER_DEG:
             wanted = world.beam

@@ -50,7 +50,8 @@ class VirtualScheduler:
 
     def run_soon(self, job: str) -> None:
         if job in self._jobs:
-            self._due_unix_s[job] = self.due_unix_s = -inf
+            self._due_unix_s[job] = -inf
+            self.due_unix_s = self._due_unix_s[job]
 
     def realign(self) -> None:
         now = datetime.fromtimestamp(self._system_time_s(), UTC)
@@ -60,7 +61,8 @@ class VirtualScheduler:
         self.due_unix_s = min(self._due_unix_s.values(), default=inf)
 
     def run_due(self) -> None:
-        unix_s, due = self._system_time_s(), self._due_unix_s
+        unix_s = self._system_time_s()
+        due = self._due_unix_s
         now = datetime.fromtimestamp(unix_s, UTC)
         for name, job in self._jobs.items():
             if due[name] <= unix_s + 0.0001:
@@ -85,7 +87,8 @@ class Simulation:
         flaws: Flaws | None = None,
     ) -> None:
         self.config = config
-        self.now_s = self._loop_due_s = 0.0
+        self.now_s = 0.0
+        self._loop_due_s = 0.0
         self.world = World(config, weather, start_unix_s, lambda: self.now_s, wetting, flaws)
         self.host = SimHost(self.world, self._sleep)
         self.on_tick: Callable[[], None] | None = None
@@ -117,7 +120,8 @@ class Simulation:
             self._start_daemon()
 
     def run_until(self, until_s: float) -> None:
-        world, script = self.world, self._script
+        world = self.world
+        script = self._script
         while True:
             jobs_s = self._scheduler.due_unix_s - world.unix_offset_s - self.host.system_error_s
             due_s = min(self._loop_due_s, world.due_s, script.due_s, jobs_s)

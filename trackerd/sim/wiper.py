@@ -38,7 +38,8 @@ class Wiper:
         self._track_shares = [p.volts / supply_v for p in points] or [0.17, 0.81]
 
     def volts(self, supply_v: float) -> float:
-        flaws, random = self.flaws, self._random
+        flaws = self.flaws
+        random = self._random
         volts = self._true_v(supply_v)
         if flaws.dropout_share and self._axis.commanded and random.random() < flaws.dropout_share:
             volts *= random.random()

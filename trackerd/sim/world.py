@@ -38,8 +38,11 @@ class World:
         wetting: heat.Wetting | None = None,
         flaws: Flaws | None = None,
     ) -> None:
-        self.flaws = flaws = flaws or Flaws()
-        self.config, self.weather, self.now_s = config, weather, now_s
+        flaws = flaws or Flaws()
+        self.flaws = flaws
+        self.config = config
+        self.weather = weather
+        self.now_s = now_s
         self.unix_offset_s = start_unix_s - now_s()
         self.geometry = mount.geometry(config, flaws.north_error_deg)
         self.trouble: set[str] = set()
@@ -62,7 +65,9 @@ class World:
         self.battery = SimBattery(config.battery, flaws.battery) if config.battery else None
         if config.wind and isinstance(meter := config.wind.anemometer, meters.PulseAnemometer):
             self.reeds[meter.pin] = Reed(flaws.reed_bounces_s, lambda: self.spin_anemometer())
-        self._pump_started_s = self._panel_s = self._spun_s = now_s()
+        self._pump_started_s = now_s()
+        self._panel_s = self._pump_started_s
+        self._spun_s = self._pump_started_s
         self._mirrors = Mirrors(config.concentrator.trough) if config.concentrator else None
         latitude_deg = config.site.latitude_deg
         self.fixed_tilt_deg = planning.best_tilt_deg(latitude_deg)
@@ -76,9 +81,12 @@ class World:
         self.due_s = self._next_half_minute_s()
 
     def _build_axis(self, name: str, axis: mounts.Axis) -> None:
-        flaws, now_s = self.flaws, self.now_s
-        own, random = getattr(flaws.axes, name), Random(f"{flaws.seed} {name}")
-        self.axes[name] = moving = SimAxis(axis, own, random, now_s)
+        flaws = self.flaws
+        now_s = self.now_s
+        own = getattr(flaws.axes, name)
+        random = Random(f"{flaws.seed} {name}")
+        moving = SimAxis(axis, own, random, now_s)
+        self.axes[name] = moving
         if axis.potentiometer:
             supply_v = self.config.analog.supply_v
             self.wipers[name] = Wiper(
@@ -106,10 +114,12 @@ class World:
 
     def advance(self, unless_within_s: float = 0.0) -> None:
         """Brings the panel up to this moment."""
-        now_s, since_s = self.now_s(), self._panel_s
+        now_s = self.now_s()
+        since_s = self._panel_s
         if now_s - since_s <= unless_within_s:
             return
-        self._panel_s, rain_mm_h = now_s, self.conditions.rain_mm_h
+        self._panel_s = now_s
+        rain_mm_h = self.conditions.rain_mm_h
         wet_from_s = inf
         if self.pump and self.pump_is_on:
             self.pump_on_s += now_s - since_s
@@ -184,7 +194,9 @@ class World:
 
     def spin_anemometer(self) -> None:
         """Turns it through the time since the last call."""
-        wind, since_s, now_s = self.config.wind, self._spun_s, self.now_s()
+        wind = self.config.wind
+        since_s = self._spun_s
+        now_s = self.now_s()
         self._spun_s = now_s
         if "wind_sensor" in self.trouble or not wind:
             return
@@ -213,8 +225,10 @@ class World:
 
     def _read_sky(self) -> None:
         site = self.config.site
-        unix_s = self._minute_unix_s = (self.unix_s() + 30.001) // 60 * 60
-        self.sun = here = sun.position(unix_s, site.latitude_deg, site.longitude_deg)
+        unix_s = (self.unix_s() + 30.001) // 60 * 60
+        self._minute_unix_s = unix_s
+        here = sun.position(unix_s, site.latitude_deg, site.longitude_deg)
+        self.sun = here
         self.beam: Vector = toward(here.azimuth_deg, here.apparent_elevation_deg)
         self.conditions = self.weather.at(unix_s, here)
         self.air = self.conditions.air
@@ -223,7 +237,9 @@ class World:
         self.above_w_m2 = sky.extraterrestrial_w_m2(unix_s)
 
     def _shine(self) -> None:
-        light, beam, above = self.conditions.light, self.beam, self.above_w_m2
+        light = self.conditions.light
+        beam = self.beam
+        above = self.above_w_m2
         if cap := self.flaws.power.cap:
             self.panel.cap_w = cap.watts if cap.covers(self.local_time()) else inf
         self._lit_deg: dict[str, float] = self.angles_deg()

@@ -1,4 +1,4 @@
-"""Whether the state folder can be relied on to remember."""
+"""Checks whether the state folder keeps its files."""
 
 from contextlib import suppress
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What must survive a restart, so that a crash loop cannot grind a motor or drain a tank."""
+"""What must survive a restart, so that repeated crashes cannot burn a motor or empty a tank."""
 
 import json
 from contextlib import suppress
@@ -39,11 +39,11 @@ class Condition:
 
 @dataclass(frozen=True)
 class SavedAxis:
-    """An axis's angle, and what has been learnt of it. Pairs are a value and its doubt."""
+    """An axis's angle, and what has been learnt of it. Pairs are a value and its uncertainty."""
 
     calibration: str
     angle_deg: float | None = None
-    doubt_deg: float = 0.0
+    doubt_deg: float = 0.0  # the angle's uncertainty
     running: bool = False  # the axis may have moved since this was saved
     range_deg: tuple[float, float] | None = None  # as it was at the last clean stop
     is_assumed: bool = False
@@ -107,7 +107,7 @@ class State:
     synchronised_offset_s: float | None = None  # system less monotonic time, under NTP
     short_runs: int = 0
     axes: dict[str, SavedAxis] = field(default_factory=dict)
-    strikes: dict[str, int] = field(default_factory=dict)
+    strikes: dict[str, int] = field(default_factory=dict)  # each axis's count of recent faults
     faults: list[SavedFault] = field(default_factory=list)
     aim: AimRecord = field(default_factory=AimRecord)
 

@@ -13,7 +13,7 @@ _LEAST_USABLE_SHARE = 0.5
 _PAUSE_HOLDS_DAYS = 7  # a pause says little about the spraying of another season
 _REASONS = {
     "wash": "the pump ran only to wash",
-    "curtailed": "the charge controller was holding the array back while the pump ran",
+    "curtailed": "the charge controller was limiting the power while the pump ran",
     "no_power": "most sprays have no power reading",
     "no_temperature": "most sprays have no panel temperature",
     "slow_log": "the rows are too far apart to show a spray; set log.interval_s to 60",

@@ -56,7 +56,9 @@ class Gain(NamedTuple):
 
 
 def collect(stretches: Sequence[Stretch]) -> Trials:
-    pauses, pulses, weights = [], [], []
+    pauses = []
+    pulses = []
+    weights = []
     exposures_wh = [0.0] * len(_TIME_CONSTANTS_S)
     for stretch in stretches:
         step_s = stretch.step_s

@@ -18,8 +18,12 @@ _SHORTEST_TOLD_S = 600  # the sun cannot tell a shorter interval's start from it
 _CLOUD_SHIFT_S = 3 * 3600  # the furthest that cloud moves the light's centre from noon
 _ONE_ZONE_S = 5400  # an hour, and half an interval
 # How much better a reading must fit than the expected one, in a day's misfit.
-_OTHER_STAMP, _ODD_STAMP, _USUAL_ZONE, _OTHER_ZONE = 0.1, 1.5, 1.5, 3.0
-_WARNING_SHARE, _IMPOSSIBLE_SHARE = 0.03, 0.2
+_OTHER_STAMP = 0.1
+_ODD_STAMP = 1.5
+_USUAL_ZONE = 1.5
+_OTHER_ZONE = 3.0
+_WARNING_SHARE = 0.03
+_IMPOSSIBLE_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -68,7 +72,7 @@ class _Scorer:
             usable = usable[::5]
         self._rows = [row for row, _ in usable]
         self._expected = expected
-        self._caution = 0.4 + 1 / sqrt(file.days)  # a short file's weather may mislead
+        self._cost_weight = 0.4 + 1 / sqrt(file.days)  # a short file's weather may mislead
         light = [ghi for _, ghi in usable]
         self._daylight = Daylight(self._times_s(expected), light, site_deg, file.interval_s)
         self.late_s = self._daylight.lateness_s() if file.days >= 0.75 else None
@@ -78,7 +82,9 @@ class _Scorer:
         for clock, cost in choices:
             late_s = remainder((self.late_s or 0.0) + self.apart_s(clock, self._expected), 86400)
             if clock not in scores and (clock == self._expected or abs(late_s) < _CLOUD_SHIFT_S):
-                scores[clock] = self._daylight.misfit(self._times_s(clock)) + cost * self._caution
+                scores[clock] = (
+                    self._daylight.misfit(self._times_s(clock)) + cost * self._cost_weight
+                )
         return min(scores, key=scores.__getitem__)
 
     def apart_s(self, one: Clock, other: Clock) -> float:
@@ -102,7 +108,8 @@ def find(file: WeatherFile, ghi_w_m2: list[float], site_deg: Place, local: tzinf
             warnings.append("some of its sunlight falls in the site's night, and is not used")
         return Finding(expected, _words(file, expected, "not checked against the sun"), warnings)
     choices = list(_choices(file, expected, local))
-    taken = suggested = scorer.best(choices)
+    taken = scorer.best(choices)
+    suggested = taken
     why = "as expected, and the sun agrees" if taken == expected else "found from the sun"
     if file.hints.zone or file.hints.stamp:
         taken, why = scorer.best(_as_told(file.hints, choices, suggested)), "as told"
@@ -134,7 +141,8 @@ def _offset_s(zone: tzinfo, row: Row) -> float:
 
 
 def _expected(file: WeatherFile, local: tzinfo) -> Clock:
-    hints, origin = file.hints, file.origin
+    hints = file.hints
+    origin = file.origin
     return Clock(
         zone=hints.zone or origin.zone or local,
         stamp=hints.stamp or origin.stamp or Stamp.MIDDLE,
@@ -178,7 +186,8 @@ def _choices(file: WeatherFile, expected: Clock, local: tzinfo) -> Iterator[_Cho
 
 def _may_rezone(file: WeatherFile, taken: Clock, local: tzinfo) -> bool:
     """Whether a wrong zone is likelier than another site. Local times often get a Z by mistake."""
-    written_s, usual = _written_offset_s(file), _usual_zones(file, local)
+    written_s = _written_offset_s(file)
+    usual = _usual_zones(file, local)
     if written_s is None or file.origin.site_deg:
         return True
     if written_s == 0:

@@ -142,7 +142,8 @@ class Reader:
 
     def _lines(self, table: Table) -> Iterator[str]:
         """Ends at a second, different header, as Open-Meteo puts days after its hours."""
-        size, start = 0, table.labels[0].lstrip("\ufeff") + table.delimiter
+        size = 0
+        start = table.labels[0].lstrip("\ufeff") + table.delimiter
         for line in table.lines:
             size += len(line)
             if size > MAX_BYTES:  # the size on disk says little of a compressed file
@@ -157,7 +158,8 @@ class Reader:
 
     def _scan(self) -> tuple[list[_Line], list[_Line]]:
         """The first lines; and lines spread evenly over the whole file, with its last."""
-        table, stride = self._table, 1
+        table = self._table
+        stride = 1
         head: list[tuple[int, str]] = []
         kept: list[tuple[int, str]] = []
         tail: deque[tuple[int, str]] = deque(maxlen=_TAIL_LINES)
@@ -192,7 +194,8 @@ class Reader:
 
     def _fetch(self, start_s: float, end_s: float, warnings: list[str]) -> Iterator[Row]:
         first, last = self._lines_between(start_s, end_s)
-        table, warned = self._open(), False
+        table = self._open()
+        warned = False
         for line in self._lines(table):
             if table.line > last:
                 break

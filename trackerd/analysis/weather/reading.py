@@ -13,7 +13,8 @@ from trackerd.config import coordinates
 from trackerd.config.site import Site
 from trackerd.errors import TrackerError
 
-_SAME_SITE_KM, _FURTHEST_KM = 100, 500
+_SAME_SITE_KM = 100
+_FURTHEST_KM = 500
 
 
 @dataclass(frozen=True)

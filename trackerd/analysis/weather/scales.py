@@ -38,11 +38,13 @@ class Scales:
 
     def converted(self, name: str) -> list[float]:
         """The file's sample, in the simulator's unit."""
-        unit, file = self.units[name], self._file
+        unit = self.units[name]
+        file = self._file
         return [QUANTITIES[name].converted(v, unit, file.interval_s) for v in file.sampled(name)]
 
     def _note(self, name: str) -> str:
-        unit, own = self.units[name], QUANTITIES[name].units[0]
+        unit = self.units[name]
+        own = QUANTITIES[name].units[0]
         how = "in" if unit == own else "converted from"
         note = f"{name} is `{self._file.columns[name].label}`, {how} {unit.name}"
         values = [value for value in self.converted(name) if not isnan(value)]
@@ -70,7 +72,8 @@ class Scales:
         self._question(name, why, refuse=names.squash(label) != names.squash(name))
 
     def _unit(self, name: str) -> Unit:
-        told, quantity = self._file.hints.units.get(name), QUANTITIES[name]
+        told = self._file.hints.units.get(name)
+        quantity = QUANTITIES[name]
         spelling = names.squash(told) if told else self._file.columns[name].unit
         stated = units.named(name, spelling)
         if spelling and not stated:
@@ -162,7 +165,8 @@ class Scales:
         return "m/s"
 
     def _rain(self, values: list[float], stated: Unit | None) -> str:
-        file, name = self._file, stated.name if stated else "mm"
+        file = self._file
+        name = stated.name if stated else "mm"
         if name == "mm/day" and file.origin.form == "NASA POWER" and 0 < fmean(values) < 0.3:
             why = "is said to be in mm/day, which is very dry, and POWER's manual says mm/h"
             self._question("precipitation", why, refuse=False)

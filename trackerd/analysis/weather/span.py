@@ -102,7 +102,8 @@ class _Span:
                 yield time_s, row
 
     def _require_cover(self) -> None:
-        times_s, reading = self._times_s, self._reading
+        times_s = self._times_s
+        reading = self._reading
         if len(times_s) >= 2:
             before = range(int(self._start_s), int(times_s[0] - self._slack_s), 600)
             after = range(int(times_s[-1] + self._slack_s), int(self._end_s), 600)
@@ -149,7 +150,8 @@ class _Span:
         self._columns["relative_humidity"] = array("d", (100 * clamp(s, 0, 1) for s in shares))
 
     def _note_missing(self, name: str) -> None:
-        values, times_s = self._columns[name], self._times_s
+        values = self._columns[name]
+        times_s = self._times_s
         inside = range(bisect_left(times_s, self._start_s), bisect_right(times_s, self._end_s))
         bad = [row for row in inside if isnan(values[row])]
         if bad and not all(map(isnan, values)):

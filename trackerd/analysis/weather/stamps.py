@@ -76,7 +76,8 @@ class Stamps:
 
     def in_order(self, path: Path, rows: Iterable[list[str]]) -> "Stamps":
         """Read the wrong way round, the dates leap by a month at each midnight."""
-        month_first_s = day_first_s = 0.0
+        month_first_s = 0.0
+        day_first_s = 0.0
         last: list[datetime] = []
         for cells in rows:
             if readings := self._readings(cells):

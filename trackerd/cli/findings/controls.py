@@ -8,14 +8,14 @@ from trackerd.cli.findings.finding import Finding, judge
 from trackerd.config.schema import Config
 from trackerd.controls.inputs import Inputs
 from trackerd.errors import TrackerError
+from trackerd.hardware.devices import Devices
 from trackerd.hardware.host import Host
-from trackerd.hardware.rig import Rig
 from trackerd.storage.state import State, StateStore
 
 
-def read(config: Config, rig: Rig, host: Host) -> dict[str, Any] | None:
+def read(config: Config, devices: Devices, host: Host) -> dict[str, Any] | None:
     """The status's `controls`, for when no daemon is running."""
-    inputs = Inputs(config, rig, StateStore(State()), host.monotonic_s())
+    inputs = Inputs(config, devices, StateStore(State()), host.monotonic_s())
     inputs.poll(host.monotonic_s())
     if config.controls and (display := config.controls.display):
         from trackerd.hardware.display import read_port

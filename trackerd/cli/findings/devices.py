@@ -13,8 +13,8 @@ from trackerd.config.meters import PowerChip
 from trackerd.config.schema import Config
 from trackerd.control import status as daemon_status
 from trackerd.control.warnings import about_wear
+from trackerd.hardware.devices import Devices, analog_inputs
 from trackerd.hardware.host import Host
-from trackerd.hardware.rig import Rig, analog_inputs
 from trackerd.safety.active_faults import Faults
 from trackerd.safety.switches import Motor
 from trackerd.sensing.position.counter import Counter
@@ -32,20 +32,21 @@ _NO_READING = "There is no reading. Repair the ADS1115 or the sensors' supply fi
 
 def read(config: Config, host: Host) -> dict[str, Any]:
     """As much of the status as `check` needs, for when no daemon is running. Claims no output."""
-    rig = Rig(config, host, inputs_only=True)
+    devices = Devices(config, host, inputs_only=True)
     log = events.Stamper().log
     now_s = host.monotonic_s
     saved = state.peek(Path(config.daemon.state_directory))
     try:
         store = StateStore(State(axes=saved.axes))
         faults = Faults(store, now_s, log)
-        sensors = Sensors(config, rig, store, faults, now_s, host.system_time_s, log)
+        sensors = Sensors(config, devices, store, faults, now_s, host.system_time_s, log)
         sensors.sample()
         sensors.battery.read(config.battery, inf, now_s())
         axes = {
-            name: _read_axis(config, name, rig, sensors, faults, host) for name in config.mount.axes
+            name: _read_axis(config, name, devices, sensors, faults, host)
+            for name in config.mount.axes
         }
-        if config.wind and rig.counters:
+        if config.wind and devices.counters:
             host.sleep(3)  # to count the anemometer's pulses
         sensors.wind.sample(config.wind, now_s())
         return {
@@ -55,22 +56,24 @@ def read(config: Config, host: Host) -> dict[str, Any]:
             ],
             "warnings": about_wear(config, saved),
             "axes": {n: axis | daemon_status.learnt(config, saved, n) for n, axis in axes.items()},
-            "clock": clocks.read(config, host, rig.rtc),
-            "controls": controls.read(config, rig, host),
+            "clock": clocks.read(config, host, devices.rtc),
+            "controls": controls.read(config, devices, host),
             **sensors.readings()._asdict(),
         }
     finally:
-        rig.close()
+        devices.close()
 
 
 def _read_axis(
-    config: Config, name: str, rig: Rig, sensors: Sensors, faults: Faults, host: Host
+    config: Config, name: str, devices: Devices, sensors: Sensors, faults: Faults, host: Host
 ) -> dict[str, Any]:
     axis = config.mount.axes[name]
     if why := axis_checks.why_uncalibrated(config, name):
         faults.report("uncalibrated", name, why)
     Guards(name, axis, sensors, faults).read_switches()
-    source = open_source(config, name, rig, sensors.analog, Motor(axis, {}, host.monotonic_s), host)
+    source = open_source(
+        config, name, devices, sensors.analog, Motor(axis, {}, host.monotonic_s), host
+    )
     reading: float | Miss = Miss.UNREAD
     if source and not isinstance(source, Counter):
         reading = source.read_deg(None, 0)

@@ -15,7 +15,7 @@ class Draw(Enum):
     """What a running motor draws."""
 
     UNKNOWN = auto()
-    STARTING = auto()  # the inrush says nothing
+    STARTING = auto()  # the inrush is not judged
     NOTHING = auto()
     NORMAL = auto()
     TOO_MUCH = auto()
@@ -55,7 +55,7 @@ class Guards:
             subject = f"{self._name} {end}"
             if pin is not None and self._sensors.pressed(pin):
                 self.pressed.add(end)
-                self._faults.report("limit_switch", subject, f"GPIO {pin} says so")
+                self._faults.report("limit_switch", subject, f"GPIO {pin} reads as pressed")
             else:
                 self.pressed.discard(end)
                 self._faults.recover("limit_switch", subject)

@@ -15,7 +15,7 @@ _STEADY_G = 0.08
 _BETWEEN_S = 0.04  # by then either chip has woken, or has a new reading
 
 
-def protractor(config: Config, name: str) -> gravity.Protractor:
+def angle_function(config: Config, name: str) -> gravity.AngleFunction:
     def points(axis: str) -> list[gravity.Point]:
         return axis_checks.gravity_points(config.mount.axes[axis].inclinometer)
 
@@ -33,7 +33,7 @@ class Inclinometer:
     def __init__(
         self,
         chip: Accelerometer,
-        angle_of: gravity.Protractor | None,
+        angle_of: gravity.AngleFunction | None,
         sleep: Callable[[float], None],
     ) -> None:
         self._chip = chip

@@ -43,14 +43,14 @@ class Wiper:
         if volts is None:
             return Miss.UNREAD
         self._reads += 1
-        surprised = (
+        is_unexpected = (
             expected_deg is None
             or not self._degs
             or abs(self._deg(volts) - expected_deg) > within_deg
         )
-        if surprised:
+        if is_unexpected:
             self._analog.read_supply()
-        if surprised or self.noise_deg > _QUIET_DEG or self._reads % _BURST_EVERY == 0:
+        if is_unexpected or self.noise_deg > _QUIET_DEG or self._reads % _BURST_EVERY == 0:
             volts = self._burst(volts)
         if volts is None:
             return Miss.UNREAD

@@ -23,10 +23,10 @@ _PERMIT = Permit(uncalibrated=True)
 Signal = tuple[float, ...]
 
 
-class Pulser:
-    """One direction of one axis. It outlasts each pulse, so short ones cannot hide a stall.
+class CalibrationRun:
+    """One direction of one axis. It outlasts each lease, so short runs cannot hide a stall.
 
-    It goes by the sensor's raw signal, so a bad calibration cannot stand in its way.
+    It uses the sensor's raw signal, so it works with a bad calibration too.
     """
 
     def __init__(
@@ -58,7 +58,7 @@ class Pulser:
             self._motor.off()
 
     def finish(self) -> None:
-        """Hands the axis back."""
+        """Returns the axis to its normal control."""
         self.cancel()
         if self.timer.is_set:
             self.timer.clear()
@@ -83,7 +83,8 @@ class Pulser:
             self.finish()
 
     def _check(self) -> str | None:
-        guards, motor = self.axis.parts.guards, self._motor
+        guards = self.axis.parts.guards
+        motor = self._motor
         guards.read_switches()
         if guards.pressed - self._pressed:
             return "a limit switch was reached"
@@ -92,7 +93,8 @@ class Pulser:
         return self._check_the_signal()
 
     def _check_the_signal(self) -> str | None:
-        source, config = self.axis.parts.locator.source, self._motor.axis
+        source = self.axis.parts.locator.source
+        config = self._motor.axis
         if source is None:
             return None  # it has cutouts
         if (signal := source.signal()) is None:

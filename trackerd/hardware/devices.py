@@ -33,7 +33,7 @@ def open_rtc(config: Config, host: Host, bus: Callable[[], Bus] | None = None) -
     return Ds3231(bus() if bus else host.open_bus(config.i2c.bus))
 
 
-class Rig:
+class Devices:
     """Outputs and contacts by pin, and chips by address."""
 
     def __init__(self, config: Config, host: Host, *, inputs_only: bool = False) -> None:
