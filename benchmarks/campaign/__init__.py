@@ -1,1 +1,1 @@
-"""Seeded stories of faults, each with a storm, judged by what the simulated array really did."""
+"""Seeded scenarios of faults, each with a storm, judged by what the simulated array really did."""

@@ -1,4 +1,4 @@
-"""`make campaign`, and `make campaign SEED=7` to follow one story."""
+"""`make campaign`, and `make campaign SEED=7` to follow one scenario."""
 
 import sys
 from collections import Counter
@@ -6,20 +6,20 @@ from concurrent.futures import ProcessPoolExecutor
 
 import click
 
-from benchmarks.campaign import player, story
+from benchmarks.campaign import runner, scenario
 from benchmarks.campaign.judge import RULES, Result
 
 
-def _play(seed: int) -> Result:
+def _run_seed(seed: int) -> Result:
     try:
-        return player.play(story.draw(seed))
+        return runner.run(scenario.draw(seed))
     except Exception as error:
         error.add_note(f"in seed {seed}")
         raise
 
 
 def _summary(results: dict[int, Result]) -> list[str]:
-    lines = [f"{len(results)} stories, all simulated"]
+    lines = [f"{len(results)} scenarios, all simulated"]
     for rule, words in RULES.items():
         counts = Counter(
             limit
@@ -41,18 +41,18 @@ def _summary(results: dict[int, Result]) -> list[str]:
 @click.option("--first", default=0, help="The first seed.")
 @click.option("--count", default=2000)
 @click.option("--jobs", type=int, help="Processes [default: one for each core].")
-@click.option("--replay", type=int, metavar="SEED", help="Tell one story, event by event.")
+@click.option("--replay", type=int, metavar="SEED", help="Run one scenario, and print each event.")
 def main(first: int, count: int, jobs: int | None, replay: int | None) -> None:
     """The exit status is 1 if a rule is broken, and no documented limit explains that."""
     results = {}
     if replay is not None:
-        drawn = story.draw(replay)
+        drawn = scenario.draw(replay)
         click.echo(f"{drawn.config['mount']}\n{drawn.flaws}\ndrift: {drawn.drift_share:.2f}")
-        results[replay] = player.play(drawn, click.echo)
+        results[replay] = runner.run(drawn, click.echo)
     else:
         seeds = range(first, first + count)
         with ProcessPoolExecutor(jobs) as pool:
-            for seed, result in zip(seeds, pool.map(_play, seeds), strict=True):
+            for seed, result in zip(seeds, pool.map(_run_seed, seeds), strict=True):
                 results[seed] = result
                 for miss in result.misses:
                     if not miss.limit:

@@ -1,4 +1,4 @@
-"""Which faults a story has had, and whether any fitted sensor could have shown them.
+"""Which faults a scenario has had, and whether any fitted sensor could have shown them.
 
 It goes by the simulated world alone. docs/wiring.md lists the same limits.
 """

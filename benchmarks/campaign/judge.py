@@ -32,7 +32,7 @@ class Miss(NamedTuple):
 
 
 class Result(NamedTuple):
-    """Of one story."""
+    """Of one scenario."""
 
     misses: list[Miss]
     longest_push_s: dict[str, float]  # by the axis's sensors

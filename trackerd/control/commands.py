@@ -109,7 +109,7 @@ def _stow(loop: ControlLoop, request: Request) -> str:
         parts.axes.named[name].try_again()
         if why := _why_cannot_stow(loop, name):
             raise TrackerError(f"The stow is requested, but the array cannot reach it yet: {why}.")
-    return f"Stowing at {listed_angles(angles_deg, 'zg')}."
+    return f"Stowing to {listed_angles(angles_deg, 'zg')}."
 
 
 def _why_cannot_stow(loop: ControlLoop, name: str) -> str | None:

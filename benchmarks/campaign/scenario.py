@@ -1,4 +1,4 @@
-"""Draws a story from a seed: an array, its flaws, and up to four events around a storm."""
+"""Draws a scenario from a seed: an array, its flaws, and up to four events around a storm."""
 
 from dataclasses import dataclass, field
 from math import cos, exp, log, radians, sin
@@ -44,13 +44,13 @@ class Event:
     action: str
     after_s: float  # the event before
     axis: str | None = None
-    for_s: float | None = None  # None is until the story's end
+    for_s: float | None = None  # None is until the scenario's end
     into_a_run_s: float | None = None  # it also waits this long into the axis's next run
     to_deg: float = 0.0
 
 
 @dataclass(frozen=True)
-class Story:
+class Scenario:
     """All that one seed decides."""
 
     config: Settings
@@ -111,7 +111,7 @@ def _gravity(name: str, deg: float) -> list[float]:
     return [lean, 0, up] if name == "tilt" else [0, lean, up]
 
 
-def draw(seed: int) -> Story:
+def draw(seed: int) -> Scenario:
     random = Random(f"campaign {seed}")
     config = _draw_array(random)
     names = _MOUNTS[config["mount"]["type"]]
@@ -124,7 +124,7 @@ def draw(seed: int) -> Story:
     events = [*events[:before], storm, *(e for e in events[before:] if e.action != "storm")]
     minutes = int(60 * random.uniform(*random.choice([(6.8, 9.5), (6.8, 15.5)])))
     day = random.choice(("12-15", "12-15", "03-20", "06-15"))
-    return Story(
+    return Scenario(
         config=config,
         start=f"2021-{day}T{minutes // 60:02}:{minutes % 60:02}",
         events=events,

@@ -1,4 +1,4 @@
-"""Plays a story on the whole daemon, in virtual time, under the judge's eye."""
+"""Runs a scenario on the whole daemon, in virtual time, while the judge checks its claims."""
 
 import copy
 import tempfile
@@ -10,7 +10,7 @@ from statistics import median
 from typing import Any
 
 from benchmarks.campaign.judge import Judge, Result
-from benchmarks.campaign.story import Event, Story
+from benchmarks.campaign.scenario import Event, Scenario
 from trackerd.config.schema import Config
 from trackerd.errors import TrackerError
 from trackerd.physics.weather import ClearSky
@@ -24,22 +24,24 @@ _STORM_S = 3600.0  # after the last thing that changes
 _NEXT_MORNING_H = 9
 
 
-def play(story: Story, tell: Callable[[str], None] | None = None) -> Result:
+def run(scenario: Scenario, echo: Callable[[str], None] | None = None) -> Result:
     with tempfile.TemporaryDirectory() as folder:
-        return Player(story, Path(folder), tell).play()
+        return Runner(scenario, Path(folder), echo).run()
 
 
-class Player:
+class Runner:
     """Warm-up, events, the rest of the storm, and then the repair."""
 
-    def __init__(self, story: Story, folder: Path, tell: Callable[[str], None] | None) -> None:
-        self._story = story
+    def __init__(
+        self, scenario: Scenario, folder: Path, echo: Callable[[str], None] | None
+    ) -> None:
+        self._scenario = scenario
         self._folder = folder
-        self._tell = tell
-        self._settings = copy.deepcopy(story.config)
+        self._echo = echo
+        self._settings = copy.deepcopy(scenario.config)
         config = relocated(Config.model_validate(self._settings), folder)
-        start = datetime.fromisoformat(story.start).replace(tzinfo=config.site.zone)
-        flaws = Flaws.model_validate(story.flaws)
+        start = datetime.fromisoformat(scenario.start).replace(tzinfo=config.site.zone)
+        flaws = Flaws.model_validate(scenario.flaws)
         self.sim = Simulation(config, ClearSky(23), start.timestamp(), flaws=flaws)
         self._axes = self.sim.world.axes
         self._judge = Judge(self.sim, self._say)
@@ -47,13 +49,13 @@ class Player:
         self._speeds_deg_s = {name: dict(axis.speeds_deg_s) for name, axis in self._axes.items()}
         self._drift_from_s = inf
 
-    def play(self) -> Result:
+    def run(self) -> Result:
         for name, deg in self._judge.best_angles_deg().items():
             self._axes[name].place(deg)
         self.sim.start(self._note)
         self._warm_up()
         self._drift_from_s = self.sim.now_s
-        for event in self._story.events:
+        for event in self._scenario.events:
             self._wait_for(event)
             self._act(event)
         last_s = max([self.sim.now_s, *(end_s for end_s in self._ends_s.values() if end_s < inf)])
@@ -66,7 +68,7 @@ class Player:
     def _warm_up(self) -> None:
         self._run(70)
         self._run_until_still()
-        if not self._story.is_run_in:
+        if not self._scenario.is_run_in:
             return
         for by_deg in (25, -20):
             pose_deg = {}
@@ -159,9 +161,9 @@ class Player:
                 self._judge.look()
 
     def _drift(self) -> None:
-        if self._story.drift_share != 1 and self.sim.now_s > self._drift_from_s:
+        if self._scenario.drift_share != 1 and self.sim.now_s > self._drift_from_s:
             done_share = min((self.sim.now_s - self._drift_from_s) / _DRIFT_S, 1)
-            self._set_speeds(1 + (self._story.drift_share - 1) * done_share)
+            self._set_speeds(1 + (self._scenario.drift_share - 1) * done_share)
 
     def _set_speeds(self, share: float) -> None:
         for name, axis in self._axes.items():
@@ -194,7 +196,7 @@ class Player:
         self._say(event["event"])
 
     def _say(self, text: str) -> None:
-        if self._tell:
+        if self._echo:
             world = self.sim.world
             angles = " ".join(f"{name} {deg:6.1f}°" for name, deg in world.angles_deg().items())
-            self._tell(f"{world.local_time():%H:%M:%S}  {angles}  {text}")
+            self._echo(f"{world.local_time():%H:%M:%S}  {angles}  {text}")
