@@ -174,10 +174,10 @@ class Bench:
 
     def _meter(self):
         unix_s = self.world.unix_s()
-        if not self.true_power_w or unix_s - self.true_power_w[-1][0] >= _METER_S:
-            for _, output in self.world.metered()[:1]:
-                volts, amps = output()
-                self.true_power_w.append((unix_s, volts * amps))
+        is_due = not self.true_power_w or unix_s - self.true_power_w[-1][0] >= _METER_S
+        if self.config.power and is_due:
+            volts, amps = self.world.panel.point
+            self.true_power_w.append((unix_s, volts * amps))
 
 
 def _until_off(task):
