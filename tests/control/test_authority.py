@@ -29,6 +29,19 @@ def test_only_a_stow_is_called_one(array):
     assert sim.command("status")["reason"].startswith("stowing")
 
 
+def test_the_status_says_when_the_panel_is_still_far_from_the_sun(array):
+    sim = array("2021-12-15T10:00")
+    sim.command("stow")
+    sim.run(600).command("resume")
+    on_the_way = sim.run(20).command("status")
+    assert on_the_way["simulated_angles_deg"]["tilt"] < 20  # the sun is 53° from overhead
+    assert "following the sun; not there yet, as tilt is at" in on_the_way["verdict"]
+    sim.run(300)
+    seen = [sim.run(2).command("status") for _ in range(900)]
+    assert any(status["axes"]["azimuth"]["target_deg"] for status in seen)
+    assert {status["verdict"] for status in seen} == {"OK: following the sun"}
+
+
 def test_the_first_events_carry_the_rtcs_time(array):
     sim = array(start=False)
     sim.host.system_error_s = -9e6

@@ -5,6 +5,7 @@ from trackerd.snapshot import AxisState, Mode, Position, Snapshot, Stow
 from trackerd.text import duration, listed_angles
 
 _NARROW_DEG = 15.0  # a wider range is given as a range
+_FAR_DEG = 10.0  # a shorter move is an ordinary step after the sun
 _STOW_VERBS = {Stow.CONFIRMED: "stowed", Stow.ASSUMED: "driven to stow"}
 
 
@@ -47,9 +48,15 @@ def _doing(now: Snapshot) -> str:
     targets_deg = {
         name: deg for name, axis in now.axes.items() if (deg := axis.target_deg) is not None
     }
-    if order.mode != Mode.MANUAL or order.stows or not targets_deg:
+    if order.stows or not targets_deg:
         return order.reason
-    return f"moving to {listed_angles(targets_deg)}, for the operator"
+    if order.mode == Mode.MANUAL:
+        return f"moving to {listed_angles(targets_deg)}, for the operator"
+    for name, target_deg in targets_deg.items():
+        axis = now.axes[name]
+        if axis.angle_deg is not None and abs(target_deg - axis.angle_deg) > _FAR_DEG:
+            return f"{order.reason}; not there yet, as {_where(name, axis.position)}"
+    return order.reason
 
 
 def _why_not(axis: AxisState, now: Snapshot) -> str:
