@@ -227,6 +227,19 @@ def test_the_controls_fit_beside_every_other_part(file, switch, pins):
     assert (controls.display.columns, controls.display.rows) == (20, 4)
 
 
+@pytest.mark.parametrize("ask", [(), ("--ask",)])
+@pytest.mark.parametrize(
+    ("part", "flag"),
+    [(("--anemometer", "yes"), "--m-s-per-hz"), (("--power", "ina226"), "--shunt-ohm")],
+)
+def test_a_flag_for_a_part_that_is_not_fitted_gets_a_warning(file, ask, part, flag):
+    value = {"--m-s-per-hz": 2.5, "--shunt-ohm": 0.002}[flag]
+    command = ("init", "--config", file, "--force", *ask, *MOTORS, flag, value)
+    assert f"{flag} was not used" in trackerd(*command, typed="\n" * 30).stderr
+    fitted = trackerd(*command, *part, typed="\n" * 30)
+    assert (fitted.exit_code, "was not used" in fitted.stderr) == (0, False)
+
+
 def test_two_uncalibrated_inclinometer_axes_are_both_sent_to_tilt_first(file):
     trackerd("init", "--config", file, *MOTORS, "--mount", "kit", "--sensor", "inclinometer")
     advice = [re.findall(r"calibrate (\w+)", each)[0] for each in load.load(file).warnings]

@@ -42,9 +42,12 @@ def init(path: Path | None, ask: bool, force: bool, **given: Any) -> None:
         raise TrackerError(f"You are not allowed to write {file}. Use sudo, or give --config.")
     flags = {name: value for name, value in given.items() if value is not None}
     if ask or not {"lat", "lon"} <= flags.keys():
-        content = questions.config_text(interview.Interview(flags).run())
+        answers = interview.Interview(flags).run()
     else:
-        content = questions.config_text(interview.from_flags(flags))
+        answers = interview.from_flags(flags)
+    for name in sorted(flags.keys() - answers.keys() - {"sensor"}):
+        common.warn(f"{interview.flag(name)} was not used: your other answers leave out that part.")
+    content = questions.config_text(answers)
     config, warnings = load.validate(source.parse(content, f"{file} (not saved)"))
     if file.exists():
         click.echo(f"The old config is {edit.back_up(file)}.")
