@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -243,22 +244,63 @@ def test_reload_takes_a_good_config_and_refuses_the_rest(pi):
     eventually(lambda: len(pi.rows()) > count + 1)
 
 
-def test_a_stalled_disk_delays_neither_the_loop_nor_the_watchdog(pi):
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
-        systemd.bind(str(pi.home / "notify"))
-        systemd.settimeout(30)
+@pytest.fixture
+def systemd(pi):
+    """systemd's end of the daemon's notify socket."""
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
+        listener.bind(str(pi.home / "notify"))
         pi.env |= {"NOTIFY_SOCKET": str(pi.home / "notify"), "WATCHDOG_USEC": "1000000"}
-        (pi.home / "log").mkdir()
-        os.mkfifo(pi.home / "log/2021-06-15.csv")  # opening it blocks for good
-        daemon = pi.start()
+        yield listener
+
+
+def queued(systemd):
+    messages = []
+    with suppress(BlockingIOError):
+        while True:
+            messages.append(systemd.recv(999, socket.MSG_DONTWAIT).decode())
+    return messages
+
+
+def wait_to_hear(systemd, start):
+    eventually(lambda: any(message.startswith(start) for message in queued(systemd)))
+
+
+def writing_end(fifo):
+    """None until another process has opened the FIFO to read it."""
+    with suppress(OSError):
+        return os.fdopen(os.open(fifo, os.O_WRONLY | os.O_NONBLOCK), "wb")
+    return None
+
+
+def test_a_stalled_disk_delays_neither_the_loop_nor_the_watchdog(pi, systemd):
+    log = pi.home / "log/2021-06-15.csv"
+    log.parent.mkdir()
+    os.mkfifo(log)
+    daemon = pi.start()
+    # The daemon's read blocks for as long as this end is open and silent.
+    with eventually(lambda: writing_end(log)):
         pi.wait_for_motor_and_pump()
-        messages = [systemd.recv(999) for _ in range(12)]
-    assert (messages[0], messages[-1]) == (b"READY=1", b"WATCHDOG=1")
-    assert b"STATUS=OK: following the sun" in messages
-    assert pi.ask("stop").exit_code == 0
-    daemon.terminate()
-    daemon.wait(30)
+        assert queued(systemd)[0] == "READY=1"
+        for _ in range(8):
+            wait_to_hear(systemd, "WATCHDOG=1")
+        assert pi.ask("stop").exit_code == 0
+        daemon.terminate()
+        daemon.wait(30)
     assert pi.levels() == OFF
+
+
+def test_a_status_line_that_a_full_queue_dropped_is_sent_again(pi, systemd):
+    pi.start()
+    wait_to_hear(systemd, "STATUS=OK: following the sun")
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as other, suppress(BlockingIOError):
+        while True:
+            other.sendto(b"filler", socket.MSG_DONTWAIT, systemd.getsockname())
+    assert pi.ask("stop").exit_code == 0
+    line = f"STATUS={pi.status()['verdict']}"
+    assert "stopped" in line
+    wait_to_hear(systemd, line)
+    heard = eventually(lambda: queued(systemd))
+    assert set(heard) == {"WATCHDOG=1"}  # a line that has arrived is not repeated
 
 
 def test_a_new_user_calibrates_a_backwards_motor_and_gets_to_tracking(pi):

@@ -2,7 +2,6 @@
 
 import os
 import socket
-from contextlib import suppress
 from math import inf
 
 
@@ -16,8 +15,21 @@ class Systemd:
         self._socket.setblocking(False)
         watchdog_us = os.environ.get("WATCHDOG_USEC", "")
         self.feed_every_s = int(watchdog_us) / 4e6 if watchdog_us.isdigit() else inf
+        self._shown = ""
 
-    def tell(self, message: str) -> None:
-        if self._address:
-            with suppress(OSError):
-                self._socket.sendto(message.encode(), self._address)
+    def tell(self, message: str) -> bool:
+        """True if the message was sent. A full queue drops it, so that the caller never waits."""
+        if not self._address:
+            return False
+        try:
+            self._socket.sendto(message.encode(), self._address)
+        except OSError:
+            return False
+        return True
+
+    def show(self, status: str) -> None:
+        """Sets the line in `systemctl status`. If the line is dropped, the next call sends it."""
+        if status == self._shown:
+            return
+        if self.tell(f"STATUS={status}"):
+            self._shown = status

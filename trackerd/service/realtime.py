@@ -32,14 +32,11 @@ class Served(Protocol):
 def run(daemon: Served, stopping: Callable[[], bool]) -> None:
     systemd = Systemd()
     feed = Timer(at_once=True)
-    told = ""
     systemd.tell("READY=1")
     while not stopping():
         due_s = daemon.step()
         now_s = time.monotonic()
-        if (verdict := daemon.verdict()) != told:
-            systemd.tell(f"STATUS={verdict}")
-            told = verdict
+        systemd.show(daemon.verdict())
         if feed.is_due(now_s) and daemon.jobs_alive():
             systemd.tell("WATCHDOG=1")
             feed.set(now_s + systemd.feed_every_s)
