@@ -29,6 +29,15 @@ def test_only_a_stow_is_called_one(array):
     assert sim.command("status")["reason"].startswith("stowing")
 
 
+def test_resume_says_so_when_it_ends_a_stow_along_with_a_stop(array):
+    sim = array()
+    for earlier, warns in ((["stow", "stop"], True), (["stop"], False), (["stow"], False)):
+        for command in earlier:
+            sim.command(command)
+        assert ("Your stow has ended" in sim.command("resume")["message"]) == warns
+        assert sim.run(5).command("status")["mode"] == "tracking"
+
+
 def test_the_status_says_when_the_panel_is_still_far_from_the_sun(array):
     sim = array("2021-12-15T10:00")
     sim.command("stow")

@@ -29,9 +29,18 @@ def _stop(loop: ControlLoop, request: Request) -> str:
 
 
 def _resume(loop: ControlLoop, request: Request) -> str:
+    before = loop.parts.store.state
     loop.parts.store.update(stopped=False)
     loop.parts.manual_hold.release()
     loop.parts.sprinkler.end_wash()
+    reply = _back_to_automatic(loop)
+    # Someone who stopped a stowed array for a repair may mean to end only the stop.
+    if before.stopped and before.manual_purpose == "stow":
+        reply += " Your stow has ended too. If a storm is coming, run `trackerd stow` again."
+    return reply
+
+
+def _back_to_automatic(loop: ControlLoop) -> str:
     if service := loop.parts.gate.order_for(Mode.SERVICE):
         return f"Back to automatic, but {service.reason}."
     if order := loop.parts.gate.order_for(Mode.WIND_STOW, Mode.LOW_BATTERY):
