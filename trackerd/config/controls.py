@@ -18,7 +18,7 @@ class Buttons(Section):
     """Push buttons. Each is a contact that closes to GND."""
 
     stow_pin: Pin | None = None
-    """The GPIO of the button that stows the array. A second press ends the stow."""
+    """The GPIO of the stow button. Hold it for 2 to 10 s to stow, and again to end the stow."""
     axis_pin: Pin | None = None
     """The GPIO of the button that chooses which axis to move, in service mode."""
     increase_pin: Pin | None = None
@@ -58,7 +58,7 @@ class Controls(Section):
     """The controls at the array."""
 
     service_switch: ServiceSwitch | None = None
-    """A switch that keeps every motor and pump off while you work on the array."""
+    """A switch that stops all automatic movement and spraying. It is not an isolator."""
     buttons: Buttons | None = None
     """Push buttons that stow the array, end the stow, and move an axis."""
     display: Display | None = None
